@@ -1,0 +1,101 @@
+// The numerical engine, in three stages. Each is shared by all who hold it and is worth keeping:
+//
+//   Geometry    patches and their factorizations       once a surface
+//   Potential   fits and quadrature sources            once a set of densities
+//   Evaluate    targets -> values and gradients        once a batch
+//
+// All objects are logically immutable, and any thread may call any method at any time. Their
+// expensive parts are filled in on first use; what has been filled in never changes a result.
+// Bad input gives INVALID_ARGUMENT, and input beyond a size limit RESOURCE_EXHAUSTED. Running out of
+// memory throws std::bad_alloc on the calling thread.
+
+#ifndef CORE_ENGINE_H_
+#define CORE_ENGINE_H_
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "core/geometry/surface_input.h"
+#include "core/types.h"
+
+namespace layerpot::core {
+
+class Geometry {
+ public:
+  static absl::StatusOr<std::shared_ptr<const Geometry>> Create(const SurfaceInput& input);
+  ~Geometry();
+
+  const SurfaceSummary& summary() const;
+  // The points at which densities are given, in their order.
+  std::span<const Node> nodes() const;
+  // Patch factorizations computed so far.
+  std::size_t factorization_count() const;
+  std::size_t memory_bytes() const;
+
+ private:
+  friend class Density;
+  friend class Potential;
+  struct State;
+  explicit Geometry(std::unique_ptr<State> state);
+  std::unique_ptr<State> state_;
+};
+
+// A scalar function on a geometry, which it keeps alive.
+class Density {
+ public:
+  static absl::StatusOr<std::shared_ptr<const Density>> Create(
+      std::shared_ptr<const Geometry> geometry, std::span<const double> values,
+      const DensityOptions& options = {});
+  ~Density();
+
+  const DensitySummary& summary() const;
+  std::size_t memory_bytes() const;
+
+ private:
+  friend class Potential;
+  struct State;
+  explicit Density(std::unique_ptr<State> state);
+  std::unique_ptr<State> state_;
+};
+
+// The function S[slp] + D[dlp]. One of the two may be null.
+struct Field {
+  std::shared_ptr<const Density> slp = nullptr;
+  std::shared_ptr<const Density> dlp = nullptr;
+};
+
+// Fields on one geometry that are evaluated together. Keeps their densities alive.
+class Potential {
+ public:
+  static absl::StatusOr<std::shared_ptr<const Potential>> Create(std::vector<Field> fields);
+  ~Potential();
+
+  // For each field, the scale that the tolerance multiplies: max|mu| + max|sigma| * diameter.
+  std::span<const double> scales() const;
+  std::size_t memory_bytes() const;
+
+  // `targets` has shape (n, 3). A target's result does not depend on the rest of the batch.
+  absl::StatusOr<Results> Evaluate(std::span<const double> targets,
+                                   const EvaluateOptions& options) const;
+
+ private:
+  struct State;
+  explicit Potential(std::unique_ptr<State> state);
+  std::unique_ptr<State> state_;
+};
+
+// The checks that Potential::Evaluate makes, for callers that want to fail before they queue work.
+// Messages number the targets from `first_target`.
+absl::Status CheckOptions(const EvaluateOptions& options);
+absl::Status CheckTargets(std::span<const double> targets, std::size_t first_target = 0);
+
+}  // namespace layerpot::core
+
+#endif  // CORE_ENGINE_H_

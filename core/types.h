@@ -1,0 +1,95 @@
+// The options that the engine takes and the summaries that it returns.
+
+#ifndef CORE_TYPES_H_
+#define CORE_TYPES_H_
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace layerpot::core {
+
+struct SurfaceSummary {
+  std::size_t patch_count = 0;
+  std::size_t node_count = 0;
+  // Both 0 unless every part is a mesh.
+  std::size_t vertex_count = 0;
+  std::size_t face_count = 0;
+  std::size_t body_count = 0;
+  std::size_t open_edge_count = 0;
+  double area = 0;
+  double volume = 0;
+  double diameter = 0;
+  double max_patch_diameter = 0;
+  // Estimated distance between the patches and the smooth surface that they sample.
+  double surface_error = 0;
+  std::array<double, 3> box_min = {};
+  std::array<double, 3> box_max = {};
+  // Sentences for the user.
+  std::vector<std::string> notes;
+};
+
+struct Node {
+  std::array<double, 3> point = {};
+  std::array<double, 3> normal = {};
+  double weight = 0;
+  // -1 on the unit sphere.
+  double mean_curvature = 0;
+  std::uint32_t body = 0;
+};
+
+enum class DensityLocation { kNodes, kVertices, kFaces };
+
+// Which edges a density is stitched across: those whose jump looks like interpolation error, all, or
+// none.
+enum class Continuity { kAuto, kContinuous, kPerPatch };
+
+struct DensityOptions {
+  DensityLocation location = DensityLocation::kNodes;
+  Continuity continuity = Continuity::kAuto;
+};
+
+struct DensitySummary {
+  double max_abs = 0;
+  // Estimated interpolation error over `max_abs`.
+  double relative_error = 0;
+  // Edges between two patches, by what the density does across them.
+  std::size_t continuous_edge_count = 0;
+  std::size_t jump_edge_count = 0;
+};
+
+// The limit that a target on the surface gets. The exterior is the side that the normal points to.
+enum class Side { kAverage, kExterior, kInterior };
+
+struct EvaluateOptions {
+  // From 1e-12 to 1e-3.
+  double tolerance = 1e-9;
+  bool gradient = false;
+  Side side = Side::kAverage;
+  // Size of the OpenMP team that the calling thread starts. 0 means one thread a processor.
+  int threads = 1;
+};
+
+// If several apply, the last one is given.
+enum class TargetStatus : std::uint8_t {
+  kFine,
+  kOnSurface,
+  kClaimed,
+  kGradientUnbounded,
+  kToleranceMissed,
+};
+
+struct Results {
+  // (targets, fields).
+  std::vector<double> values;
+  // (targets, fields, 3), or empty if not asked for.
+  std::vector<double> gradients;
+  // (targets).
+  std::vector<TargetStatus> statuses;
+};
+
+}  // namespace layerpot::core
+
+#endif  // CORE_TYPES_H_
