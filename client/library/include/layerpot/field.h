@@ -1,0 +1,119 @@
+// What is evaluated, and what comes back. With n the normal, the layers are
+//
+//   S[sigma](x) = integral of sigma(r) / (4 pi |x - r|) dS
+//   D[mu](x)    = integral of mu(r) (x - r) . n / (4 pi |x - r|^3) dS
+//
+// so that D[1] is -1 inside a closed surface and 0 outside. Gradients are with respect to x. Later
+// releases may add enumerators, and members at the end of these structs.
+
+#ifndef LAYERPOT_FIELD_H_
+#define LAYERPOT_FIELD_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <utility>
+#include <variant>
+#include <vector>
+
+namespace layerpot {
+
+// Where a density's values are given. Only meshes have vertices and faces.
+enum class DensityLocation { kNodes, kVertices, kFaces };
+
+// The edges across which a density is stitched: those where its jump looks like interpolation
+// error, all, or none. Only the last two are linear in the density.
+enum class Continuity { kAuto, kContinuous, kPerPatch };
+
+struct DensityOptions {
+  DensityLocation location = DensityLocation::kNodes;
+  Continuity continuity = Continuity::kAuto;
+};
+
+// A scalar function on a surface. A number or a vector converts to one.
+class Density {
+ public:
+  // The same value everywhere.
+  Density(double constant) : values_(constant) {}  // NOLINT(google-explicit-constructor)
+  // One value for each node, vertex or face.
+  Density(std::vector<double> values,  // NOLINT(google-explicit-constructor)
+          const DensityOptions& options = {})
+      : values_(std::move(values)), options_(options) {}
+
+ private:
+  friend class Geometry;
+  std::variant<double, std::vector<double>> values_;
+  DensityOptions options_;
+};
+
+// The function S[slp] + D[dlp]. At least one layer must be set.
+struct Field {
+  std::optional<Density> slp = std::nullopt;
+  std::optional<Density> dlp = std::nullopt;
+};
+
+// What the server made of a density.
+struct DensityInfo {
+  double max_abs = 0;
+  // Estimated distance between the interpolated density and the smooth function that it samples,
+  // over `max_abs`. The tolerance does not cover this error; more nodes reduce it.
+  double relative_error = 0;
+  // Edges between two patches, by what the density does across them. Both are 0 for a constant.
+  std::size_t continuous_edge_count = 0;
+  std::size_t jump_edge_count = 0;
+};
+
+// The densities of one field. A layer that the field lacks is absent.
+struct FieldInfo {
+  std::optional<DensityInfo> slp = std::nullopt;
+  std::optional<DensityInfo> dlp = std::nullopt;
+};
+
+// The limit that a target on the surface gets. The exterior is the side that the normal points to.
+// kExterior and kInterior also claim targets on the wrong side within GeometryInfo::surface_error.
+enum class Side { kAverage, kExterior, kInterior };
+
+// How far the evaluation of one array of targets has come.
+struct Progress {
+  std::size_t done = 0;
+  std::size_t total = 0;
+};
+
+struct EvaluateOptions {
+  bool gradient = false;
+  // From 1e-12 to 1e-3. A value is within tolerance * scale, and a gradient within
+  // 100 * tolerance * scale / (patch diameter), of the exact integrals over the patches.
+  double tolerance = 1e-9;
+  Side side = Side::kAverage;
+  // Called on the evaluating thread whenever results arrive.
+  std::function<void(const Progress&)> progress = nullptr;
+};
+
+// How far to trust the results at one target. If several apply, the last one is given.
+enum class TargetStatus : std::uint8_t {
+  kFine,
+  // It has the limit that `side` picks.
+  kOnSurface,
+  // Just on the wrong side of the surface. It has the limit from `side` at its closest point.
+  kClaimed,
+  // On an edge or corner where a gradient has no limit. That gradient is NaN.
+  kGradientUnbounded,
+  // The results are the best available, but may be outside the tolerance.
+  kToleranceMissed,
+};
+
+struct Results {
+  // (targets, fields). Never NaN.
+  std::vector<double> values = {};
+  // (targets, fields, 3), or empty if not asked for.
+  std::vector<double> gradients = {};
+  // (targets).
+  std::vector<TargetStatus> statuses = {};
+  // (fields): what the tolerance multiplies, max|mu| + max|sigma| * diameter.
+  std::vector<double> scales = {};
+};
+
+}  // namespace layerpot
+
+#endif  // LAYERPOT_FIELD_H_
