@@ -24,6 +24,7 @@ add_compile_options(-Wall -Wextra $<$<BOOL:${LAYERPOT_WERROR}>:-Werror>)
 find_package(absl CONFIG REQUIRED)
 
 add_subdirectory(core)
+add_subdirectory(client/io)
 
 if(LAYERPOT_BUILD_TESTS)
   enable_testing()

@@ -1,0 +1,27 @@
+find_package(FastFloat CONFIG REQUIRED)
+find_package(fmt CONFIG REQUIRED)
+find_package(muparser CONFIG REQUIRED)
+
+add_library(layerpot_io STATIC
+  array.cc
+  cells.cc
+  expression.cc
+  gmsh.cc
+  gmsh_elements.cc
+  gmsh_scanner.cc
+  input_file.cc
+  npy.cc
+  obj.cc
+  output_file.cc
+  read.cc
+  table_layout.cc
+  table_rows.cc
+  table_writer.cc
+  tables.cc
+  text.cc)
+target_include_directories(layerpot_io PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(layerpot_io
+  PUBLIC absl::status absl::statusor
+  PRIVATE absl::cleanup absl::flat_hash_map absl::flat_hash_set absl::strings
+          FastFloat::fast_float fmt::fmt muparser::muparser)
+add_library(layerpot::io ALIAS layerpot_io)

@@ -1,0 +1,160 @@
+#include "client/io/gmsh_elements.h"
+
+#include <array>
+#include <map>
+#include <utility>
+
+namespace layerpot::io {
+namespace {
+
+// Type numbers by degree, from 1. Incomplete elements have nodes on their sides only.
+constexpr int kMaxDegree = 10;
+using Family = std::array<int, kMaxDegree>;
+constexpr Family kTriangles = {2, 9, 21, 23, 25, 42, 43, 44, 45, 46};
+constexpr Family kIncompleteTriangles = {2, 9, 20, 22, 24, 52, 53, 54, 55, 56};
+constexpr Family kQuadrilaterals = {3, 10, 36, 37, 38, 47, 48, 49, 50, 51};
+constexpr Family kIncompleteQuadrilaterals = {3, 16, 39, 40, 41, 57, 58, 59, 60, 61};
+
+int CompleteNodeCount(int corners, int degree) {
+  return corners == 3 ? (degree + 1) * (degree + 2) / 2 : (degree + 1) * (degree + 1);
+}
+
+std::map<std::int64_t, GmshElementType> AllTypes() {
+  std::map<std::int64_t, GmshElementType> types;
+  for (int d = 1; d <= kMaxDegree; ++d) {
+    types[kTriangles[d - 1]] = {CompleteNodeCount(3, d), 3, d};
+    types[kIncompleteTriangles[d - 1]] = {3 * d, 3, d};
+    types[kQuadrilaterals[d - 1]] = {CompleteNodeCount(4, d), 4, d};
+    types[kIncompleteQuadrilaterals[d - 1]] = {4 * d, 4, d};
+  }
+
+  // Binary files can only skip elements whose size is known.
+  const auto add = [&](const std::vector<int>& numbers, auto node_count) {
+    for (int d = 1; const int number : numbers) types[number].node_count = node_count(d++);
+  };
+  // Points and lines.
+  add({15}, [](int) { return 1; });
+  add({1, 8, 26, 27, 28, 62, 63, 64, 65, 66}, [](int d) { return d + 1; });
+  // Tetrahedra, hexahedra, prisms and pyramids: complete, then with nodes on the edges only.
+  add({4, 11, 29, 30, 31, 71, 72, 73, 74, 75},
+      [](int d) { return (d + 1) * (d + 2) * (d + 3) / 6; });
+  add({4, 11, 137, 32, 33, 79, 80, 81, 82, 83}, [](int d) { return 4 + 6 * (d - 1); });
+  add({5, 12, 92, 93, 94, 95, 96, 97, 98}, [](int d) { return (d + 1) * (d + 1) * (d + 1); });
+  add({5, 17, 99, 100, 101, 102, 103, 104, 105}, [](int d) { return 8 + 12 * (d - 1); });
+  add({6, 13, 90, 91, 106, 107, 108, 109, 110},
+      [](int d) { return (d + 1) * (d + 1) * (d + 2) / 2; });
+  add({6, 18, 111, 112, 113, 114, 115, 116, 117}, [](int d) { return 6 + 9 * (d - 1); });
+  add({7, 14, 118, 119, 120, 121, 122, 123, 124},
+      [](int d) { return (d + 1) * (d + 2) * (2 * d + 3) / 6; });
+  add({7, 19, 125, 126, 127, 128, 129, 130, 131}, [](int d) { return 5 + 8 * (d - 1); });
+  // The trihedron, which joins two triangles to a quadrilateral inside a volume.
+  add({140}, [](int) { return 4; });
+  return types;
+}
+
+// A node's place in the reference element, in units of 1 / degree.
+using LatticePoint = std::pair<int, int>;
+
+// The inner nodes in Gmsh's order: ring after ring, each with its corners first and then its sides.
+std::vector<LatticePoint> InnerLattice(int corners, int degree) {
+  std::vector<LatticePoint> points;
+  const int shrink = corners == 3 ? 3 : 2;
+  for (int low = 1, side = degree - shrink; side >= 0; ++low, side -= shrink) {
+    const int high = low + side;
+    std::vector<LatticePoint> ring = {{low, low}, {high, low}, {high, high}, {low, high}};
+    if (corners == 3) ring.erase(ring.begin() + 2);
+    points.insert(points.end(), ring.begin(), side == 0 ? ring.begin() + 1 : ring.end());
+    for (int c = 0; c < corners; ++c) {
+      const auto [i0, j0] = ring[c];
+      const auto [i1, j1] = ring[(c + 1) % corners];
+      for (int k = 1; k < side; ++k) {
+        points.emplace_back(i0 + (i1 - i0) / side * k, j0 + (j1 - j0) / side * k);
+      }
+    }
+  }
+  return points;
+}
+
+// One coordinate of an incomplete element.
+class Blend {
+ public:
+  Blend(const GmshElementType& type, std::span<const double> boundary, int axis)
+      : type_(type), boundary_(boundary), axis_(axis) {}
+
+  double At(double u, double v) const {
+    return type_.corner_count == 3 ? Triangle(u, v) : Quad(u, v);
+  }
+
+ private:
+  double Node(int index) const { return boundary_[3 * index + axis_]; }
+
+  // The polynomial q for which side `c` is its chord plus t (1 - t) q(t).
+  double Bulge(int c, double t) const {
+    const int d = type_.degree;
+    double sum = 0;
+    for (int k = 1; k < d; ++k) {
+      const double s = static_cast<double>(k) / d;
+      const double chord = (1 - s) * Node(c) + s * Node((c + 1) % type_.corner_count);
+      double term = (Node(type_.corner_count + c * (d - 1) + k - 1) - chord) / (s * (1 - s));
+      for (int m = 1; m < d; ++m) {
+        if (m != k) term *= (t * d - m) / (k - m);
+      }
+      sum += term;
+    }
+    return sum;
+  }
+
+  double Triangle(double u, double v) const {
+    const std::array<double, 3> weights = {1 - u - v, u, v};
+    double sum = 0;
+    for (int c = 0; c < 3; ++c) {
+      const double from = weights[c];
+      const double to = weights[(c + 1) % 3];
+      sum += from * (Node(c) + to * Bulge(c, (1 + to - from) / 2));
+    }
+    return sum;
+  }
+
+  // The Coons patch.
+  double Quad(double u, double v) const {
+    double sum = 0;
+    for (int c = 0; c < 4; ++c) {
+      sum += (1 - u) * (1 - v) * (Node(c) + u * Bulge(c, u));
+      u = std::exchange(v, 1 - u);  // Turns to the next corner.
+    }
+    return sum;
+  }
+
+  GmshElementType type_;
+  std::span<const double> boundary_;
+  int axis_;
+};
+
+}  // namespace
+
+bool GmshElementType::MimicsCompleteType() const {
+  for (int lower = 1; lower < degree; ++lower) {
+    if (CompleteNodeCount(corner_count, lower) == node_count) return true;
+  }
+  return false;
+}
+
+std::optional<GmshElementType> FindGmshElementType(std::int64_t number) {
+  static const std::map<std::int64_t, GmshElementType> kTypes = AllTypes();
+  const auto found = kTypes.find(number);
+  if (found == kTypes.end()) return std::nullopt;
+  return found->second;
+}
+
+std::vector<double> CompleteElement(const GmshElementType& type, std::span<const double> boundary) {
+  std::vector<double> inner;
+  const double degree = type.degree;
+  for (const auto& [i, j] : InnerLattice(type.corner_count, type.degree)) {
+    for (int axis = 0; axis < 3; ++axis) {
+      inner.push_back(Blend(type, boundary, axis).At(i / degree, j / degree));
+    }
+  }
+  return inner;
+}
+
+}  // namespace layerpot::io

@@ -1,0 +1,218 @@
+#include "client/io/tables.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cstddef>
+#include <initializer_list>
+#include <optional>
+#include <span>
+#include <string>
+#include <utility>
+
+#include "client/io/table_layout.h"
+#include "client/io/table_rows.h"
+#include "client/io/text.h"
+
+namespace layerpot::io {
+namespace {
+
+using Columns = std::vector<std::size_t>;
+
+bool IsOneOf(std::string_view name, std::initializer_list<std::string_view> names) {
+  return std::find(names.begin(), names.end(), name) != names.end();
+}
+
+bool HasName(const TableHeader& header, std::string_view name) {
+  return std::find(header.names.begin(), header.names.end(), name) != header.names.end();
+}
+
+bool NamesRowNumbers(std::string_view name) {
+  return IsOneOf(name,
+                 {"", "i", "id", "idx", "index", "no", "nr", "row", "node", "vertex", "face"});
+}
+
+// How freely a name may differ from the letter of its axis.
+enum class Match {
+  kExact,     // x
+  kPosition,  // pos_x, X coordinate, Points:0
+  kAny,       // ax, x1
+};
+
+bool NamesAxis(std::string_view name, std::string_view axes, std::size_t axis, Match match) {
+  if (match == Match::kExact) return name == axes.substr(axis, 1);
+  std::string stem(name.substr(0, name.find('/')));  // "x/mm"
+  std::erase_if(stem, [](char c) { return !IsDigit(c) && (c < 'a' || c > 'z'); });
+  if (stem == fmt::format("points{}", axis)) return true;  // ParaView.
+  if (stem.ends_with(axes[axis])) {
+    stem.pop_back();
+  } else if (stem.starts_with(axes[axis])) {
+    stem.erase(0, 1);
+  } else {
+    return false;
+  }
+  return match == Match::kAny ||
+         IsOneOf(stem, {"", "p", "pos", "position", "point", "points", "coord", "coords",
+                        "coordinate", "location", "target", "m", "cm", "mm", "um", "nm"});
+}
+
+// The columns of `header` for each axis, or nothing unless each axis has exactly one.
+std::optional<Columns> FindAxes(const TableHeader& header, std::string_view axes, Match match) {
+  Columns columns;
+  for (std::size_t axis = 0; axis < axes.size(); ++axis) {
+    for (std::size_t column = 0; column < header.names.size(); ++column) {
+      if (!NamesAxis(header.names[column], axes, axis, match)) continue;
+      if (std::find(columns.begin(), columns.end(), column) != columns.end()) return std::nullopt;
+      columns.push_back(column);
+    }
+    if (columns.size() != axis + 1) return std::nullopt;
+  }
+  return columns;
+}
+
+std::optional<Columns> FindAxes(const TableHeader& header, std::string_view axes) {
+  std::optional<Columns> columns = FindAxes(header, axes, Match::kExact);
+  if (!columns) columns = FindAxes(header, axes, Match::kPosition);
+  // With more columns, names such as nx, ny and nz would be taken for the position.
+  if (!columns && header.names.size() == axes.size()) columns = FindAxes(header, axes, Match::kAny);
+  return columns;
+}
+
+// Fails if a header that does not name every axis shows that the columns are something else.
+absl::Status CheckUnusedHeader(const InputFile& file, const TableLayout& layout,
+                               const TableHeader& header, std::string_view axes) {
+  const auto is_other_coordinate = [&](const std::string& name) {
+    return (name.size() == 1 && axes.find(name[0]) != std::string_view::npos) ||
+           IsOneOf(name, {"theta", "phi", "lat", "lon", "latitude", "longitude"});
+  };
+  if (header.fits && std::any_of(header.names.begin(), header.names.end(), is_other_coordinate)) {
+    return file.ErrorAt(
+        header.line,
+        fmt::format("the header must name each of {} once, but has {}", fmt::join(axes, ", "),
+                    Quote(fmt::to_string(fmt::join(header.names, ", ")))));
+  }
+  const std::optional<Columns> named = FindAxes(header, axes);
+  if (named && !(header.may_be_prose && std::is_sorted(named->begin(), named->end()))) {
+    return file.ErrorAt(header.line,
+                        fmt::format("the header has {} names, but the rows have {} cells",
+                                    header.names.size(), layout.width));
+  }
+  return absl::OkStatus();
+}
+
+// The header that fits. Of several, such as names above units, one that has names we know.
+const TableHeader* DensityHeader(const TableLayout& layout) {
+  const TableHeader* nearest = nullptr;
+  for (const TableHeader& header : layout.headers) {
+    if (!header.fits) continue;
+    if (FindAxes(header, "xyz", Match::kExact) || NamesRowNumbers(header.names[0])) return &header;
+    if (nearest == nullptr) nearest = &header;
+  }
+  return nearest;
+}
+
+bool IsNodeColumn(const TableHeader& header, std::string_view name) {
+  if (!FindAxes(header, "xyz", Match::kExact)) return false;
+  return IsOneOf(name, {"x", "y", "z", "nx", "ny", "nz", "weight"}) ||
+         (name == "h" && HasName(header, "weight"));
+}
+
+// Whether the first column of `values` counts up from 0 or 1.
+bool StartsWithRowNumbers(std::span<const double> values, std::size_t width) {
+  for (std::size_t row = 0; row < values.size() / width; ++row) {
+    if (values[row * width] != values[0] + row) return false;
+  }
+  return values[0] == 0 || values[0] == 1;
+}
+
+absl::StatusOr<TableLayout> DecodeTable(InputFile& file, std::size_t least_columns) {
+  if (absl::Status status = DecodeText(file); !status.ok()) return status;
+  return FindTableLayout(file, least_columns);
+}
+
+absl::Status NoNumbers(const InputFile& file, const TableLayout& layout) {
+  if (!layout.has_text) return file.Error("holds no numbers");
+  return file.ErrorAt(layout.headers.front().line, "expected a row of numbers by this line");
+}
+
+}  // namespace
+
+absl::StatusOr<std::vector<double>> ParsePointTable(InputFile file, std::string_view axes) {
+  const absl::StatusOr<TableLayout> layout = DecodeTable(file, axes.size());
+  if (!layout.ok()) return layout.status();
+  if (layout->first_line == 0) {
+    const bool only_header = !layout->headers.empty() && FindAxes(layout->headers.front(), axes);
+    if (layout->has_text && !only_header) return NoNumbers(file, *layout);
+    return std::vector<double>();
+  }
+
+  for (const TableHeader& header : layout->headers) {
+    const std::optional<Columns> columns = FindAxes(header, axes);
+    if (header.fits && columns) return ReadTableRows(file, *layout, &header, *columns);
+  }
+  for (const TableHeader& header : layout->headers) {
+    if (absl::Status status = CheckUnusedHeader(file, *layout, header, axes); !status.ok()) {
+      return status;
+    }
+  }
+  Columns columns = layout->number_columns;
+  const TableHeader* header = layout->headers.empty() ? nullptr : &layout->headers.front();
+  if (header != nullptr && !header->fits) header = nullptr;
+  if (header != nullptr && !header->may_be_prose && !columns.empty() &&
+      NamesRowNumbers(header->names[columns[0]])) {
+    columns.erase(columns.begin());
+  }
+  if (columns.size() != axes.size()) {
+    return file.ErrorAt(
+        layout->first_line,
+        fmt::format("expected the {} columns {}, but found {}{}", axes.size(),
+                    fmt::join(axes, ", "), columns.size(),
+                    columns.size() > axes.size() ? "; add a header that names them" : ""));
+  }
+  return ReadTableRows(file, *layout, header, columns);
+}
+
+absl::StatusOr<Array> ParseDensityTable(InputFile file) {
+  const absl::StatusOr<TableLayout> layout = DecodeTable(file, 1);
+  if (!layout.ok()) return layout.status();
+  if (layout->first_line == 0) return NoNumbers(file, *layout);
+
+  const TableHeader* header = DensityHeader(*layout);
+  Columns columns = layout->number_columns;
+  if (header != nullptr) {
+    std::erase_if(columns, [&](std::size_t c) { return IsNodeColumn(*header, header->names[c]); });
+  }
+  const bool numbered = header != nullptr && !columns.empty() &&
+                        layout->number_columns.size() > 1 && columns[0] == 0 &&
+                        NamesRowNumbers(header->names[0]);
+  if (columns.size() == (numbered ? 1 : 0)) {
+    return file.ErrorAt(layout->first_line, "has nodes, but no column with a density");
+  }
+  absl::StatusOr<std::vector<double>> values = ReadTableRows(file, *layout, header, columns);
+  if (!values.ok()) return values.status();
+
+  std::size_t width = columns.size();
+  const std::size_t rows = values->size() / width;
+  const bool counts = StartsWithRowNumbers(*values, width);
+  if (numbered && !counts) {
+    return file.ErrorAt(header->line, "the first column must count the rows in order, from 0 or 1");
+  }
+  if (header == nullptr && counts && width > 1 && rows > 3) {
+    return file.ErrorAt(layout->first_line,
+                        "the first column may be row numbers or a density; add a header that "
+                        "calls it \"index\", or gives the density a name");
+  }
+  if (numbered) {
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < values->size(); ++i) {
+      if (i % width != 0) (*values)[kept++] = (*values)[i];
+    }
+    values->resize(kept);
+    --width;
+  }
+  Array array{.shape = {rows, width}, .values = *std::move(values)};
+  if (rows == 1 || width == 1) array.shape = {array.values.size()};
+  return array;
+}
+
+}  // namespace layerpot::io
