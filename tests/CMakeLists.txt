@@ -13,3 +13,4 @@ function(layerpot_test name)
 endfunction()
 
 add_subdirectory(core)
+add_subdirectory(client/io)

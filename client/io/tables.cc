@@ -100,15 +100,18 @@ absl::Status CheckUnusedHeader(const InputFile& file, const TableLayout& layout,
   return absl::OkStatus();
 }
 
-// The header that fits. Of several, such as names above units, one that has names we know.
+// The nearest header that fits, unless that is a row of units and one above it has the names.
 const TableHeader* DensityHeader(const TableLayout& layout) {
-  const TableHeader* nearest = nullptr;
+  const TableHeader* best = nullptr;
   for (const TableHeader& header : layout.headers) {
     if (!header.fits) continue;
-    if (FindAxes(header, "xyz", Match::kExact) || NamesRowNumbers(header.names[0])) return &header;
-    if (nearest == nullptr) nearest = &header;
+    const std::string& first = header.names[0];
+    if (FindAxes(header, "xyz", Match::kExact) || (!first.empty() && NamesRowNumbers(first))) {
+      return &header;
+    }
+    if (best == nullptr || (best->names[0].empty() && !header.may_be_prose)) best = &header;
   }
-  return nearest;
+  return best;
 }
 
 bool IsNodeColumn(const TableHeader& header, std::string_view name) {
@@ -180,6 +183,8 @@ absl::StatusOr<Array> ParseDensityTable(InputFile file) {
   const TableHeader* header = DensityHeader(*layout);
   Columns columns = layout->number_columns;
   if (header != nullptr) {
+    // A density that has a name but no values must not vanish in silence.
+    for (std::size_t c = layout->width; c < header->names.size(); ++c) columns.push_back(c);
     std::erase_if(columns, [&](std::size_t c) { return IsNodeColumn(*header, header->names[c]); });
   }
   const bool numbered = header != nullptr && !columns.empty() &&

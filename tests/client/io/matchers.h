@@ -1,0 +1,31 @@
+// Checks on what the readers return.
+
+#ifndef TESTS_CLIENT_IO_MATCHERS_H_
+#define TESTS_CLIENT_IO_MATCHERS_H_
+
+#include <gmock/gmock.h>
+
+#include <string>
+
+#include "absl/status/statusor.h"
+
+namespace layerpot::io {
+
+// The message of an INVALID_ARGUMENT, or a text that no test expects.
+template <typename T>
+std::string Refusal(const absl::StatusOr<T>& result) {
+  if (!absl::IsInvalidArgument(result.status()))
+    return absl::StatusCodeToString(result.status().code());
+  return std::string(result.status().message());
+}
+
+// The value, or an empty one and a test failure.
+template <typename T>
+T Accepted(const absl::StatusOr<T>& result) {
+  EXPECT_TRUE(result.ok()) << result.status();
+  return result.value_or(T());
+}
+
+}  // namespace layerpot::io
+
+#endif  // TESTS_CLIENT_IO_MATCHERS_H_
