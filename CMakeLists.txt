@@ -25,6 +25,7 @@ find_package(absl CONFIG REQUIRED)
 
 add_subdirectory(core)
 add_subdirectory(client/io)
+add_subdirectory(client/plot)
 
 if(LAYERPOT_BUILD_TESTS)
   enable_testing()

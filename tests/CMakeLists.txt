@@ -14,3 +14,4 @@ endfunction()
 
 add_subdirectory(core)
 add_subdirectory(client/io)
+add_subdirectory(client/plot)
