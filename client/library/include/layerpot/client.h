@@ -33,6 +33,7 @@ namespace layerpot {
 
 namespace internal {
 class Connection;
+struct Embedding;
 class EvaluateCall;
 class RemoteGeometry;
 class RemotePotential;
@@ -117,7 +118,7 @@ class Client {
   absl::Status Drop(std::string_view id) const;
 
  private:
-  friend class internal::Connection;
+  friend struct internal::Embedding;
   explicit Client(std::shared_ptr<const internal::Connection> connection);
   std::shared_ptr<const internal::Connection> connection_;
 };

@@ -19,6 +19,10 @@
 
 namespace layerpot {
 
+namespace internal {
+class RemotePotential;
+}  // namespace internal
+
 // Where a density's values are given. Only meshes have vertices and faces.
 enum class DensityLocation { kNodes, kVertices, kFaces };
 
@@ -42,7 +46,7 @@ class Density {
       : values_(std::move(values)), options_(options) {}
 
  private:
-  friend class Geometry;
+  friend class internal::RemotePotential;
   std::variant<double, std::vector<double>> values_;
   DensityOptions options_;
 };

@@ -1,0 +1,19 @@
+find_package(OpenSSL REQUIRED COMPONENTS Crypto)
+find_package(Threads REQUIRED)
+
+add_library(layerpot_server
+  compute_queue.cc
+  content_id.cc
+  convert.cc
+  evaluation.cc
+  lru_cache.cc
+  registry.cc
+  server.cc
+  service.cc
+  upload.cc)
+target_include_directories(layerpot_server PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(layerpot_server
+  PUBLIC layerpot::core layerpot::proto absl::flat_hash_map absl::flat_hash_set absl::function_ref
+         absl::statusor absl::strings absl::synchronization absl::time Threads::Threads
+  PRIVATE OpenSSL::Crypto)
+add_library(layerpot::server ALIAS layerpot_server)

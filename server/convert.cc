@@ -1,0 +1,146 @@
+#include "server/convert.h"
+
+#include <google/protobuf/descriptor.h>
+#include <google/protobuf/unknown_field_set.h>
+
+#include <string>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+
+namespace layerpot::server {
+namespace {
+
+using google::protobuf::FieldDescriptor;
+
+template <typename Range>
+void Append(const Range& values, google::protobuf::RepeatedField<double>* field) {
+  field->Add(values.begin(), values.end());
+}
+
+v1::TargetStatus ToMessage(core::TargetStatus status) {
+  switch (status) {
+    case core::TargetStatus::kFine:
+      return v1::TARGET_STATUS_FINE;
+    case core::TargetStatus::kOnSurface:
+      return v1::TARGET_STATUS_ON_SURFACE;
+    case core::TargetStatus::kClaimed:
+      return v1::TARGET_STATUS_CLAIMED;
+    case core::TargetStatus::kGradientUnbounded:
+      return v1::TARGET_STATUS_GRADIENT_UNBOUNDED;
+    case core::TargetStatus::kToleranceMissed:
+      break;
+  }
+  return v1::TARGET_STATUS_TOLERANCE_MISSED;
+}
+
+}  // namespace
+
+absl::Status CheckUnderstood(const google::protobuf::Message& message) {
+  const google::protobuf::Reflection& reflection = *message.GetReflection();
+  if (const auto& unknown = reflection.GetUnknownFields(message); !unknown.empty()) {
+    return absl::UnimplementedError(absl::StrCat("this server does not know field ",
+                                                 unknown.field(0).number(), " of ",
+                                                 message.GetDescriptor()->name()));
+  }
+  std::vector<const FieldDescriptor*> fields;
+  reflection.ListFields(message, &fields);
+  absl::Status status;
+  for (const FieldDescriptor* field : fields) {
+    if (field->type() == FieldDescriptor::TYPE_ENUM && !field->is_repeated()) {
+      const int value = reflection.GetEnumValue(message, field);
+      if (field->enum_type()->FindValueByNumber(value) == nullptr) {
+        return absl::UnimplementedError(
+            absl::StrCat("this server does not know the value ", value, " of ", field->name()));
+      }
+    } else if (field->type() == FieldDescriptor::TYPE_MESSAGE && !field->is_repeated()) {
+      status.Update(CheckUnderstood(reflection.GetMessage(message, field)));
+    } else if (field->type() == FieldDescriptor::TYPE_MESSAGE) {
+      for (int i = 0; i < reflection.FieldSize(message, field); ++i) {
+        status.Update(CheckUnderstood(reflection.GetRepeatedMessage(message, field, i)));
+      }
+    }
+  }
+  return status;
+}
+
+core::DensityOptions ToOptions(const v1::Density& density) {
+  core::DensityOptions options;
+  if (density.location() == v1::DENSITY_LOCATION_VERTICES) {
+    options.location = core::DensityLocation::kVertices;
+  } else if (density.location() == v1::DENSITY_LOCATION_FACES) {
+    options.location = core::DensityLocation::kFaces;
+  }
+  if (density.continuity() == v1::CONTINUITY_CONTINUOUS) {
+    options.continuity = core::Continuity::kContinuous;
+  } else if (density.continuity() == v1::CONTINUITY_PER_PATCH) {
+    options.continuity = core::Continuity::kPerPatch;
+  }
+  return options;
+}
+
+core::EvaluateOptions ToOptions(const v1::EvaluateSetup& setup) {
+  core::EvaluateOptions options;
+  options.gradient = setup.gradient();
+  if (setup.has_tolerance()) options.tolerance = setup.tolerance();
+  if (setup.side() == v1::SIDE_EXTERIOR) {
+    options.side = core::Side::kExterior;
+  } else if (setup.side() == v1::SIDE_INTERIOR) {
+    options.side = core::Side::kInterior;
+  }
+  return options;
+}
+
+v1::GeometryInfo ToMessage(const GeometryHandle& handle) {
+  const core::SurfaceSummary& summary = handle.geometry->summary();
+  v1::GeometryInfo info;
+  info.set_id(handle.id);
+  info.set_patch_count(summary.patch_count);
+  info.set_node_count(summary.node_count);
+  info.set_vertex_count(summary.vertex_count);
+  info.set_face_count(summary.face_count);
+  info.set_body_count(summary.body_count);
+  info.set_open_edge_count(summary.open_edge_count);
+  info.set_area(summary.area);
+  info.set_volume(summary.volume);
+  info.set_diameter(summary.diameter);
+  info.set_max_patch_diameter(summary.max_patch_diameter);
+  info.set_surface_error(summary.surface_error);
+  Append(summary.box_min, info.mutable_box_min());
+  Append(summary.box_max, info.mutable_box_max());
+  for (const std::string& note : summary.notes) info.add_notes(note);
+  info.set_factorization_count(handle.geometry->factorization_count());
+  info.set_memory_bytes(handle.geometry->memory_bytes());
+  return info;
+}
+
+v1::DensityInfo ToMessage(const DensityHandle& handle) {
+  const core::DensitySummary& summary = handle.density->summary();
+  v1::DensityInfo info;
+  info.set_id(handle.id);
+  info.set_max_abs(summary.max_abs);
+  info.set_relative_error(summary.relative_error);
+  info.set_continuous_edge_count(summary.continuous_edge_count);
+  info.set_jump_edge_count(summary.jump_edge_count);
+  return info;
+}
+
+v1::ReadNodesResponse ToMessage(std::span<const core::Node> nodes) {
+  v1::ReadNodesResponse response;
+  for (const core::Node& node : nodes) {
+    Append(node.point, response.mutable_points());
+    Append(node.normal, response.mutable_normals());
+    response.add_weights(node.weight);
+    response.add_mean_curvatures(node.mean_curvature);
+    response.add_bodies(node.body);
+  }
+  return response;
+}
+
+void AppendResults(const core::Results& results, v1::ResultBatch& batch) {
+  Append(results.values, batch.mutable_values());
+  Append(results.gradients, batch.mutable_gradients());
+  for (const core::TargetStatus status : results.statuses) batch.add_statuses(ToMessage(status));
+}
+
+}  // namespace layerpot::server

@@ -1,0 +1,31 @@
+// Translation between the API's messages and the engine's types.
+
+#ifndef SERVER_CONVERT_H_
+#define SERVER_CONVERT_H_
+
+#include <span>
+
+#include "absl/status/status.h"
+#include "core/types.h"
+#include "layerpot/v1/density.pb.h"
+#include "layerpot/v1/evaluate.pb.h"
+#include "layerpot/v1/geometry.pb.h"
+#include "server/registry.h"
+
+namespace layerpot::server {
+
+// UNIMPLEMENTED if `message` holds, at any depth, a field or an enum value from a later release.
+absl::Status CheckUnderstood(const google::protobuf::Message& message);
+
+// These take messages that have passed CheckUnderstood.
+core::DensityOptions ToOptions(const v1::Density& density);
+core::EvaluateOptions ToOptions(const v1::EvaluateSetup& setup);
+
+v1::GeometryInfo ToMessage(const GeometryHandle& handle);
+v1::DensityInfo ToMessage(const DensityHandle& handle);
+v1::ReadNodesResponse ToMessage(std::span<const core::Node> nodes);
+void AppendResults(const core::Results& results, v1::ResultBatch& batch);
+
+}  // namespace layerpot::server
+
+#endif  // SERVER_CONVERT_H_

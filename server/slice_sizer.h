@@ -1,0 +1,49 @@
+// How many targets a call may evaluate in one turn on the compute queue.
+
+#ifndef SERVER_SLICE_SIZER_H_
+#define SERVER_SLICE_SIZER_H_
+
+#include <algorithm>
+#include <chrono>
+#include <cstddef>
+
+namespace layerpot::server {
+
+// The cost of a target varies a thousandfold with its distance, the tolerance and what is cached,
+// so the size follows the time that the previous slice took.
+class SliceSizer {
+ public:
+  using Seconds = std::chrono::duration<double>;
+
+  // Short enough that other calls and cancellations hardly wait, and long against the cost of a
+  // turn.
+  static constexpr Seconds kGoal{0.075};
+  // Fewer would leave threads idle at the end of each slice.
+  static constexpr std::size_t kMinTargetsPerThread = 16;
+  // A few cheap targets say little about the next ones.
+  static constexpr std::size_t kMaxGrowth = 4;
+
+  SliceSizer(int threads, std::size_t max_size)
+      : min_size_(std::min(kMinTargetsPerThread * threads, max_size)),
+        max_size_(max_size),
+        size_(min_size_) {}
+
+  std::size_t size() const { return size_; }
+
+  // `count` is below size() at the end of a batch.
+  void Record(std::size_t count, Seconds elapsed) {
+    if (count < size_ && elapsed < kGoal) return;
+    const double growth = kGoal / std::max(elapsed, kGoal / kMaxGrowth);
+    size_ = std::clamp(static_cast<std::size_t>(growth * static_cast<double>(count)), min_size_,
+                       max_size_);
+  }
+
+ private:
+  std::size_t min_size_;
+  std::size_t max_size_;
+  std::size_t size_;
+};
+
+}  // namespace layerpot::server
+
+#endif  // SERVER_SLICE_SIZER_H_
