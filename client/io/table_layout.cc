@@ -126,10 +126,17 @@ std::vector<std::size_t> NumberColumns(std::span<const Row> rows, std::size_t wi
   return columns;
 }
 
+bool IsRowUnderAnySeparator(const Line& line, std::size_t width) {
+  return std::any_of(kSeparators.begin(), kSeparators.end(), [&](char separator) {
+    const Row row(line, separator);
+    return row.numbers() >= width && row.numbers() > row.others();
+  });
+}
+
 // Errs towards yes: a damaged row must give an error, not be skipped as a title.
 bool LooksLikeRow(const Row& row, std::size_t width, const Row& last_row) {
   if (row.line.comment || row.width == 0) return false;
-  if (row.numbers() > row.others()) return true;
+  if (row.numbers() > row.others() || IsRowUnderAnySeparator(row.line, width)) return true;
   if (row.width != width) return false;
   return row.kinds == last_row.kinds || row.Count(CellKind::kWord) <= row.numbers();
 }
@@ -214,14 +221,15 @@ absl::StatusOr<char> SettleLoneCommas(const InputFile& file, std::span<const Row
                                   Quote(Trim(example->line.text))));
 }
 
-std::size_t FirstRow(std::span<const Row> rows, std::size_t width) {
-  const auto last = std::find_if(rows.rbegin(), rows.rend(), [&](const Row& row) {
-    return row.width == width && row.numbers() > 0;
-  });
+std::size_t FirstRow(std::span<const Row> rows, std::size_t width, char separator) {
+  const auto has_shape = [&](const Row& row) { return row.width == width && row.numbers() > 0; };
+  const auto last = std::find_if(rows.rbegin(), rows.rend(), has_shape);
   if (last == rows.rend()) return rows.size();
-  return std::find_if(rows.begin(), rows.end(),
-                      [&](const Row& row) { return LooksLikeRow(row, width, *last); }) -
-         rows.begin();
+  auto first = std::find_if(rows.begin(), rows.end(),
+                            [&](const Row& row) { return LooksLikeRow(row, width, *last); });
+  // A title has the right number of blanks by chance, but hardly the right number of commas.
+  while (separator != kBlanks && first != rows.begin() && has_shape(first[-1])) --first;
+  return first - rows.begin();
 }
 
 // Removes Excel's "sep=;" line from `lines` and returns the separator that it names.
@@ -255,14 +263,14 @@ absl::StatusOr<TableLayout> FindTableLayout(const InputFile& file, std::size_t l
   std::vector<Row> split = SplitLines(lines, layout.separator);
   if (!declared && least_columns == 1 && layout.separator == ',') {
     const absl::StatusOr<char> separator =
-        SettleLoneCommas(file, split, FirstRow(split, UsualWidth(split)));
+        SettleLoneCommas(file, split, FirstRow(split, UsualWidth(split), ','));
     if (!separator.ok()) return separator.status();
     layout.separator = *separator;
     split = SplitLines(lines, layout.separator);
   }
 
   layout.width = UsualWidth(split);
-  std::size_t first = FirstRow(split, layout.width);
+  std::size_t first = FirstRow(split, layout.width, layout.separator);
   const bool bare =
       std::all_of(lines.begin(), lines.begin() + first, [](auto& l) { return l.comment; });
   if (bare && first + 1 < split.size() && IsPandasHeader(split[first]) &&

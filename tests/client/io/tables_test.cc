@@ -105,6 +105,8 @@ TEST(PointTable, RefusalsNameTheLineAndTheCause) {
       {"1,2,3\n4,5,1.#INF\n", ":2: column 3"},
       {"l.5,2,3\n4,5,6\n", ":1: column 1: \"l.5\" is not a number"},
       {"1mm,2mm,3mm\n4,5,6\n", ":1: column 1"},
+      {"x,y,z\nfoo,bar,3\n4,5,6\n", ":2: column 1"},
+      {"1,2,3\n4 5 6\n7 8 9\n", ":1: the table has 3 columns"},
       {"1,2,3\n4,5,6%\n", ":2: column 3"},
       {"1,2,3\n4,5,1/2\n", ":2: column 3"},
       {"1,2,3\n4,,6\n", ":2: column 2: a number is missing"},
