@@ -49,8 +49,10 @@ job_count() {
     echo "$LAYERPOT_JOBS"
     return
   fi
-  local bytes file limit jobs
-  bytes=$(($(awk '/^MemAvailable:/ { print $2 }' /proc/meminfo) * 1024))
+  local kib bytes file limit jobs
+  # A chroot may have no /proc.
+  kib=$(awk '/^MemAvailable:/ { print $2 }' /proc/meminfo 2>/dev/null) || true
+  bytes=$((${kib:-4194304} * 1024))
   # A container's limit does not show in /proc/meminfo.
   for file in /sys/fs/cgroup/memory.max /sys/fs/cgroup/memory/memory.limit_in_bytes; do
     limit=$(cat "$file" 2>/dev/null) || continue
