@@ -1,0 +1,27 @@
+// The last resort for a cell that no harmonic polynomial fits, such as the tip of a cone: halve it
+// towards the target until Gauss rules do. It is slow, but asks nothing of the cell's shape.
+//
+// The double layer's gradient is taken in Maue's form, the field of the surface current n x grad mu
+// plus the vortex line of contour.h. Its terms do not cancel, so it holds at any distance and fits
+// together with neighbours that go through the reduction.
+
+#ifndef CORE_CLOSE_ADAPTIVE_H_
+#define CORE_CLOSE_ADAPTIVE_H_
+
+#include <span>
+
+#include "core/close/contour.h"
+#include "core/geometry/cell.h"
+#include "core/geometry/layers.h"
+
+namespace layerpot::core {
+
+// Adds each field at `target`, which must not lie on the cell, to `sums`. Each part that it makes
+// takes one from `work_left`. Returns false if that ran out, so that the budget may be missed.
+bool AddAdaptively(const Cell& cell, std::span<const Layers> fields, const ExactVec3& target,
+                   const Contour& contour, JumpLookup jumps, const Budget& budget, int& work_left,
+                   std::span<FieldValue> sums);
+
+}  // namespace layerpot::core
+
+#endif  // CORE_CLOSE_ADAPTIVE_H_

@@ -1,0 +1,50 @@
+// The boundary of the cells that are close to one target, and the vortex line that it carries.
+//
+// The gradient of a cell's double layer is a weakly singular part plus the field of a vortex line,
+// the integral of mu grad G x dr round the cell. That field grows like 1 / distance, and cancels
+// between neighbours wherever mu is continuous. It must cancel on paper and not in floating point,
+// so it is left out where close cells touch, or reduced to the jump of mu. It stays where the other
+// side is open, or is summed by a smooth rule, which holds its own vortex line implicitly.
+
+#ifndef CORE_CLOSE_CONTOUR_H_
+#define CORE_CLOSE_CONTOUR_H_
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "absl/container/inlined_vector.h"
+#include "absl/functional/function_ref.h"
+#include "core/geometry/cell.h"
+#include "core/quadrature/series.h"
+
+namespace layerpot::core {
+
+// A part of a side of a cell.
+struct ContourPiece {
+  int side = 0;
+  // In the side's own parameter.
+  double from = -1;
+  double to = 1;
+  // Whether another close cell lies across it.
+  bool is_shared = false;
+};
+
+using Contour = absl::InlinedVector<ContourPiece, 8>;
+
+// The sides of `cell` that are not collapsed, cut where they start or stop touching `close_cells`.
+Contour TraceContour(const Cell& cell, std::span<const Cell* const> close_cells);
+
+// Writes a field's jump across a line, in that line's parameter. False where it is continuous.
+using JumpLookup =
+    absl::FunctionRef<bool(std::size_t field, std::int64_t line, Series1<double>& jump)>;
+
+// The strength of a field's vortex line on `piece`, in the side's parameter, or null if it has
+// none. The result is `trace`, which is mu on that side, or lives in `storage`.
+const Series1<double>* VortexStrength(const Cell& cell, const ContourPiece& piece,
+                                      std::size_t field, const Series1<double>& trace,
+                                      JumpLookup jumps, Series1<double>& storage);
+
+}  // namespace layerpot::core
+
+#endif  // CORE_CLOSE_CONTOUR_H_

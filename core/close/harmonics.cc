@@ -1,0 +1,242 @@
+#include "core/close/harmonics.h"
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <initializer_list>
+#include <map>
+#include <utility>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/close/harmonics.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "core/math/lanes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace layerpot::core::HWY_NAMESPACE {
+
+// R_l^m = rise z R_(l-1)^m - fall r^2 R_(l-2)^m for l > m, and R_m^m = rise w R_(m-1)^(m-1).
+struct Step {
+  double rise = 0;
+  double fall = 0;
+};
+
+constexpr std::array<Step, kMaxHarmonics> kSteps = [] {
+  std::array<Step, kMaxHarmonics> steps;
+  for (int l = 1; l <= kMaxHarmonicDegree; ++l) {
+    for (int m = 0; m < l; ++m)
+      steps[HarmonicIndex(l, m)] = {(2.0 * l - 1) / (l * l - m * m), 1.0 / (l * l - m * m)};
+    steps[HarmonicIndex(l, l)].rise = 0.5 / l;
+  }
+  return steps;
+}();
+
+// Calls visit(index, value) for each real harmonic at `r`.
+template <typename Visit>
+HWY_INLINE void ForEachHarmonic(const Lanes3& r, int degree, const Visit& visit) {
+  const Tag d;
+  const Lanes squared = Dot(r, r);
+  Lanes top_re = hn::Set(d, 1);
+  Lanes top_im = hn::Zero(d);
+  for (int m = 0; m <= degree; ++m) {
+    if (m > 0) {
+      const Lanes factor = hn::Set(d, kSteps[HarmonicIndex(m, m)].rise);
+      const Lanes re = hn::NegMulAdd(r.y, top_im, hn::Mul(r.x, top_re));
+      top_im = hn::Mul(factor, hn::MulAdd(r.y, top_re, hn::Mul(r.x, top_im)));
+      top_re = hn::Mul(factor, re);
+    }
+    Lanes re = top_re;
+    Lanes im = top_im;
+    Lanes re_before = hn::Zero(d);
+    Lanes im_before = hn::Zero(d);
+    for (int l = m, index = HarmonicIndex(m, m);;) {
+      visit(index, re);
+      if (m > 0) visit(index - 2 * m, im);
+      if (++l > degree) break;
+      index += 2 * l;
+      const Lanes rise = hn::Mul(hn::Set(d, kSteps[index].rise), r.z);
+      const Lanes fall = hn::Mul(hn::Set(d, kSteps[index].fall), squared);
+      const Lanes re_next = hn::MulSub(rise, re, hn::Mul(fall, re_before));
+      const Lanes im_next = hn::MulSub(rise, im, hn::Mul(fall, im_before));
+      re_before = re;
+      im_before = im;
+      re = re_next;
+      im = im_next;
+    }
+  }
+}
+
+void Tabulate(const Matrix& points, int degree, Matrix& table) {
+  for (int i = 0; i < points.cols(); i += kLanes) {
+    const auto inside = hn::FirstN(Tag(), points.cols() - i);
+    ForEachHarmonic(Load3(Rows3(points, 0), i), degree, [&](int index, Lanes value) HWY_ATTR {
+      hn::Store(hn::IfThenElseZero(inside, value), Tag(), table[index] + i);
+    });
+  }
+}
+
+void AtOnePoint(const Vec3& point, int degree, double* values) {
+  ForEachHarmonic(Broadcast(point), degree,
+                  [&](int index, Lanes value) HWY_ATTR { values[index] = hn::GetLane(value); });
+}
+
+void Moments(const Matrix& nodes, int count, int degree, Vec3* moments) {
+  Lanes3 sums[kMaxHarmonics];
+  for (int k = 0; k < HarmonicCount(degree); ++k) sums[k] = Broadcast({});
+  for (int i = 0; i < count; i += kLanes) {
+    const Lanes3 weight = Load3(Rows3(nodes, 3), i);
+    ForEachHarmonic(Load3(Rows3(nodes, 0), i), degree, [&](int index, Lanes value) HWY_ATTR {
+      sums[index] = MulAdd(value, weight, sums[index]);
+    });
+  }
+  for (int k = 0; k < HarmonicCount(degree); ++k) moments[k] = Total(sums[k]);
+}
+
+// Both functions are sums of c_l^m R_l^m over m from -l to l, with c_l^-m = (-1)^m conj(c_l^m).
+void Shift(const double* origin_re, const double* origin_im, int degree, const double* in,
+           double* out) {
+  const Tag d;
+  double re[kMaxHarmonics + kLanes];
+  double im[kMaxHarmonics + kLanes];
+  for (int l = 0; l <= degree; ++l) {
+    const int middle = HarmonicIndex(l, 0);
+    re[middle] = in[middle];
+    im[middle] = 0;
+    for (int m = 1; m <= l; ++m) {
+      const double sign = m % 2 == 0 ? 0.5 : -0.5;
+      re[middle + m] = 0.5 * in[middle + m];
+      im[middle + m] = -0.5 * in[middle - m];
+      re[middle - m] = sign * in[middle + m];
+      im[middle - m] = sign * in[middle - m];
+    }
+  }
+  hn::StoreU(hn::Zero(d), d, re + HarmonicCount(degree));
+  hn::StoreU(hn::Zero(d), d, im + HarmonicCount(degree));
+
+  // The lanes run over the order k of the result. Those beyond k = j are not used.
+  for (int j = 0; j <= degree; ++j) {
+    for (int k = 0; k <= j; k += kLanes) {
+      Lanes rr = hn::Zero(d);
+      Lanes ii = hn::Zero(d);
+      Lanes ri = hn::Zero(d);
+      Lanes ir = hn::Zero(d);
+      for (int n = 0; n <= degree - j; ++n) {
+        const int offset = HarmonicIndex(j + n, k) - HarmonicIndex(n, 0);
+        for (int index = n * n; index < HarmonicCount(n); ++index) {
+          const Lanes c_re = hn::LoadU(d, re + offset + index);
+          const Lanes c_im = hn::LoadU(d, im + offset + index);
+          const Lanes r_re = hn::Set(d, origin_re[index]);
+          const Lanes r_im = hn::Set(d, origin_im[index]);
+          rr = hn::MulAdd(c_re, r_re, rr);
+          ii = hn::MulAdd(c_im, r_im, ii);
+          ri = hn::MulAdd(c_re, r_im, ri);
+          ir = hn::MulAdd(c_im, r_re, ir);
+        }
+      }
+      double sum_re[kLanes];
+      double sum_im[kLanes];
+      hn::StoreU(hn::Sub(rr, ii), d, sum_re);
+      hn::StoreU(hn::Add(ri, ir), d, sum_im);
+      for (int m = k; m <= std::min(j, k + kLanes - 1); ++m) {
+        out[HarmonicIndex(j, -m)] = -2 * sum_im[m - k];
+        out[HarmonicIndex(j, m)] = (m == 0 ? 1 : 2) * sum_re[m - k];
+      }
+    }
+  }
+}
+
+}  // namespace layerpot::core::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace layerpot::core {
+namespace {
+
+using Complex = std::complex<double>;
+
+// The real or imaginary part of the sum of factor R_l^m over `terms`, in the real basis.
+HarmonicPair RealPair(bool imaginary, int l, std::initializer_list<std::pair<int, Complex>> terms) {
+  std::map<int, double> weights;
+  for (auto [m, factor] : terms) {
+    if (std::abs(m) > l) continue;
+    if (imaginary) factor *= Complex(0, -1);
+    if (m < 0) factor = (m % 2 == 0 ? 1.0 : -1.0) * std::conj(factor);
+    weights[HarmonicIndex(l, std::abs(m))] += factor.real();
+    if (m != 0) weights[HarmonicIndex(l, -std::abs(m))] -= factor.imag();
+  }
+  HarmonicPair pair;
+  std::size_t used = 0;
+  for (const auto& [index, weight] : weights) {
+    if (weight == 0) continue;
+    pair.index.at(used) = index;
+    pair.weight.at(used++) = weight;
+  }
+  return pair;
+}
+
+HarmonicFacts Describe(int l, int signed_m) {
+  const int m = std::abs(signed_m);
+  const bool imaginary = signed_m < 0;
+  const Complex i(0, 1);
+  const double up = (l + m + 1) / 2.0;
+  const double down = (l - m + 1) / 2.0;
+  return {.degree = l,
+          .bound = 1 / std::sqrt(std::tgamma(l + m + 1) * std::tgamma(l - m + 1)),
+          .gradient = {RealPair(imaginary, l - 1, {{m - 1, 0.5}, {m + 1, -0.5}}),
+                       RealPair(imaginary, l - 1, {{m - 1, 0.5 * i}, {m + 1, 0.5 * i}}),
+                       RealPair(imaginary, l - 1, {{m, 1}})},
+          .rotation = {RealPair(imaginary, l, {{m + 1, -up * i}, {m - 1, -down * i}}),
+                       RealPair(imaginary, l, {{m + 1, -up}, {m - 1, down}}),
+                       RealPair(imaginary, l, {{m, Complex(0, m)}})}};
+}
+
+}  // namespace
+
+HWY_EXPORT(Tabulate);
+HWY_EXPORT(AtOnePoint);
+HWY_EXPORT(Moments);
+HWY_EXPORT(Shift);
+
+const std::array<HarmonicFacts, kMaxHarmonics>& Harmonics() {
+  static const auto kFacts = [] {
+    std::array<HarmonicFacts, kMaxHarmonics> facts;
+    for (int l = 0; l <= kMaxHarmonicDegree; ++l) {
+      for (int m = -l; m <= l; ++m) facts[HarmonicIndex(l, m)] = Describe(l, m);
+    }
+    return facts;
+  }();
+  return kFacts;
+}
+
+Matrix TabulateHarmonics(const Matrix& points, int degree) {
+  Matrix table(HarmonicCount(degree), points.cols());
+  HWY_DYNAMIC_DISPATCH(Tabulate)(points, degree, table);
+  return table;
+}
+
+void HarmonicMoments(const Matrix& nodes, int count, int degree, Vec3* moments) {
+  HWY_DYNAMIC_DISPATCH(Moments)(nodes, count, degree, moments);
+}
+
+HarmonicShift::HarmonicShift(const Vec3& origin, int degree) : degree_(degree) {
+  HWY_DYNAMIC_DISPATCH(AtOnePoint)(origin, degree, real_.data());
+  for (int l = 0; l <= degree; ++l) {
+    const int middle = HarmonicIndex(l, 0);
+    imaginary_[middle] = 0;
+    for (int m = 1; m <= l; ++m) {
+      const double sign = m % 2 == 0 ? 1 : -1;
+      imaginary_[middle + m] = real_[middle - m];
+      imaginary_[middle - m] = -sign * real_[middle - m];
+      real_[middle - m] = sign * real_[middle + m];
+    }
+  }
+}
+
+void HarmonicShift::Apply(const double* coefficients, double* shifted) const {
+  HWY_DYNAMIC_DISPATCH(Shift)(real_.data(), imaginary_.data(), degree_, coefficients, shifted);
+}
+
+}  // namespace layerpot::core
+#endif

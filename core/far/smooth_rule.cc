@@ -1,0 +1,205 @@
+#include "core/far/smooth_rule.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <deque>
+#include <memory>
+#include <utility>
+#include <vector>
+
+namespace layerpot::core {
+namespace {
+
+// The part of the budget that one direction of one cell may take. Few cells are at their worst for
+// any one target.
+constexpr double kShare = 0.1;
+
+// How far from the cell's centre the kernel's singularities can lie, for one line of the cell.
+class LineReach {
+ public:
+  explicit LineReach(const Series1<Vec3>& line) : terms_(static_cast<int>(line.size())) {
+    for (int k = 0; k < terms_; ++k) sizes_[k] = Norm(line[k]);
+    along_ = std::abs(Dot(line[0], Unit(line[1])));
+    across_ = std::sqrt(std::max(0.0, SquaredNorm(line[0]) - along_ * along_));
+  }
+
+  double operator()(double rho) const {
+    static constexpr std::array<double, 7> kSines = {0, 0.259, 0.5, 0.708, 0.867, 0.966, 1};
+    const double major = sizes_[1] * (rho + 1 / rho) / 2;
+    const double minor = sizes_[1] * (rho - 1 / rho) / 2;
+    double straight = 0;
+    for (std::size_t i = 0; i < kSines.size(); ++i) {
+      const double x = along_ + major * kSines[kSines.size() - 1 - i];
+      const double y = across_ + minor * kSines[i];
+      straight = std::max(straight, x * x + y * y);
+    }
+    double curved = 0;
+    for (int k = terms_ - 1; k >= 2; --k) curved = curved * rho + sizes_[k];
+    return std::sqrt(straight) + 0.6 * curved * rho * rho;
+  }
+
+ private:
+  int terms_;
+  std::array<double, kMaxTerms> sizes_ = {};
+  double along_ = 0;
+  double across_ = 0;
+};
+
+// The largest Bernstein ellipse along `axis` that is free of targets beyond `clearance`.
+double FreeEllipse(const Cell& cell, Axis axis, double clearance) {
+  const int other_terms = cell.shape().terms(axis == Axis::kU ? Axis::kV : Axis::kU);
+  double rho = 65536;
+  for (const double other : Grid::Lobatto(other_terms > 2 ? 5 : 2).nodes()) {
+    const LineReach reach(Line(cell.shape(), axis, other));
+    if (reach(rho) <= clearance) continue;
+    double low = 1;
+    while (rho > 1.01 * low) {
+      const double middle = std::sqrt(low * rho);
+      (reach(middle) <= clearance ? low : rho) = middle;
+    }
+    rho = low;
+  }
+  return rho;
+}
+
+// The envelope of the largest product of one layer of `fields` with a function of envelope
+// `factor`.
+std::vector<double> StrengthEnvelope(std::span<const Layers> fields, Series2<double> Layers::*layer,
+                                     Axis axis, const std::vector<double>& factor) {
+  std::array<double, kMaxTerms> density = {};
+  std::size_t terms = 1;
+  for (const Layers& field : fields) {
+    const std::vector<double> envelope = Envelope(field.*layer, axis);
+    terms = std::max(terms, envelope.size());
+    for (std::size_t k = 0; k < envelope.size(); ++k)
+      density[k] = std::max(density[k], envelope[k]);
+  }
+  std::vector<double> product(terms + factor.size() - 1);
+  for (std::size_t k = 0; k < terms; ++k) {
+    for (std::size_t l = 0; l < factor.size(); ++l)
+      product[k + l] += (k > 0 && l > 0 ? 0.5 : 1) * density[k] * factor[l];
+  }
+  return product;
+}
+
+std::optional<int> ChooseOrder(const Cell& cell, std::span<const Layers> fields, Axis axis,
+                               double clearance, const Budget& budget) {
+  std::vector<double> charge =
+      StrengthEnvelope(fields, &Layers::sigma, axis, cell.jacobian_envelope(axis));
+  std::vector<double> dipole =
+      StrengthEnvelope(fields, &Layers::mu, axis, cell.normal_envelope(axis));
+  charge.resize(std::max(charge.size(), dipole.size()));
+  dipole.resize(charge.size());
+
+  const double decay = 1 / FreeEllipse(cell, axis, clearance);
+  const double near = 1 / std::max(clearance - 0.7 * cell.radius(), 0.3 * clearance);
+  // No rule can do better than the rounding of its sum.
+  const double gradient_limit = kShare * budget.gradient + 2e-17 * dipole[0] * near * near * near;
+  std::array<double, 2 * kMaxRuleOrder + 1> powers = {1};
+  for (std::size_t j = 1; j < powers.size(); ++j)
+    powers[j] = std::max(powers[j - 1] * decay, 1e-100);
+
+  for (int n = 1; n <= kMaxRuleOrder; ++n) {
+    double value = 0;
+    double gradient = 0;
+    for (int k = 0; k < static_cast<int>(charge.size()) && value <= kShare * budget.value; ++k) {
+      // Each derivative of the kernel costs a factor of about the order j of the coefficient.
+      const int j = std::max(0, 2 * n - k);
+      const double slope = near * (1 + j / 4.0);
+      const double far = j <= 1 ? budget.crowding : 0;
+      value += powers[j] / 4 * (charge[k] * (near + far) + dipole[k] * near * slope);
+      gradient += powers[j] / 2 * near * slope * (charge[k] + dipole[k] * 2 * slope);
+    }
+    if (value <= kShare * budget.value && gradient <= gradient_limit) return n;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::optional<RuleOrders> ChooseOrders(const Cell& cell, std::span<const Layers> fields,
+                                       double clearance, const Budget& budget) {
+  if (clearance <= 1.1 * cell.radius()) return std::nullopt;
+  const std::optional<int> nu = ChooseOrder(cell, fields, Axis::kU, clearance, budget);
+  const std::optional<int> nv =
+      nu ? ChooseOrder(cell, fields, Axis::kV, clearance, budget) : std::nullopt;
+  if (!nv) return std::nullopt;
+  return RuleOrders{*nu, *nv};
+}
+
+Sources MakeSources(const Cell& cell, std::span<const Layers> fields, RuleOrders orders) {
+  const Grid& u = Grid::Gauss(orders.nu);
+  const Grid& v = Grid::Gauss(orders.nv);
+  const std::vector<Tangents<Vec3>> samples = SampleTangents(cell.shape(), u, v);
+  Sources sources(static_cast<int>(samples.size()), fields);
+  std::vector<Vec3> areas(samples.size());
+  for (int j = 0, k = 0; j < v.size(); ++j) {
+    for (int i = 0; i < u.size(); ++i, ++k) {
+      areas[k] =
+          (u.weights()[i] * v.weights()[j] / (4 * kPi)) * Cross(samples[k].du, samples[k].dv);
+      for (int axis = 0; axis < 3; ++axis) sources.points(axis)[k] = samples[k].value[axis];
+    }
+  }
+  for (int field = 0; field < sources.field_count(); ++field) {
+    if (sources.has_charges(field)) {
+      const std::vector<double> sigma = Sample(fields[field].sigma, u, v);
+      for (int k = 0; k < sources.size(); ++k)
+        sources.charges(field)[k] = sigma[k] * Norm(areas[k]);
+    }
+    if (sources.has_dipoles(field)) {
+      const std::vector<double> mu = Sample(fields[field].mu, u, v);
+      for (int axis = 0; axis < 3; ++axis) {
+        for (int k = 0; k < sources.size(); ++k)
+          sources.dipoles(field, axis)[k] = mu[k] * areas[k][axis];
+      }
+    }
+  }
+  return sources;
+}
+
+CompositeRule MakeCompositeRule(const Cell& cell, std::span<const Layers> fields, double clearance,
+                                const Budget& budget) {
+  if (const auto orders = ChooseOrders(cell, fields, clearance, budget))
+    return {MakeSources(cell, fields, *orders)};
+
+  struct Part {
+    std::unique_ptr<const Cell> cell;
+    std::vector<Layers> fields;
+  };
+  std::deque<Part> queue;
+  const auto split = [&queue](const Cell& whole, std::span<const Layers> layers) {
+    Cell::Children children = whole.Split();
+    queue.push_back({std::move(children[0]), HalfLayers(whole, layers, false)});
+    queue.push_back({std::move(children[1]), HalfLayers(whole, layers, true)});
+  };
+  split(cell, fields);
+
+  constexpr std::size_t kMaxParts = 256;
+  CompositeRule rule;
+  std::vector<std::pair<Sources, Vec3>> parts;
+  int size = 0;
+  for (; !queue.empty(); queue.pop_front()) {
+    const Part& part = queue.front();
+    const Vec3 shift = part.cell->center() - cell.center();
+    const std::optional<RuleOrders> orders =
+        ChooseOrders(*part.cell, part.fields, clearance - Norm(shift), budget);
+    if (!orders && parts.size() + queue.size() < kMaxParts) {
+      split(*part.cell, part.fields);
+      continue;
+    }
+    rule.meets_budget = rule.meets_budget && orders.has_value();
+    parts.emplace_back(MakeSources(*part.cell, part.fields, orders.value_or(RuleOrders{12, 12})),
+                       shift);
+    size += parts.back().first.size();
+  }
+  rule.sources = Sources(size, fields);
+  size = 0;
+  for (const auto& [sources, shift] : parts) {
+    rule.sources.Insert(sources, size, shift);
+    size += sources.size();
+  }
+  return rule;
+}
+
+}  // namespace layerpot::core

@@ -1,0 +1,51 @@
+// Gauss rules on a cell, for targets that keep a known distance from it.
+//
+// Along one parameter t, the kernel is analytic until the complex curve r(t) meets the target,
+// which it does on the circle of radius |Im r| about Re r. If those circles stay within the
+// clearance for all t in the Bernstein ellipse rho, the kernel's Chebyshev coefficients fall like
+// rho^-j. With a_k those of density times Jacobian, an n-point rule then errs by about the sum of
+// a_k rho^(k - 2n). So bent cells and rough densities get more nodes, and the two directions get
+// their own counts.
+
+#ifndef CORE_FAR_SMOOTH_RULE_H_
+#define CORE_FAR_SMOOTH_RULE_H_
+
+#include <optional>
+#include <span>
+
+#include "core/far/sources.h"
+#include "core/geometry/cell.h"
+#include "core/geometry/layers.h"
+
+namespace layerpot::core {
+
+// Past this many nodes a direction, halving the cell is cheaper.
+inline constexpr int kMaxRuleOrder = 28;
+
+struct RuleOrders {
+  int nu = 0;
+  int nv = 0;
+};
+
+// The fewest nodes that keep the cell's share of `budget` at all targets at least `clearance` from
+// its centre, or nothing if kMaxRuleOrder is too few.
+std::optional<RuleOrders> ChooseOrders(const Cell& cell, std::span<const Layers> fields,
+                                       double clearance, const Budget& budget);
+
+// The rule as sources, relative to the cell's centre.
+Sources MakeSources(const Cell& cell, std::span<const Layers> fields, RuleOrders orders);
+
+struct CompositeRule {
+  // Relative to the cell's centre.
+  Sources sources;
+  // False if even many parts did not meet the budget, as on a patch that folds over itself.
+  bool meets_budget = true;
+};
+
+// One rule for the whole cell, made of rules on its parts where it needs them.
+CompositeRule MakeCompositeRule(const Cell& cell, std::span<const Layers> fields, double clearance,
+                                const Budget& budget);
+
+}  // namespace layerpot::core
+
+#endif  // CORE_FAR_SMOOTH_RULE_H_

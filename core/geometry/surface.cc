@@ -1,0 +1,93 @@
+#include "core/geometry/surface.h"
+
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <limits>
+#include <utility>
+
+#include "core/geometry/stitch.h"
+#include "core/geometry/survey.h"
+
+namespace layerpot::core {
+namespace {
+
+std::vector<std::array<CellSide, 4>> PlaceSides(const std::vector<Seam>& seams,
+                                                std::size_t patch_count) {
+  std::vector<std::array<CellSide, 4>> sides(patch_count);
+  for (std::size_t i = 0; i < seams.size(); ++i) {
+    const auto& [kind, a, b] = seams[i];
+    if (kind == Seam::Kind::kCollapsed) sides[a.patch][a.side].line = CellSide::kCollapsed;
+    if (kind != Seam::Kind::kOpposed) continue;
+    sides[a.patch][a.side] = {static_cast<std::int64_t>(i), -1, 1};
+    sides[b.patch][b.side] = {static_cast<std::int64_t>(i), 1, -1};
+  }
+  return sides;
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<const Surface>> Surface::Create(const SurfaceInput& input) {
+  absl::StatusOr<PatchSet> set = ReadPatches(input);
+  if (!set.ok()) return set.status();
+  return std::unique_ptr<const Surface>(new Surface(*std::move(set)));
+}
+
+Surface::Surface(PatchSet set) : units_(set.units), seams_(FindSeams(set)) {
+  const double error = EstimateSurfaceError(set, seams_);
+  const std::vector<Rim<Vec3>> rims =
+      Stitch(set.layout, seams_, std::vector<bool>(seams_.size(), true), 0.0, set.sheets);
+  nodes_ = MakeNodes(set, seams_);
+  summary_ = Summarize(set, seams_, nodes_);
+  summary_.surface_error = error * units_.length;
+
+  const std::vector<std::array<CellSide, 4>> sides = PlaceSides(seams_, set.sheets.size());
+  for (std::uint32_t patch = 0; patch < set.sheets.size(); ++patch) {
+    AppendPanels({.index = patch,
+                  .is_triangle = set.layout.patches[patch].element->is_triangle(),
+                  .sheet = set.sheets[patch],
+                  .rim = rims[patch],
+                  .sides = sides[patch],
+                  .spare_line = static_cast<std::int64_t>(seams_.size() + patch)},
+                 &bytes_, panels_);
+  }
+  std::vector<Sphere> spheres;
+  spheres.reserve(panels_.size());
+  for (const Panel& panel : panels_)
+    spheres.push_back({panel.root->center(), kNeighbourhood * panel.root->radius()});
+  neighbourhoods_ = SphereTree(spheres);
+  layout_ = std::move(set.layout);
+  MeasureBox();
+
+  bytes_ += nodes_.size() * sizeof(Node) + seams_.capacity() * sizeof(Seam) +
+            panels_.capacity() * sizeof(Panel) + layout_.patches.capacity() * sizeof(PatchLayout) +
+            layout_.patch_vertices.capacity() * sizeof(std::size_t) +
+            neighbourhoods_.memory_bytes();
+}
+
+void Surface::MeasureBox() {
+  Box box;
+  for (const Panel& panel : panels_) {
+    // The bilinear part lies between its corners, and each other term adds at most its own size.
+    const Series2<Vec3>& shape = panel.root->shape();
+    const Series2<Vec3> bilinear = shape.Resized(2, 2);
+    Vec3 margin;
+    for (int j = 0; j < shape.nv; ++j) {
+      for (int i = j < 2 ? 2 : 0; i < shape.nu; ++i) margin += Max(shape(i, j), -1.0 * shape(i, j));
+    }
+    for (int corner = 0; corner < 4; ++corner) {
+      const Vec3 point = panel.root->center() + ValueAt(bilinear, OnSide(corner, -1));
+      box.Include(units_.ToUser(point - margin));
+      box.Include(units_.ToUser(point + margin));
+    }
+  }
+  summary_.box_min = ToArray(box.low);
+  summary_.box_max = ToArray(box.high);
+  const Vec3 extent = Max(box.high, -1.0 * box.low);
+  // The factor keeps a coordinate that is a power of two from falling below it by rounding.
+  const double largest = std::max({extent.x, extent.y, extent.z}) * (1 + 1e-14);
+  thickness_ =
+      std::ldexp(64 * std::numeric_limits<double>::epsilon(), std::ilogb(largest)) / units_.length;
+}
+
+}  // namespace layerpot::core

@@ -1,0 +1,59 @@
+// A surface of curved or flat quadrilaterals and triangles, open or closed, stitched and indexed.
+
+#ifndef CORE_GEOMETRY_SURFACE_H_
+#define CORE_GEOMETRY_SURFACE_H_
+
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "core/geometry/panel.h"
+#include "core/geometry/patch_set.h"
+#include "core/geometry/seams.h"
+#include "core/geometry/sphere_tree.h"
+#include "core/geometry/surface_input.h"
+#include "core/types.h"
+
+namespace layerpot::core {
+
+// A panel's neighbourhood is the ball of this many radii about its centre.
+inline constexpr double kNeighbourhood = 3;
+
+// Everything is in working coordinates, but for nodes() and summary(). Thread-safe.
+class Surface {
+ public:
+  static absl::StatusOr<std::unique_ptr<const Surface>> Create(const SurfaceInput& input);
+
+  const Units& units() const { return units_; }
+  const SurfaceLayout& layout() const { return layout_; }
+  const std::vector<Seam>& seams() const { return seams_; }
+  const std::vector<Panel>& panels() const { return panels_; }
+  // The neighbourhoods of the panels.
+  const SphereTree& neighbourhoods() const { return neighbourhoods_; }
+  const std::vector<Node>& nodes() const { return nodes_; }
+  const SurfaceSummary& summary() const { return summary_; }
+
+  // A target this close to the surface is on it: 64 units in the last place of its largest
+  // coordinate.
+  double thickness() const { return thickness_; }
+  std::size_t memory_bytes() const { return bytes_; }
+
+ private:
+  explicit Surface(PatchSet set);
+  void MeasureBox();
+
+  Units units_;
+  SurfaceLayout layout_;
+  std::vector<Seam> seams_;
+  std::vector<Panel> panels_;
+  SphereTree neighbourhoods_;
+  std::vector<Node> nodes_;
+  SurfaceSummary summary_;
+  double thickness_ = 0;
+  ByteCounter bytes_ = 0;
+};
+
+}  // namespace layerpot::core
+
+#endif  // CORE_GEOMETRY_SURFACE_H_

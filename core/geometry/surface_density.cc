@@ -1,0 +1,139 @@
+#include "core/geometry/surface_density.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "absl/strings/str_format.h"
+#include "core/geometry/decay.h"
+#include "core/geometry/stitch.h"
+
+namespace layerpot::core {
+namespace {
+
+// Relative to the largest value: a jump and a coefficient that are rounding and nothing else.
+constexpr double kRoundingJump = 5e-14;
+constexpr double kRoundingTerm = 4e-16;
+
+absl::Status CheckValues(const SurfaceLayout& layout, std::span<const double> values,
+                         DensityLocation location) {
+  const bool at_nodes = location == DensityLocation::kNodes;
+  const bool at_faces = location == DensityLocation::kFaces;
+  const char* places = at_nodes ? "nodes" : at_faces ? "faces" : "vertices";
+  const std::size_t expected = at_nodes   ? layout.node_count
+                               : at_faces ? layout.face_count
+                                          : layout.vertex_count;
+  if (expected == 0) {
+    return absl::InvalidArgumentError(
+        absl::StrFormat("a density at %s needs a mesh; this surface takes %d values at its nodes",
+                        places, layout.node_count));
+  }
+  if (values.size() != expected) {
+    return absl::InvalidArgumentError(absl::StrFormat(
+        "the density has %d values, but the surface has %d %s", values.size(), expected, places));
+  }
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (std::abs(values[i]) <= kMaxMagnitude) continue;
+    return absl::InvalidArgumentError(absl::StrFormat(
+        "density value %d (counting from 0) is %g; values must be finite and at most %g in size", i,
+        values[i], kMaxMagnitude));
+  }
+  return absl::OkStatus();
+}
+
+// The polynomial of one patch over `unit`, of no higher degree than its nodes can hold.
+Series2<double> ReadPatch(const SurfaceLayout& layout, const PatchLayout& patch,
+                          std::span<const double> values, DensityLocation location, double unit) {
+  if (location == DensityLocation::kFaces) return {1, 1, {values[patch.face] / unit}};
+  const Element& element = *patch.element;
+  std::vector<double> own;
+  if (location == DensityLocation::kNodes) {
+    for (int i = 0; i < element.size(); ++i) own.push_back(values[patch.first_node + i] / unit);
+    return element.Interpolate<double>(own);
+  }
+  for (int i = 0; i < patch.lagrange->size(); ++i)
+    own.push_back(values[layout.patch_vertices[patch.first_vertex + i]] / unit);
+  Series2<double> series = patch.lagrange->Interpolate<double>(own);
+  if (patch.lagrange->order() <= element.order()) return series;
+  own.clear();
+  for (const Uv& node : element.nodes())
+    own.push_back(ValueAt(series, element.is_triangle() ? TriangleToSquare(node) : node));
+  return element.Interpolate<double>(own);
+}
+
+// Across a seam between two patches, or along a collapsed side.
+Series1<double> JumpAt(const Seam& seam, const std::vector<Sheet<double>>& sheets) {
+  Series1<double> jump = Trace(sheets[seam.a.patch].series, seam.a.side);
+  if (seam.has_two_sides())
+    return Difference(std::move(jump), TraceOfB(seam, sheets[seam.b.patch].series));
+  jump[0] = 0;
+  return jump;
+}
+
+// A jump is interpolation error if the last coefficients on its two sides are large enough to
+// explain it, and it is either tiny, or small on a density whose coefficients do fall.
+bool IsInterpolationError(double jump, const Decay& a, const Decay& b) {
+  return jump <= 4 * (a.tail + b.tail) && (jump <= 1e-3 || (jump <= 0.1 && a.falls && b.falls));
+}
+
+}  // namespace
+
+absl::StatusOr<SurfaceDensity> SurfaceDensity::Create(const Surface& surface,
+                                                      std::span<const double> values,
+                                                      const DensityOptions& options) {
+  const SurfaceLayout& layout = surface.layout();
+  if (absl::Status status = CheckValues(layout, values, options.location); !status.ok())
+    return status;
+  SurfaceDensity density;
+  DensitySummary& summary = density.summary_;
+  if (options.location == DensityLocation::kVertices) {
+    // A vertex that no face uses must not widen the tolerance.
+    for (const std::size_t vertex : layout.patch_vertices)
+      summary.max_abs = std::max(summary.max_abs, std::abs(values[vertex]));
+  } else {
+    for (const double value : values) summary.max_abs = std::max(summary.max_abs, std::abs(value));
+  }
+
+  std::vector<Sheet<double>> sheets;
+  std::vector<Decay> decays;
+  for (const PatchLayout& patch : layout.patches) {
+    Series2<double> series = ReadPatch(layout, patch, values, options.location,
+                                       summary.max_abs > 0 ? summary.max_abs : 1);
+    decays.push_back(MeasureDecay(series, series.nu, 0, 1));
+    summary.relative_error = std::max(summary.relative_error, decays.back().error);
+    sheets.push_back(Sheet<double>::Extrapolated(0, std::move(series)));
+  }
+
+  const std::vector<Seam>& seams = surface.seams();
+  std::vector<bool> joined(seams.size());
+  double largest_defect = 0;
+  for (std::size_t i = 0; i < seams.size(); ++i) {
+    const Seam& seam = seams[i];
+    if (seam.kind != Seam::Kind::kOpposed && seam.kind != Seam::Kind::kCollapsed) continue;
+    const double jump = Bound(JumpAt(seam, sheets));
+    const bool is_error =
+        options.location == DensityLocation::kNodes &&
+        IsInterpolationError(jump, decays[seam.a.patch],
+                             decays[(seam.has_two_sides() ? seam.b : seam.a).patch]);
+    joined[i] = jump <= kRoundingJump || options.continuity == Continuity::kContinuous ||
+                (options.continuity == Continuity::kAuto && is_error);
+    if (joined[i]) largest_defect = std::max(largest_defect, jump);
+  }
+  if (largest_defect > kRoundingJump) Stitch(layout, seams, joined, kRoundingJump / 4, sheets);
+
+  for (std::size_t i = 0; i < seams.size(); ++i) {
+    if (!seams[i].has_two_sides()) continue;
+    ++(joined[i] ? summary.continuous_edge_count : summary.jump_edge_count);
+    if (joined[i]) continue;
+    density.jumps_.resize(seams.size());
+    density.jumps_[i] = JumpAt(seams[i], sheets);
+    density.bytes_ += density.jumps_[i].size() * sizeof(double);
+  }
+  for (const Panel& panel : surface.panels()) {
+    density.panels_.push_back(Trimmed(panel.map(sheets[panel.patch].series), kRoundingTerm));
+    density.bytes_ += sizeof(Series2<double>) + density.panels_.back().memory_bytes();
+  }
+  density.bytes_ += density.jumps_.size() * sizeof(Series1<double>);
+  return density;
+}
+
+}  // namespace layerpot::core

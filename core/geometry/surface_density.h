@@ -1,0 +1,44 @@
+// A density as polynomials on the panels of a surface, stitched where it is continuous.
+
+#ifndef CORE_GEOMETRY_SURFACE_DENSITY_H_
+#define CORE_GEOMETRY_SURFACE_DENSITY_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "core/geometry/surface.h"
+#include "core/quadrature/series.h"
+#include "core/types.h"
+
+namespace layerpot::core {
+
+class SurfaceDensity {
+ public:
+  static absl::StatusOr<SurfaceDensity> Create(const Surface& surface,
+                                               std::span<const double> values,
+                                               const DensityOptions& options);
+
+  const DensitySummary& summary() const { return summary_; }
+  // The density over summary().max_abs, which keeps later work clear of overflow and underflow.
+  const Series2<double>& OnPanel(std::size_t panel) const { return panels_[panel]; }
+  // In the same unit: side `a` minus side `b` of the seam with this line number. Null where the
+  // density is continuous, which it is across every cut.
+  const Series1<double>* Jump(std::int64_t line) const {
+    return static_cast<std::size_t>(line) < jumps_.size() && !jumps_[line].empty() ? &jumps_[line]
+                                                                                   : nullptr;
+  }
+  std::size_t memory_bytes() const { return bytes_; }
+
+ private:
+  DensitySummary summary_;
+  std::vector<Series2<double>> panels_;
+  std::vector<Series1<double>> jumps_;
+  std::size_t bytes_ = 0;
+};
+
+}  // namespace layerpot::core
+
+#endif  // CORE_GEOMETRY_SURFACE_DENSITY_H_

@@ -1,0 +1,224 @@
+#include "core/geometry/survey.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+
+#include "absl/strings/str_format.h"
+#include "core/geometry/decay.h"
+#include "core/math/disjoint_sets.h"
+
+namespace layerpot::core {
+namespace {
+
+// A patch with its second derivatives.
+class Derivatives {
+ public:
+  explicit Derivatives(const Series2<Vec3>& shape)
+      : du_(Derivative(shape, Axis::kU)), dv_(Derivative(shape, Axis::kV)) {}
+
+  SurfaceJet At(Uv at) const {
+    const Tangents<Vec3> du = TangentsAt(du_, at);
+    const Tangents<Vec3> dv = TangentsAt(dv_, at);
+    return {{}, du.value, dv.value, du.du, du.dv, dv.dv};
+  }
+
+ private:
+  Series2<Vec3> du_;
+  Series2<Vec3> dv_;
+};
+
+std::vector<SurfaceJet> JetsAtNodes(const Element& element, const Series2<Vec3>& shape) {
+  const Derivatives derivatives(shape);
+  std::vector<SurfaceJet> jets;
+  for (const Uv& node : element.nodes()) {
+    if (!element.is_triangle()) {
+      jets.push_back(derivatives.At(node));
+    } else if (node.v < 0.9) {
+      jets.push_back(derivatives.At(TriangleToSquare(node)));
+    } else {
+      // The square's derivatives degenerate at the apex, so another corner has to be the apex here.
+      const Derivatives turned(
+          Reparametrized(shape, true, {Uv{1, 0}, Uv{0, 1}, Uv{0, 0}, Uv{0, 0}}));
+      jets.push_back(turned.At(TriangleToSquare({node.v, 1 - node.u - node.v})));
+    }
+  }
+  return jets;
+}
+
+std::vector<double> Weights(const Element& element, const Series2<Vec3>& shape) {
+  const Grid& grid = Grid::Gauss(element.order() + (element.is_triangle() ? 2 : 0));
+  std::vector<double> jacobians;
+  for (const Tangents<Vec3>& point : SampleTangents(shape, grid, grid))
+    jacobians.push_back(Norm(Cross(point.du, point.dv)));
+  if (element.is_triangle()) return element.Integrate(jacobians);
+  for (int k = 0; k < element.size(); ++k)
+    jacobians[k] *= grid.weights()[k % grid.size()] * grid.weights()[k / grid.size()];
+  return jacobians;
+}
+
+double LargestDistance(const std::vector<Vec3>& points) {
+  double largest = 0;
+  for (const Vec3& a : points) {
+    for (const Vec3& b : points) largest = std::max(largest, SquaredNorm(a - b));
+  }
+  return std::sqrt(largest);
+}
+
+// Keeps the points that lie farthest out in a fixed set of directions.
+class Extremes {
+ public:
+  Extremes() {
+    for (int k = 0; k < 125; ++k) {
+      const int x = k % 5 - 2;
+      const int y = k / 5 % 5 - 2;
+      const int z = k / 25 - 2;
+      if (x % 2 != 0 || y % 2 != 0 || z % 2 != 0)
+        directions_.push_back({1.0 * x, 1.0 * y, 1.0 * z});
+    }
+    heights_.assign(directions_.size(), -HUGE_VAL);
+    points_.resize(directions_.size());
+  }
+
+  void Include(const Vec3& point) {
+    for (std::size_t k = 0; k < directions_.size(); ++k) {
+      if (const double height = Dot(directions_[k], point); height > heights_[k]) {
+        heights_[k] = height;
+        points_[k] = point;
+      }
+    }
+  }
+
+  double Diameter() const { return LargestDistance(points_); }
+
+ private:
+  std::vector<Vec3> directions_;
+  std::vector<double> heights_;
+  std::vector<Vec3> points_;
+};
+
+void MeasurePatches(const PatchSet& set, SurfaceSummary& summary) {
+  Extremes extremes;
+  Vec3 moment;
+  for (const Sheet<Vec3>& sheet : set.sheets) {
+    const int terms = std::max(sheet.series.nu, sheet.series.nv);
+    const Grid& grid = Grid::Gauss(terms + 4);
+    const std::vector<Tangents<Vec3>> samples = SampleTangents(sheet.series, grid, grid);
+    for (std::size_t k = 0; k < samples.size(); ++k) {
+      const Vec3 normal = (grid.weights()[k % grid.size()] * grid.weights()[k / grid.size()]) *
+                          Cross(samples[k].du, samples[k].dv);
+      summary.area += Norm(normal);
+      summary.volume += Dot(sheet.anchor + samples[k].value, normal) / 3;
+      moment += normal;
+    }
+    const Grid& outline = Grid::Lobatto(terms > 2 ? 5 : 2);
+    std::vector<Vec3> points;
+    for (const Tangents<Vec3>& sample : SampleTangents(sheet.series, outline, outline)) {
+      extremes.Include(points.emplace_back(sheet.anchor + sample.value));
+    }
+    summary.max_patch_diameter = std::max(summary.max_patch_diameter, LargestDistance(points));
+  }
+  const double length = set.units.length;
+  // On a closed surface the moment is rounding only, which a distant origin would magnify.
+  if (summary.open_edge_count > 0) summary.volume += Dot(set.units.origin, moment) / (3 * length);
+  summary.volume *= length * length * length;
+  summary.area *= length * length;
+  summary.max_patch_diameter *= length;
+  summary.diameter = std::max(extremes.Diameter() * length, summary.max_patch_diameter);
+}
+
+}  // namespace
+
+double EstimateSurfaceError(const PatchSet& set, const std::vector<Seam>& seams) {
+  double error = 0;
+  for (std::size_t patch = 0; patch < set.sheets.size(); ++patch) {
+    const Sheet<Vec3>& sheet = set.sheets[patch];
+    const auto& [shape, index] = set.analytic[patch];
+    if (shape == nullptr) {
+      const Tangents<Vec3> middle = TangentsAt(sheet.series, {0, 0});
+      error = std::max(error, MeasureDecay(sheet.series, sheet.series.nu, 1,
+                                           std::max(Norm(middle.du), Norm(middle.dv)))
+                                  .error);
+      continue;
+    }
+    // An interpolant through Gauss nodes is at its worst on the rim.
+    for (int side = 0; side < 4; ++side) {
+      for (const double t : {-1.0, 0.0}) {
+        const Vec3 exact = set.units.ToWorking(shape->At(index, OnSide(side, t)).r);
+        error = std::max(error,
+                         2 * Norm(sheet.anchor + ValueAt(sheet.series, OnSide(side, t)) - exact));
+      }
+    }
+  }
+  for (const Seam& seam : seams) {
+    const Sheet<Vec3>& a = set.sheets[seam.a.patch];
+    const Sheet<Vec3>& b = set.sheets[seam.b.patch];
+    if (!seam.has_two_sides() || (a.exact_rim && b.exact_rim)) continue;
+    Series1<Vec3> gap = Difference(Trace(a.series, seam.a.side), TraceOfB(seam, b.series));
+    gap[0] += a.anchor - b.anchor;
+    error = std::max(error, Bound(gap));
+  }
+  return error;
+}
+
+std::vector<Node> MakeNodes(const PatchSet& set, const std::vector<Seam>& seams) {
+  DisjointSets bodies(set.sheets.size());
+  for (const Seam& seam : seams) {
+    if (seam.has_two_sides()) bodies.Join(seam.a.patch, seam.b.patch);
+  }
+  std::vector<Node> nodes;
+  nodes.reserve(set.layout.node_count);
+  std::uint32_t body_count = 0;
+  for (std::size_t patch = 0; patch < set.sheets.size(); ++patch) {
+    const std::size_t first = bodies.Find(patch);
+    const std::uint32_t body =
+        first == patch ? body_count++ : nodes[set.layout.patches[first].first_node].body;
+    const Element& element = *set.layout.patches[patch].element;
+    const auto& [shape, index] = set.analytic[patch];
+    const std::vector<double> weights = Weights(element, set.sheets[patch].series);
+    std::vector<SurfaceJet> jets;
+    if (shape == nullptr) jets = JetsAtNodes(element, set.sheets[patch].series);
+    const double length = set.units.length;
+    for (int i = 0; i < element.size(); ++i) {
+      const SurfaceJet jet = shape == nullptr ? jets[i] : shape->At(index, element.nodes()[i]);
+      const bool is_flat = element.is_triangle() && set.sheets[patch].series.nu == 2;
+      nodes.push_back(
+          {.point = ToArray(set.node_points[nodes.size()]),
+           .normal = ToArray(jet.Normal()),
+           .weight = weights[i] * length * length,
+           .mean_curvature = is_flat ? 0 : jet.MeanCurvature() / (shape == nullptr ? length : 1),
+           .body = body});
+    }
+  }
+  return nodes;
+}
+
+SurfaceSummary Summarize(const PatchSet& set, const std::vector<Seam>& seams,
+                         const std::vector<Node>& nodes) {
+  const auto count = [&](Seam::Kind kind) -> std::size_t {
+    return std::count_if(seams.begin(), seams.end(),
+                         [kind](const Seam& seam) { return seam.kind == kind; });
+  };
+  SurfaceSummary summary;
+  summary.patch_count = set.sheets.size();
+  summary.node_count = nodes.size();
+  summary.vertex_count = set.layout.vertex_count;
+  summary.face_count = set.layout.face_count;
+  for (const Node& node : nodes)
+    summary.body_count = std::max<std::size_t>(summary.body_count, node.body + 1);
+  summary.open_edge_count = count(Seam::Kind::kOpen);
+  MeasurePatches(set, summary);
+
+  if (const std::size_t aligned = count(Seam::Kind::kAligned); aligned > 0) {
+    summary.notes.push_back(
+        absl::StrFormat("%d edges join patches whose normals point to opposite sides; the double "
+                        "layer uses the normals as given",
+                        aligned));
+  } else if (summary.open_edge_count == 0 && summary.volume < 0) {
+    summary.notes.emplace_back(
+        "the normals point inward; the double layer uses them as given, so D[1] is +1 inside");
+  }
+  return summary;
+}
+
+}  // namespace layerpot::core

@@ -1,0 +1,96 @@
+#include "core/math/matrix.h"
+
+#include <algorithm>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/math/matrix.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "core/math/lanes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace layerpot::core::HWY_NAMESPACE {
+
+// One tile of c = a b, kept in registers.
+template <int kRows, int kVectors>
+HWY_INLINE void MultiplyTile(const Matrix& a, const Matrix& b, int row, std::size_t col,
+                             Matrix& c) {
+  const Tag d;
+  Lanes sum[kRows][kVectors];
+  for (int i = 0; i < kRows; ++i) {
+    for (int j = 0; j < kVectors; ++j) sum[i][j] = hn::Zero(d);
+  }
+  const double* a_rows = a[row];
+  const double* b_row = b[0] + col;
+  const std::size_t a_stride = a.stride();
+  const std::size_t b_stride = b.stride();
+  for (int k = 0, depth = a.cols(); k < depth; ++k, b_row += b_stride) {
+    for (int i = 0; i < kRows; ++i) {
+      const auto factor = hn::Set(d, a_rows[i * a_stride + k]);
+      for (int j = 0; j < kVectors; ++j) {
+        sum[i][j] = hn::MulAdd(factor, hn::Load(d, b_row + j * hn::Lanes(d)), sum[i][j]);
+      }
+    }
+  }
+  for (int i = 0; i < kRows; ++i) {
+    for (int j = 0; j < kVectors; ++j) hn::Store(sum[i][j], d, c[row + i] + col + j * hn::Lanes(d));
+  }
+}
+
+template <int kRows>
+void MultiplyRows(const Matrix& a, const Matrix& b, int row, std::size_t cols, Matrix& c) {
+  const std::size_t lanes = hn::Lanes(Tag());
+  std::size_t col = 0;
+  for (; col + 2 * lanes < cols; col += 3 * lanes) MultiplyTile<kRows, 3>(a, b, row, col, c);
+  if (col + lanes < cols) {
+    MultiplyTile<kRows, 2>(a, b, row, col, c);
+  } else if (col < cols) {
+    MultiplyTile<kRows, 1>(a, b, row, col, c);
+  }
+}
+
+void MultiplyInto(const Matrix& a, const Matrix& b, bool lower_only, Matrix& c) {
+  for (int row = 0; row < a.rows(); row += 4) {
+    const int rows = std::min(4, a.rows() - row);
+    const std::size_t cols = lower_only ? row + rows : b.cols();
+    if (rows == 4) MultiplyRows<4>(a, b, row, cols, c);
+    if (rows == 3) MultiplyRows<3>(a, b, row, cols, c);
+    if (rows == 2) MultiplyRows<2>(a, b, row, cols, c);
+    if (rows == 1) MultiplyRows<1>(a, b, row, cols, c);
+  }
+}
+
+}  // namespace layerpot::core::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace layerpot::core {
+
+HWY_EXPORT(MultiplyInto);
+
+Matrix Matrix::Transposed() const {
+  Matrix result(cols_, rows_);
+  for (int j = 0; j < cols_; ++j) {
+    for (int i = 0; i < rows_; ++i) result[j][i] = (*this)[i][j];
+  }
+  return result;
+}
+
+Matrix Multiply(const Matrix& a, const Matrix& b) {
+  Matrix c(a.rows(), b.cols());
+  HWY_DYNAMIC_DISPATCH(MultiplyInto)(a, b, false, c);
+  return c;
+}
+
+Matrix MultiplySymmetric(const Matrix& a, const Matrix& b) {
+  Matrix c(a.rows(), b.cols());
+  HWY_DYNAMIC_DISPATCH(MultiplyInto)(a, b, true, c);
+  for (int i = 0; i < c.rows(); ++i) {
+    for (int j = i + 1; j < c.cols(); ++j) c[i][j] = c[j][i];
+  }
+  return c;
+}
+
+}  // namespace layerpot::core
+#endif

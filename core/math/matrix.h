@@ -1,0 +1,71 @@
+// Dense matrices laid out for vector kernels, and their product.
+//
+// Eigen fixes its instruction set when it is compiled. The product here picks one at run time, so
+// that one binary is fast on every processor.
+
+#ifndef CORE_MATH_MATRIX_H_
+#define CORE_MATH_MATRIX_H_
+
+#include <cstddef>
+#include <new>
+#include <vector>
+
+namespace layerpot::core {
+
+// Kernels use vectors of at most this many doubles, and may touch memory up to a multiple of it.
+inline constexpr int kMaxLanes = 8;
+
+constexpr std::size_t PadToLanes(std::size_t count) {
+  return (count + kMaxLanes - 1) / kMaxLanes * kMaxLanes;
+}
+
+template <typename T>
+struct CacheLineAllocator {
+  using value_type = T;
+  static constexpr std::align_val_t kAlignment{64};
+
+  CacheLineAllocator() = default;
+  template <typename U>
+  explicit CacheLineAllocator(const CacheLineAllocator<U>&) {}
+  // NOLINTNEXTLINE(readability-identifier-naming): the standard library calls it by this name.
+  T* allocate(std::size_t n) { return static_cast<T*>(::operator new(n * sizeof(T), kAlignment)); }
+  // NOLINTNEXTLINE(readability-identifier-naming)
+  void deallocate(T* pointer, std::size_t) { ::operator delete(pointer, kAlignment); }
+  bool operator==(const CacheLineAllocator&) const = default;
+};
+
+using AlignedDoubles = std::vector<double, CacheLineAllocator<double>>;
+
+// Row-major. Each row is aligned and padded to whole vectors, and a vector may be read from any
+// entry. Starts as zeros, padding included.
+class Matrix {
+ public:
+  Matrix() = default;
+  Matrix(int rows, int cols)
+      : rows_(rows), cols_(cols), stride_(PadToLanes(cols)), data_(rows * stride_ + kMaxLanes) {}
+
+  int rows() const { return rows_; }
+  int cols() const { return cols_; }
+  std::size_t stride() const { return stride_; }
+  std::size_t memory_bytes() const { return data_.size() * sizeof(double); }
+  double* operator[](int row) { return data_.data() + row * stride_; }
+  const double* operator[](int row) const { return data_.data() + row * stride_; }
+
+  Matrix Transposed() const;
+
+ private:
+  int rows_ = 0;
+  int cols_ = 0;
+  std::size_t stride_ = 0;
+  AlignedDoubles data_;
+};
+
+// a b. Rows of `b` beyond the columns of `a` are not used.
+Matrix Multiply(const Matrix& a, const Matrix& b);
+
+// The same, for a product that is known to be symmetric, in half the time.
+Matrix MultiplySymmetric(const Matrix& a, const Matrix& b);
+
+}  // namespace layerpot::core
+
+#endif  // CORE_MATH_MATRIX_H_

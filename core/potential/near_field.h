@@ -1,0 +1,51 @@
+// The sum over the panels near one target.
+//
+// Each panel is halved towards the target until every part is either far enough for a smooth rule
+// (near), or has a harmonic fit for the boundary reduction (close).
+
+#ifndef CORE_POTENTIAL_NEAR_FIELD_H_
+#define CORE_POTENTIAL_NEAR_FIELD_H_
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/close/reduction.h"
+#include "core/potential/plan.h"
+#include "core/potential/source_cell.h"
+
+namespace layerpot::core {
+
+// Reuses its storage, so keep one for each thread.
+class NearField {
+ public:
+  explicit NearField(const Plan& plan) : plan_(plan) {}
+
+  // Adds each field at `target`, which must not lie on the surface, to `sums`. Returns false if the
+  // budget may have been missed.
+  bool AddTo(const ExactVec3& target, std::span<const std::uint32_t> panels,
+             std::span<FieldValue> sums);
+
+ private:
+  // `halvings` counts those that left the cell about square.
+  void Visit(const SourceCell& source, double smallest_radius, int halvings);
+
+  const Plan& plan_;
+  ReductionWorkspace workspace_;
+
+  // The state of one call.
+  ExactVec3 target_;
+  std::span<FieldValue> sums_;
+  int work_left_ = 0;
+  struct Close {
+    const SourceCell* source;
+    // Null for the last resort.
+    const ReducedCell* reduced;
+  };
+  std::vector<Close> close_;
+  std::vector<const Cell*> close_cells_;
+};
+
+}  // namespace layerpot::core
+
+#endif  // CORE_POTENTIAL_NEAR_FIELD_H_

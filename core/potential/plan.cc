@@ -1,0 +1,88 @@
+#include "core/potential/plan.h"
+
+#include <limits>
+#include <new>
+#include <utility>
+
+#include "core/far/smooth_rule.h"
+#include "core/math/parallel.h"
+
+namespace layerpot::core {
+namespace {
+
+Budget BudgetFor(const Surface& surface, const Plan::Options& options) {
+  const double length = surface.units().length;
+  // The promise allows for the nearest patch. The largest one is on the safe side of that.
+  const double patch_size = surface.summary().max_patch_diameter / length;
+  return {.value = options.tolerance,
+          .gradient = options.gradient ? 100 * options.tolerance / patch_size : HUGE_VAL,
+          .crowding =
+              static_cast<double>(surface.panels().size()) * length / surface.summary().diameter};
+}
+
+}  // namespace
+
+ScaledField::ScaledField(const Surface& surface, const SurfaceDensity* sigma,
+                         const SurfaceDensity* mu) {
+  const double max_sigma = sigma != nullptr ? sigma->summary().max_abs : 0;
+  const double max_mu = mu != nullptr ? mu->summary().max_abs : 0;
+  const double diameter = surface.summary().diameter;
+  scale_ = max_mu + max_sigma * diameter;
+  if (scale_ == 0) return;
+  sigma_factor_ = max_sigma * surface.units().length / scale_;
+  mu_factor_ = max_mu / scale_;
+  typical_gradient_ = surface.units().length / diameter;
+  if (sigma_factor_ > 0) sigma_ = sigma;
+  if (mu_factor_ > 0) mu_ = mu;
+}
+
+Layers ScaledField::OnPanel(std::size_t panel) const {
+  const auto scaled = [panel](const SurfaceDensity* density, double factor) {
+    return density != nullptr
+               ? density->OnPanel(panel).Map([factor](double c) { return factor * c; })
+               : Series2<double>();
+  };
+  return {scaled(sigma_, sigma_factor_), scaled(mu_, mu_factor_), sigma_ != nullptr,
+          mu_ != nullptr};
+}
+
+bool ScaledField::Jump(std::int64_t line, Series1<double>& jump) const {
+  const Series1<double>* own = mu_ != nullptr ? mu_->Jump(line) : nullptr;
+  if (own == nullptr) return false;
+  jump = *own;
+  for (double& c : jump) c *= mu_factor_;
+  return true;
+}
+
+Plan::Plan(const Surface& surface, const Factorizations& factorizations,
+           std::span<const ScaledField> fields, const Options& options)
+    : surface_(surface),
+      fields_(fields),
+      context_{BudgetFor(surface, options), factorizations},
+      roots_(surface.panels().size()) {
+  std::vector<CompositeRule> rules(roots_.size());
+  ParallelFor(roots_.size(), options.threads, [&](std::size_t panel) {
+    const Cell& cell = *surface.panels()[panel].root;
+    std::vector<Layers> layers;
+    for (const ScaledField& field : fields) layers.push_back(field.OnPanel(panel));
+    rules[panel] = MakeCompositeRule(cell, layers, kNeighbourhood * cell.radius(), budget());
+    roots_[panel] = std::make_unique<const SourceCell>(cell, std::move(layers), context_);
+  });
+
+  std::vector<int> starts = {0};
+  for (const CompositeRule& rule : rules) {
+    if (rule.sources.size() > std::numeric_limits<int>::max() / 2 - starts.back())
+      throw std::bad_alloc();
+    starts.push_back(starts.back() + rule.sources.size());
+    meets_budget_ = meets_budget_ && rule.meets_budget;
+  }
+  Sources sources(starts.back(), roots_[0]->fields());
+  for (std::size_t panel = 0; panel < rules.size(); ++panel) {
+    sources.Insert(std::exchange(rules[panel].sources, {}), starts[panel],
+                   roots_[panel]->cell().center());
+  }
+  far_field_ = std::make_unique<const FarField>(std::move(sources), std::move(starts));
+  context_.bytes += far_field_->memory_bytes();
+}
+
+}  // namespace layerpot::core

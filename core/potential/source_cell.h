@@ -1,0 +1,60 @@
+// A cell with the densities on it, and all that has been prepared for targets near it.
+
+#ifndef CORE_POTENTIAL_SOURCE_CELL_H_
+#define CORE_POTENTIAL_SOURCE_CELL_H_
+
+#include <array>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "core/close/factorization.h"
+#include "core/close/reduction.h"
+#include "core/far/sources.h"
+#include "core/geometry/cell.h"
+#include "core/geometry/layers.h"
+#include "core/geometry/surface.h"
+#include "core/math/lazy.h"
+
+namespace layerpot::core {
+
+// What all source cells of one plan share.
+struct SourceContext {
+  Budget budget;
+  const Factorizations& factorizations;
+  mutable ByteCounter bytes = 0;
+};
+
+// Rules, fits and halves are made on first use. Thread-safe.
+class SourceCell {
+ public:
+  using Children = std::array<std::unique_ptr<const SourceCell>, 2>;
+
+  // A cell has a smooth rule for each of these distances from its centre, in radii.
+  static constexpr std::array<double, 4> kRungs = {1.25, 1.6, 2.2, kNeighbourhood};
+
+  SourceCell(const Cell& cell, std::vector<Layers> fields, const SourceContext& context);
+
+  const Cell& cell() const { return cell_; }
+  std::span<const Layers> fields() const { return fields_; }
+
+  // The cheapest rule for a target `ratio` radii from the centre, relative to the centre. Null if
+  // no rule is good enough.
+  const Sources* RuleFor(double ratio) const;
+  // Null if no harmonic polynomial fits the densities.
+  const ReducedCell* Reduced() const;
+  const Children& children() const;
+
+ private:
+  const Cell& cell_;
+  std::vector<Layers> fields_;
+  const SourceContext& context_;
+  std::array<Lazy<std::optional<Sources>>, kRungs.size()> rules_;
+  Lazy<std::unique_ptr<const ReducedCell>> reduced_;
+  Lazy<Children> children_;
+};
+
+}  // namespace layerpot::core
+
+#endif  // CORE_POTENTIAL_SOURCE_CELL_H_

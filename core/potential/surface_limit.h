@@ -1,0 +1,33 @@
+// Limits of the fields on the surface.
+//
+// A limit is the field at a point that is off the surface by 1e-19 of a panel, which double-doubles
+// can tell from the surface. The point lies over a spot just inside one panel, so it is on the
+// wanted side at edges and corners of any shape.
+
+#ifndef CORE_POTENTIAL_SURFACE_LIMIT_H_
+#define CORE_POTENTIAL_SURFACE_LIMIT_H_
+
+#include <cstdint>
+#include <span>
+
+#include "core/geometry/closest_point.h"
+#include "core/potential/near_field.h"
+#include "core/potential/plan.h"
+#include "core/types.h"
+
+namespace layerpot::core {
+
+struct LimitOutcome {
+  bool within_budget = true;
+  bool unbounded = false;
+};
+
+// Adds the near panels' share of the limit at `at` to `sums`, which hold the far field. A gradient
+// that has no limit there becomes NaN.
+LimitOutcome AddSurfaceLimit(const Plan& plan, const SurfaceFoot& at, Side side,
+                             std::span<const std::uint32_t> panels, NearField& near_field,
+                             std::span<FieldValue> sums);
+
+}  // namespace layerpot::core
+
+#endif  // CORE_POTENTIAL_SURFACE_LIMIT_H_
