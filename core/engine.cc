@@ -9,6 +9,7 @@
 #include "core/geometry/surface_density.h"
 #include "core/math/lazy.h"
 #include "core/potential/evaluate.h"
+#include "core/potential/near_field.h"
 #include "core/potential/plan.h"
 
 namespace layerpot::core {
@@ -130,7 +131,8 @@ absl::StatusOr<Results> Potential::Evaluate(std::span<const double> targets,
             *geometry.surface, geometry.factorizations, state_->fields,
             Plan::Options{std::pow(10.0, -digits), options.gradient, options.threads});
       });
-  return EvaluatePlan(*plan, targets, options.side, options.threads);
+  return EvaluatePlan(*plan, targets, options.side, options.threads,
+                      [&plan] { return std::make_unique<NearField>(*plan); });
 }
 
 absl::Status CheckOptions(const EvaluateOptions& options) {

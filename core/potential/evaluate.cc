@@ -8,7 +8,7 @@
 
 #include "core/geometry/closest_point.h"
 #include "core/math/parallel.h"
-#include "core/potential/near_field.h"
+#include "core/potential/near_sum.h"
 #include "core/potential/surface_limit.h"
 
 namespace layerpot::core {
@@ -59,12 +59,12 @@ Placement Place(const Surface& surface, const Vec3& target, Side side) {
 }
 
 TargetStatus AddNearField(const Plan& plan, const Placement& placement, const FarTarget& target,
-                          Side side, NearField& near_field, std::span<FieldValue> sums) {
+                          Side side, NearSum& near_sum, std::span<FieldValue> sums) {
   LimitOutcome outcome;
   if (placement.foot) {
-    outcome = AddSurfaceLimit(plan, *placement.foot, side, target.near_panels, near_field, sums);
+    outcome = AddSurfaceLimit(plan, *placement.foot, side, target.near_panels, near_sum, sums);
   } else {
-    outcome.within_budget = near_field.AddTo(Widen(target.point), target.near_panels, sums);
+    outcome.within_budget = near_sum.AddTo(Widen(target.point), target.near_panels, sums);
   }
   for (FieldValue& sum : sums) {
     if (std::isfinite(sum.value) && (outcome.unbounded || std::isfinite(SquaredNorm(sum.gradient))))
@@ -77,7 +77,7 @@ TargetStatus AddNearField(const Plan& plan, const Placement& placement, const Fa
 }
 
 void EvaluateBlock(const Plan& plan, std::span<const double> targets, std::size_t first,
-                   std::size_t count, Side side, Results& results) {
+                   std::size_t count, Side side, NearSum& near_sum, Results& results) {
   const Surface& surface = plan.surface();
   const std::size_t fields = plan.fields().size();
   std::vector<Placement> placements;
@@ -94,11 +94,10 @@ void EvaluateBlock(const Plan& plan, std::span<const double> targets, std::size_
   std::vector<FieldValue> sums(count * fields);
   plan.far_field().AddTo(far_targets, plan.budget().has_gradient(), sums);
 
-  NearField near_field(plan);
   for (std::size_t i = 0; i < count; ++i) {
     const std::span<FieldValue> own = std::span(sums).subspan(i * fields, fields);
     results.statuses[first + i] =
-        AddNearField(plan, placements[i], far_targets[i], side, near_field, own);
+        AddNearField(plan, placements[i], far_targets[i], side, near_sum, own);
     for (std::size_t field = 0; field < fields; ++field) {
       const std::size_t index = (first + i) * fields + field;
       const double factor = plan.fields()[field].scale() * placements[i].nearer;
@@ -113,7 +112,8 @@ void EvaluateBlock(const Plan& plan, std::span<const double> targets, std::size_
 
 }  // namespace
 
-Results EvaluatePlan(const Plan& plan, std::span<const double> targets, Side side, int threads) {
+Results EvaluatePlan(const Plan& plan, std::span<const double> targets, Side side, int threads,
+                     NearSumFactory make_near_sum) {
   const std::size_t count = targets.size() / 3;
   Results results;
   results.values.resize(count * plan.fields().size());
@@ -121,7 +121,7 @@ Results EvaluatePlan(const Plan& plan, std::span<const double> targets, Side sid
   results.statuses.resize(count);
   ParallelFor((count + kBlock - 1) / kBlock, threads, [&](std::size_t block) {
     EvaluateBlock(plan, targets, block * kBlock, std::min(kBlock, count - block * kBlock), side,
-                  results);
+                  *make_near_sum(), results);
   });
   return results;
 }

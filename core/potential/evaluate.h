@@ -3,15 +3,22 @@
 #ifndef CORE_POTENTIAL_EVALUATE_H_
 #define CORE_POTENTIAL_EVALUATE_H_
 
+#include <memory>
 #include <span>
 
+#include "absl/functional/function_ref.h"
+#include "core/potential/near_sum.h"
 #include "core/potential/plan.h"
 #include "core/types.h"
 
 namespace layerpot::core {
 
+// Called on any thread, for one that is to work on some targets.
+using NearSumFactory = absl::FunctionRef<std::unique_ptr<NearSum>()>;
+
 // `targets` are finite, of shape (n, 3), and like the results in the user's units.
-Results EvaluatePlan(const Plan& plan, std::span<const double> targets, Side side, int threads);
+Results EvaluatePlan(const Plan& plan, std::span<const double> targets, Side side, int threads,
+                     NearSumFactory make_near_sum);
 
 }  // namespace layerpot::core
 

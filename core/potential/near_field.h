@@ -1,4 +1,4 @@
-// The sum over the panels near one target.
+// The near sum that keeps the tolerance.
 //
 // Each panel is halved towards the target until every part is either far enough for a smooth rule
 // (near), or has a harmonic fit for the boundary reduction (close).
@@ -11,20 +11,18 @@
 #include <vector>
 
 #include "core/close/reduction.h"
+#include "core/potential/near_sum.h"
 #include "core/potential/plan.h"
 #include "core/potential/source_cell.h"
 
 namespace layerpot::core {
 
-// Reuses its storage, so keep one for each thread.
-class NearField {
+class NearField final : public NearSum {
  public:
   explicit NearField(const Plan& plan) : plan_(plan) {}
 
-  // Adds each field at `target`, which must not lie on the surface, to `sums`. Returns false if the
-  // budget may have been missed.
   bool AddTo(const ExactVec3& target, std::span<const std::uint32_t> panels,
-             std::span<FieldValue> sums);
+             std::span<FieldValue> sums) override;
 
  private:
   // `halvings` counts those that left the cell about square.

@@ -43,7 +43,7 @@ bool IsOnRim(const Cell& panel, Uv at, double thickness) {
 }  // namespace
 
 LimitOutcome AddSurfaceLimit(const Plan& plan, const SurfaceFoot& at, Side side,
-                             std::span<const std::uint32_t> panels, NearField& near_field,
+                             std::span<const std::uint32_t> panels, NearSum& near_sum,
                              std::span<FieldValue> sums) {
   const Cell& panel = plan.root(at.panel).cell();
   const double height = 1e-19 * std::min(panel.length(Axis::kU), panel.length(Axis::kV));
@@ -52,9 +52,9 @@ LimitOutcome AddSurfaceLimit(const Plan& plan, const SurfaceFoot& at, Side side,
     const ExactVec3 point = ValueAt(panel.exact(), spot);
     const Vec3 step = height * NormalAt(panel, spot);
     std::vector<FieldValue> limit(sums.size());
-    if (side != Side::kInterior && !near_field.AddTo(point + Widen(step), panels, limit))
+    if (side != Side::kInterior && !near_sum.AddTo(point + Widen(step), panels, limit))
       outcome.within_budget = false;
-    if (side != Side::kExterior && !near_field.AddTo(point - Widen(step), panels, limit))
+    if (side != Side::kExterior && !near_sum.AddTo(point - Widen(step), panels, limit))
       outcome.within_budget = false;
     if (side == Side::kAverage) {
       for (FieldValue& field : limit) field = {field.value / 2, 0.5 * field.gradient};

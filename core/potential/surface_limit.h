@@ -11,7 +11,7 @@
 #include <span>
 
 #include "core/geometry/closest_point.h"
-#include "core/potential/near_field.h"
+#include "core/potential/near_sum.h"
 #include "core/potential/plan.h"
 #include "core/types.h"
 
@@ -25,7 +25,7 @@ struct LimitOutcome {
 // Adds the near panels' share of the limit at `at` to `sums`, which hold the far field. A gradient
 // that has no limit there becomes NaN.
 LimitOutcome AddSurfaceLimit(const Plan& plan, const SurfaceFoot& at, Side side,
-                             std::span<const std::uint32_t> panels, NearField& near_field,
+                             std::span<const std::uint32_t> panels, NearSum& near_sum,
                              std::span<FieldValue> sums);
 
 }  // namespace layerpot::core
