@@ -1,3 +1,4 @@
+find_package(CLI11 CONFIG REQUIRED)
 find_package(OpenSSL REQUIRED COMPONENTS Crypto)
 find_package(Threads REQUIRED)
 
@@ -17,3 +18,7 @@ target_link_libraries(layerpot_server
          absl::statusor absl::strings absl::synchronization absl::time Threads::Threads
   PRIVATE OpenSSL::Crypto)
 add_library(layerpot::server ALIAS layerpot_server)
+
+add_executable(layerpot-server main.cc)
+target_compile_definitions(layerpot-server PRIVATE LAYERPOT_VERSION="${PROJECT_VERSION}")
+target_link_libraries(layerpot-server PRIVATE layerpot::server CLI11::CLI11)

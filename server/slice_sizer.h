@@ -18,8 +18,9 @@ class SliceSizer {
   // Short enough that other calls and cancellations hardly wait, and long against the cost of a
   // turn.
   static constexpr Seconds kGoal{0.075};
-  // Fewer would leave threads idle at the end of each slice.
-  static constexpr std::size_t kMinTargetsPerThread = 16;
+  // The engine hands targets to its threads in blocks. Whole multiples of this keep all of them
+  // busy.
+  static constexpr std::size_t kMinTargetsPerThread = 32;
   // A few cheap targets say little about the next ones.
   static constexpr std::size_t kMaxGrowth = 4;
 
@@ -34,8 +35,8 @@ class SliceSizer {
   void Record(std::size_t count, Seconds elapsed) {
     if (count < size_ && elapsed < kGoal) return;
     const double growth = kGoal / std::max(elapsed, kGoal / kMaxGrowth);
-    size_ = std::clamp(static_cast<std::size_t>(growth * static_cast<double>(count)), min_size_,
-                       max_size_);
+    const auto wanted = static_cast<std::size_t>(growth * static_cast<double>(count));
+    size_ = std::clamp(wanted - wanted % min_size_, min_size_, max_size_);
   }
 
  private:
