@@ -29,6 +29,7 @@ add_subdirectory(client/plot)
 add_subdirectory(proto)
 add_subdirectory(server)
 add_subdirectory(client/library)
+add_subdirectory(client/cli)
 add_subdirectory(examples)
 
 if(LAYERPOT_BUILD_TESTS)

@@ -22,7 +22,8 @@ absl::Status CheckTargets(std::span<const double> targets) {
   }
   for (std::size_t i = 0; i < targets.size(); ++i) {
     if (!std::isfinite(targets[i])) {
-      return absl::InvalidArgumentError(absl::StrCat("target ", i / 3, " has the coordinate ",
+      return absl::InvalidArgumentError(absl::StrCat("target ", i / 3,
+                                                     " (counting from 0) has the coordinate ",
                                                      targets[i], ", which is not finite"));
     }
   }

@@ -1,0 +1,215 @@
+#include "client/cli/arguments.h"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <algorithm>
+#include <filesystem>
+#include <utility>
+
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "client/cli/geometry.h"
+#include "server/server.h"
+
+namespace layerpot::cli {
+namespace {
+
+constexpr char kEvalExamples[] = R"(Examples:
+  layerpot eval sphere:8:p=7 --dlp 1 --targets points.csv
+  layerpot eval hull.obj --slp sigma.npy --dlp 'exp(x*y)' --sum --gradient --targets t.npy -o u.npy)";
+
+// An option whose value is one of a few words.
+template <typename Value, typename Target>
+void AddChoice(CLI::App& command, const std::string& name, Target& target,
+               const std::vector<std::pair<std::string, Value>>& choices, const std::string& help) {
+  std::vector<std::string> words;
+  words.reserve(choices.size());
+  for (const auto& choice : choices) words.push_back(choice.first);
+  const auto choose = [&target, choices](const std::string& word) {
+    for (const auto& choice : choices) {
+      if (choice.first == word) target = choice.second;
+    }
+  };
+  command.add_option_function<std::string>(name, choose, help)
+      ->type_name(absl::StrJoin(words, "|"))
+      ->check(CLI::IsMember(words).description(""));
+}
+
+std::string CheckTolerance(const std::string& text) {
+  double value = 0;
+  if (absl::SimpleAtod(text, &value) && value >= 1e-12 && value <= 1e-3) return "";
+  return absl::StrCat("the tolerance must be from 1e-12 to 1e-3, not '", text, "'");
+}
+
+std::string CheckNotEmpty(const std::string& text) { return text.empty() ? "is empty" : ""; }
+
+CLI::Option* AddPath(CLI::App& command, const std::string& name, std::string& path,
+                     const std::string& help) {
+  return command.add_option(name, path, help)->type_name("FILE")->check(CheckNotEmpty);
+}
+
+void AddServer(CLI::App& command, ServerArguments& server) {
+  command
+      .add_option_function<std::string>(
+          "--server", [&server](const std::string& addresses) { server.addresses = addresses; },
+          "Use the first of these servers that answers (default: one inside this process)")
+      ->type_name("HOST:PORT[,...]")
+      ->group("Server");
+  command
+      .add_option("--threads", server.threads,
+                  "Compute threads of the server inside this process (default: one a processor)")
+      ->type_name("N")
+      ->check(CLI::Range(1, server::kMaxThreads).description(""))
+      ->group("Server");
+}
+
+void AddGeometry(CLI::App& command, GeometryArguments& geometry) {
+  command
+      .add_option("GEOMETRY", geometry.sources,
+                  "Mesh files, .npy patches and shapes such as sphere:8:p=7, which form one "
+                  "surface; or the id of a registered geometry")
+      ->type_name("")
+      ->required();
+  AddPath(command, "--patch-nodes", geometry.patch_nodes,
+          "The (m, 2) node coordinates of .npy triangle patches");
+  command
+      .add_option("--order", geometry.order,
+                  "Density nodes a direction on mesh faces (default: 4, or the element's own)")
+      ->type_name("P")
+      ->check(CLI::Range(1, 16).description(""));
+}
+
+void AddDensities(CLI::App& command, DensityArguments& densities) {
+  command
+      .add_option("--slp", densities.slp,
+                  "Single layer density: a .npy or CSV file, or an expression in x y z nx ny nz H "
+                  "body; may be repeated")
+      ->type_name("DENSITY")
+      ->allow_extra_args(false);
+  command.add_option("--dlp", densities.dlp, "Double layer density, likewise")
+      ->type_name("DENSITY")
+      ->allow_extra_args(false);
+  AddChoice<DensityLocation>(command, "--density-at", densities.location,
+                             {{"nodes", DensityLocation::kNodes},
+                              {"vertices", DensityLocation::kVertices},
+                              {"faces", DensityLocation::kFaces}},
+                             "Where a file's values are given (default: by their number)");
+  AddChoice<Continuity>(command, "--continuity", densities.continuity,
+                        {{"auto", Continuity::kAuto},
+                         {"continuous", Continuity::kContinuous},
+                         {"per-patch", Continuity::kPerPatch}},
+                        "Whether densities are stitched between patches (default: auto)");
+}
+
+void AddOutput(CLI::App& command, std::string& output) {
+  AddPath(command, "-o,--output", output, "A .npy or CSV file (default: CSV on standard output)");
+}
+
+void AddEvaluation(CLI::App& command, Arguments& arguments) {
+  AddPath(command, "--targets", arguments.targets,
+          "Points as a .npy array (n, 3) or a text table, or the surface's own nodes")
+      ->type_name("FILE|nodes")
+      ->required();
+  command.add_flag("--gradient", arguments.evaluate.gradient, "Add the x, y and z derivatives");
+  command.add_flag("--sum", arguments.sum, "Write S[slp] + D[dlp] instead of each layer");
+  AddChoice<Side>(
+      command, "--side", arguments.evaluate.side,
+      {{"exterior", Side::kExterior}, {"interior", Side::kInterior}, {"average", Side::kAverage}},
+      "The limit for targets on the surface (default: average)");
+  command
+      .add_option("--tol", arguments.evaluate.tolerance,
+                  "Tolerance, from 1e-12 to 1e-3 (default: 1e-9)")
+      ->type_name("TOL")
+      ->check(CheckTolerance);
+  command.add_option("--method", "How close targets are evaluated")
+      ->type_name("auto")
+      ->check(CLI::IsMember({"auto"}).description(""));
+  AddOutput(command, arguments.output);
+  AddPath(command, "--status", arguments.status_output, "Write each target's status to this file");
+  command.add_flag("--strict", arguments.strict,
+                   "Exit with 1 unless every target's status is fine");
+}
+
+// Throws the usage errors that involve several arguments.
+void CheckCombination(const Arguments& arguments) {
+  const GeometryArguments& geometry = arguments.geometry;
+  if (std::any_of(geometry.sources.begin(), geometry.sources.end(), IsGeometryId) &&
+      (geometry.sources.size() > 1 || geometry.order != 0 || !geometry.patch_nodes.empty())) {
+    throw CLI::ValidationError(
+        "an id names a finished geometry: it takes no other parts, --order or --patch-nodes");
+  }
+  if (arguments.command != Command::kEval) return;
+  const DensityArguments& densities = arguments.densities;
+  if (densities.slp.empty() && densities.dlp.empty()) {
+    throw CLI::ValidationError("eval needs --slp, --dlp or both");
+  }
+  if (std::filesystem::path(arguments.output).lexically_normal() ==
+      std::filesystem::path(arguments.status_output).lexically_normal()) {
+    throw CLI::ValidationError("--status and the results need different destinations");
+  }
+}
+
+}  // namespace
+
+std::variant<Arguments, ExitCode> ParseArguments(int argc, const char* const* argv) {
+  Arguments arguments;
+  CLI::App app("Evaluates Laplace layer potentials at any distance from a surface.", "layerpot");
+  app.set_version_flag("--version", "layerpot " LAYERPOT_VERSION);
+  app.require_subcommand(0, 1);
+  app.failure_message([](const CLI::App* root, const CLI::Error& error) {
+    const std::vector<CLI::App*> commands = root->get_subcommands();
+    return absl::StrCat("layerpot: ", error.what(), "\nRun 'layerpot ",
+                        commands.empty() ? "" : commands[0]->get_name() + " ",
+                        "--help' for usage.\n");
+  });
+  const auto add_command = [&](Command command, const char* name, const char* help) -> CLI::App& {
+    return *app.add_subcommand(name, help)->callback([&arguments, command] {
+      arguments.command = command;
+      CheckCombination(arguments);
+    });
+  };
+
+  CLI::App& eval = add_command(Command::kEval, "eval", "Evaluate layer potentials at targets");
+  AddGeometry(eval, arguments.geometry);
+  AddDensities(eval, arguments.densities);
+  AddEvaluation(eval, arguments);
+  eval.footer(kEvalExamples);
+
+  CLI::App& nodes =
+      add_command(Command::kNodes, "nodes", "Write the nodes at which densities are given");
+  AddGeometry(nodes, arguments.geometry);
+  AddOutput(nodes, arguments.output);
+
+  AddGeometry(
+      add_command(Command::kRegister, "register", "Send a geometry to a server and print its id"),
+      arguments.geometry);
+
+  add_command(Command::kList, "list", "List a server's geometries");
+
+  CLI::App& info =
+      add_command(Command::kInfo, "info",
+                  "Describe a geometry, and how well it and any densities are resolved");
+  AddGeometry(info, arguments.geometry);
+  AddDensities(info, arguments.densities);
+
+  add_command(Command::kDrop, "drop", "Remove a geometry from a server, for every client")
+      .add_option("ID", arguments.id_to_drop, "As register prints it")
+      ->type_name("")
+      ->required();
+
+  for (CLI::App* command : app.get_subcommands(nullptr)) AddServer(*command, arguments.server);
+
+  try {
+    app.parse(argc, argv);
+    if (app.get_subcommands().empty()) {
+      throw CLI::ValidationError("give a command: eval, nodes, register, list, info or drop");
+    }
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? ExitCode::kSuccess : ExitCode::kUsage;
+  }
+  return arguments;
+}
+
+}  // namespace layerpot::cli

@@ -1,0 +1,211 @@
+#include "client/cli/densities.h"
+
+#include <algorithm>
+#include <cstddef>
+#include <filesystem>
+#include <functional>
+#include <numeric>
+#include <optional>
+#include <span>
+#include <system_error>
+#include <utility>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "client/cli/geometry.h"
+#include "client/cli/report.h"
+#include "client/io/expression.h"
+#include "client/io/read.h"
+
+namespace layerpot::cli {
+namespace {
+
+// A set of points that a density may be given on.
+struct Support {
+  DensityLocation location;
+  const char* name;
+  std::size_t size;
+};
+
+// "50000 (nodes), 2502 (vertices) or 5000 (faces)".
+std::string Describe(std::span<const Support> supports) {
+  std::string text;
+  for (std::size_t i = 0; i < supports.size(); ++i) {
+    if (i > 0) text += i + 1 == supports.size() ? " or " : ", ";
+    absl::StrAppend(&text, supports[i].size, " (", supports[i].name, ")");
+  }
+  return text;
+}
+
+// Whether `axes` are (patches, m) or (patches, p, p), with one element a node.
+bool IsPatchShaped(std::span<const std::size_t> axes, const GeometryInfo& geometry) {
+  return (axes.size() == 2 || (axes.size() == 3 && axes[1] == axes[2])) &&
+         axes[0] == geometry.patch_count &&
+         std::reduce(axes.begin(), axes.end(), std::size_t{1}, std::multiplies()) ==
+             geometry.node_count;
+}
+
+// For text that is no valid expression: whether the user meant a file.
+bool IsMeantAsFile(const std::string& text) {
+  const std::string extension = std::filesystem::path(text).extension().string();
+  std::error_code ignored;
+  return text == "-" || std::filesystem::exists(text, ignored) ||
+         (extension.size() > 2 &&
+          std::all_of(extension.begin() + 1, extension.end(), absl::ascii_isalpha));
+}
+
+// Collects the densities of one flag.
+class LayerLoader {
+ public:
+  LayerLoader(const char* flag, const Arguments& arguments, const GeometryInfo& geometry,
+              LazyNodes& nodes)
+      : flag_(flag), arguments_(arguments), geometry_(geometry), nodes_(nodes) {}
+
+  absl::StatusOr<std::vector<Density>> Load(const std::vector<std::string>& sources) && {
+    for (const std::string& source : sources) {
+      absl::StatusOr<io::Expression> expression = io::Expression::Parse(source);
+      if (!expression.ok() && !IsMeantAsFile(source)) return At(flag_, expression.status());
+      absl::Status status = expression.ok() ? AddExpression(*expression) : AddFile(source);
+      if (!status.ok()) return status;
+    }
+    return std::move(densities_);
+  }
+
+ private:
+  absl::Status AddExpression(io::Expression& expression) {
+    if (const std::optional<double> constant = expression.constant()) {
+      densities_.emplace_back(*constant);
+      return absl::OkStatus();
+    }
+    const absl::StatusOr<Nodes>& nodes = nodes_.Get();
+    if (!nodes.ok()) return nodes.status();
+    absl::StatusOr<std::vector<double>> values =
+        expression.Sample({.points = nodes->points,
+                           .normals = nodes->normals,
+                           .mean_curvatures = nodes->mean_curvatures,
+                           .bodies = nodes->bodies});
+    if (!values.ok()) return At(flag_, values.status());
+    Add(*std::move(values), DensityLocation::kNodes);
+    return absl::OkStatus();
+  }
+
+  absl::Status AddFile(const std::string& path) {
+    const absl::StatusOr<io::Array> array = io::ReadDensity(path);
+    if (!array.ok()) return array.status();
+    const absl::StatusOr<Support> support = FindSupport(*array);
+    if (!support.ok()) return support.status();
+    const std::size_t count = array->values.size() / support->size;
+    for (std::size_t column = 0; column < count; ++column) {
+      std::vector<double> values(support->size);
+      for (std::size_t i = 0; i < values.size(); ++i) values[i] = array->values[i * count + column];
+      Add(std::move(values), support->location);
+    }
+    return absl::OkStatus();
+  }
+
+  void Add(std::vector<double> values, DensityLocation location) {
+    densities_.emplace_back(
+        std::move(values),
+        DensityOptions{.location = location, .continuity = arguments_.densities.continuity});
+  }
+
+  // Those that the geometry has and --density-at allows.
+  std::vector<Support> AllowedSupports() const {
+    std::vector<Support> supports = {
+        {DensityLocation::kNodes, "nodes", geometry_.node_count},
+        {DensityLocation::kVertices, "vertices", geometry_.vertex_count},
+        {DensityLocation::kFaces, "faces", geometry_.face_count}};
+    std::erase_if(supports, [&](const Support& support) {
+      return support.size == 0 ||
+             support.location != arguments_.densities.location.value_or(support.location);
+    });
+    return supports;
+  }
+
+  absl::StatusOr<Support> FindSupport(const io::Array& array) const {
+    const std::string surface = GeometryName(arguments_.geometry);
+    const std::vector<Support> allowed = AllowedSupports();
+    if (allowed.empty()) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("--density-at must be nodes, since ", surface, " is not a mesh"));
+    }
+    const std::span<const std::size_t> shape = array.shape;
+    const std::string has = shape.size() == 1
+                                ? absl::StrCat(flag_, " has ", Count(shape[0], "value"))
+                                : absl::StrCat(flag_, " has shape ", io::FormatShape(shape));
+    if (!shape.empty() && !array.values.empty()) {
+      std::vector<Support> fitting = allowed;
+      std::erase_if(fitting, [&](const Support& support) {
+        return shape.size() > 2 || shape[0] != support.size;
+      });
+      if (fitting.size() == 1) return fitting[0];
+      if (fitting.size() > 1) {
+        return absl::InvalidArgumentError(absl::StrCat(has, ", which on ", surface, " may be ",
+                                                       Describe(fitting),
+                                                       ": choose with --density-at"));
+      }
+      if (allowed[0].location == DensityLocation::kNodes &&
+          (IsPatchShaped(shape, geometry_) ||
+           IsPatchShaped(shape.first(shape.size() - 1), geometry_))) {
+        return allowed[0];
+      }
+    }
+    return absl::InvalidArgumentError(
+        absl::StrCat(has, "; ", surface, " takes ", Describe(allowed),
+                     shape.size() == 1 ? "" : " values, with a last axis for several densities"));
+  }
+
+  const char* flag_;
+  const Arguments& arguments_;
+  const GeometryInfo& geometry_;
+  LazyNodes& nodes_;
+  std::vector<Density> densities_;
+};
+
+void AddNames(const char* stem, std::size_t count, std::vector<std::string>& names) {
+  for (std::size_t i = 0; i < count; ++i)
+    names.push_back(count == 1 ? stem : absl::StrCat(stem, i));
+}
+
+NamedFields Separately(std::vector<Density> slp, std::vector<Density> dlp) {
+  NamedFields named;
+  AddNames("slp", slp.size(), named.names);
+  AddNames("dlp", dlp.size(), named.names);
+  for (Density& density : slp) named.fields.push_back({.slp = std::move(density)});
+  for (Density& density : dlp) named.fields.push_back({.dlp = std::move(density)});
+  return named;
+}
+
+// A single density goes with each of the other layer's.
+absl::StatusOr<NamedFields> InPairs(std::vector<Density> slp, std::vector<Density> dlp) {
+  if (slp.size() > 1 && dlp.size() > 1 && slp.size() != dlp.size()) {
+    return absl::InvalidArgumentError(absl::StrCat("--sum pairs the densities, but --slp has ",
+                                                   slp.size(), " and --dlp has ", dlp.size()));
+  }
+  const std::size_t count = std::max(slp.size(), dlp.size());
+  const auto take = [count](std::vector<Density>& layer, std::size_t i) -> std::optional<Density> {
+    if (layer.empty()) return std::nullopt;
+    if (layer.size() == count) return std::move(layer[i]);
+    return layer[0];
+  };
+  NamedFields named;
+  AddNames("u", count, named.names);
+  for (std::size_t i = 0; i < count; ++i) {
+    named.fields.push_back({.slp = take(slp, i), .dlp = take(dlp, i)});
+  }
+  return named;
+}
+
+}  // namespace
+
+absl::StatusOr<NamedFields> LoadFields(const Arguments& arguments, const GeometryInfo& geometry,
+                                       LazyNodes& nodes) {
+  auto slp = LayerLoader("--slp", arguments, geometry, nodes).Load(arguments.densities.slp);
+  if (!slp.ok()) return slp.status();
+  auto dlp = LayerLoader("--dlp", arguments, geometry, nodes).Load(arguments.densities.dlp);
+  if (!dlp.ok()) return dlp.status();
+  if (arguments.sum) return InPairs(*std::move(slp), *std::move(dlp));
+  return Separately(*std::move(slp), *std::move(dlp));
+}
+
+}  // namespace layerpot::cli

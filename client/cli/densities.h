@@ -1,0 +1,29 @@
+// Turns --slp and --dlp into the fields to evaluate.
+
+#ifndef CLIENT_CLI_DENSITIES_H_
+#define CLIENT_CLI_DENSITIES_H_
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "client/cli/arguments.h"
+#include "client/cli/lazy_nodes.h"
+#include "layerpot/client.h"
+
+namespace layerpot::cli {
+
+struct NamedFields {
+  std::vector<Field> fields;
+  // For each field, its name in the output: "slp", "dlp" or "u", numbered if there are several.
+  std::vector<std::string> names;
+};
+
+// Reads the files and samples the expressions. The fields are each slp and then each dlp, or with
+// --sum their pairs.
+absl::StatusOr<NamedFields> LoadFields(const Arguments& arguments, const GeometryInfo& geometry,
+                                       LazyNodes& nodes);
+
+}  // namespace layerpot::cli
+
+#endif  // CLIENT_CLI_DENSITIES_H_

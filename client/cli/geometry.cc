@@ -1,0 +1,126 @@
+#include "client/cli/geometry.h"
+
+#include <algorithm>
+#include <cstddef>
+#include <filesystem>
+#include <system_error>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "absl/strings/strip.h"
+#include "client/cli/report.h"
+#include "client/io/input_file.h"
+#include "client/io/read.h"
+
+namespace layerpot::cli {
+namespace {
+
+absl::StatusOr<SurfacePart> ReadTrianglePatches(const std::string& path, io::Array array,
+                                                const std::string& patch_nodes) {
+  if (patch_nodes.empty()) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(path, ": the shape ", io::FormatShape(array.shape),
+                     " means triangle patches, which need --patch-nodes; quadrilaterals are "
+                     "(patches, p, p, 3)"));
+  }
+  absl::StatusOr<std::vector<double>> nodes = io::ReadPatchNodes(patch_nodes);
+  if (!nodes.ok()) return nodes.status();
+  if (nodes->size() != 2 * array.shape[1]) {
+    return absl::InvalidArgumentError(absl::StrCat(path, " has ", Count(array.shape[1], "node"),
+                                                   " a patch, but ", patch_nodes, " has ",
+                                                   nodes->size() / 2));
+  }
+  return TrianglePatches{.reference_nodes = *std::move(nodes), .points = std::move(array.values)};
+}
+
+absl::StatusOr<SurfacePart> ReadPatches(const std::string& path, const std::string& patch_nodes) {
+  absl::StatusOr<io::Array> array = io::ReadNpy(path);
+  if (!array.ok()) return array.status();
+  const std::vector<std::size_t>& shape = array->shape;
+  if (shape.size() == 4 && shape[1] == shape[2] && shape[3] == 3) {
+    return QuadPatches{.order = static_cast<int>(shape[1]), .points = std::move(array->values)};
+  }
+  if (shape.size() == 3 && shape[2] == 3) {
+    return ReadTrianglePatches(path, *std::move(array), patch_nodes);
+  }
+  return absl::InvalidArgumentError(
+      absl::StrCat(path, ": the shape is ", io::FormatShape(shape),
+                   ", but a surface is (patches, p, p, 3) or (patches, m, 3)"));
+}
+
+// A word, alone or before a colon, that is not a file. The server says what is wrong with it.
+bool IsShapeName(const std::string& source) {
+  const std::string word = source.substr(0, source.find(':'));
+  std::error_code ignored;
+  return std::all_of(word.begin(), word.end(), absl::ascii_isalpha) && !io::IsMeshPath(source) &&
+         !std::filesystem::exists(source, ignored);
+}
+
+absl::StatusOr<SurfacePart> ReadPart(const std::string& source, const std::string& patch_nodes) {
+  if (io::HasExtension(source, ".npy")) return ReadPatches(source, patch_nodes);
+  if (IsShapeName(source)) return BuiltInShape{.name = source};
+  absl::StatusOr<io::Mesh> mesh = io::ReadMesh(source);
+  if (!mesh.ok()) return mesh.status();
+  return Mesh{.vertices = std::move(mesh->vertices),
+              .corner_counts = std::move(mesh->corner_counts),
+              .vertex_counts = std::move(mesh->vertex_counts),
+              .indices = std::move(mesh->indices)};
+}
+
+template <typename Part>
+bool Has(const Surface& surface) {
+  return std::any_of(surface.parts.begin(), surface.parts.end(),
+                     [](const SurfacePart& part) { return std::holds_alternative<Part>(part); });
+}
+
+// The server knows no file names. It starts a message about one of several parts with "part 1 of 2:
+// ", and quotes a bad shape's name itself.
+absl::Status NameThePart(const absl::Status& status, const GeometryArguments& arguments) {
+  if (!absl::IsInvalidArgument(status)) return status;
+  const std::vector<std::string>& sources = arguments.sources;
+  std::string place = GeometryName(arguments);
+  absl::string_view cause = status.message();
+  for (std::size_t i = 0; i < sources.size(); ++i) {
+    if (absl::ConsumePrefix(&cause, absl::StrCat("part ", i + 1, " of ", sources.size(), ": "))) {
+      place = sources[i];
+    }
+  }
+  const absl::Status error = absl::InvalidArgumentError(cause);
+  return absl::StartsWith(cause, "shape \"") ? error : At(place, error);
+}
+
+}  // namespace
+
+bool IsGeometryId(const std::string& source) {
+  return source.size() > 3 && source[0] == 'g' && absl::ascii_isdigit(source[1]) &&
+         source[2] == '-' && std::all_of(source.begin() + 3, source.end(), absl::ascii_isalnum);
+}
+
+std::string GeometryName(const GeometryArguments& arguments) {
+  return absl::StrJoin(arguments.sources, " + ");
+}
+
+absl::StatusOr<Geometry> LoadGeometry(const Client& client, const GeometryArguments& arguments) {
+  if (IsGeometryId(arguments.sources.front())) return client.Find(arguments.sources.front());
+
+  Surface surface = {.mesh_order = arguments.order};
+  for (const std::string& source : arguments.sources) {
+    absl::StatusOr<SurfacePart> part = ReadPart(source, arguments.patch_nodes);
+    if (!part.ok()) return part.status();
+    surface.parts.push_back(*std::move(part));
+  }
+  if (arguments.order != 0 && !Has<Mesh>(surface)) Warn("--order applies to mesh files only");
+  if (!arguments.patch_nodes.empty() && !Has<TrianglePatches>(surface)) {
+    Warn("--patch-nodes applies to .npy triangle patches only");
+  }
+  absl::StatusOr<Geometry> geometry = client.Register(std::move(surface));
+  if (!geometry.ok()) return NameThePart(geometry.status(), arguments);
+  return geometry;
+}
+
+}  // namespace layerpot::cli
