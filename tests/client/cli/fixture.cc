@@ -1,0 +1,72 @@
+#include "tests/client/cli/fixture.h"
+
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+
+#include "absl/strings/str_split.h"
+#include "client/io/input_file.h"
+#include "client/io/npy.h"
+#include "client/io/read.h"
+#include "tests/support/status_matchers.h"
+
+namespace layerpot::testing {
+
+void CliTest::SetUp() {
+  ASSERT_NE(mkdtemp(folder_.data()), nullptr);
+  Write("tet.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n");
+  Write("inside.csv", "0.2,0.2,0.2\n");
+}
+
+void CliTest::TearDown() { std::filesystem::remove_all(folder_); }
+
+std::vector<std::string> CliTest::Words(const std::string& command) {
+  return absl::StrSplit(command, ' ', absl::SkipEmpty());
+}
+
+Outcome CliTest::Layerpot(const std::string& command) const {
+  return Process(LAYERPOT_CLI, Words(command), folder_).Wait();
+}
+
+std::string CliTest::Output(const std::string& command) const {
+  const Outcome outcome = Layerpot(command);
+  EXPECT_EQ(outcome.exit_code, 0) << command << '\n' << outcome.err;
+  return outcome.out;
+}
+
+void CliTest::ExpectFailure(const std::string& command, int exit_code,
+                            const std::string& message) const {
+  SCOPED_TRACE(command);
+  const Outcome outcome = Layerpot(command);
+  EXPECT_EQ(outcome.exit_code, exit_code);
+  EXPECT_THAT(outcome.err, ::testing::HasSubstr(message));
+  EXPECT_EQ(outcome.out, "");
+}
+
+void CliTest::Write(const std::string& name, const std::string& bytes) const {
+  std::ofstream(folder_ + "/" + name, std::ios::binary) << bytes;
+}
+
+void CliTest::WriteNpy(const std::string& name, const io::Array& array) const {
+  Write(name, io::NpyHeader(array.shape)
+                  .append(reinterpret_cast<const char*>(array.values.data()),
+                          array.values.size() * sizeof(double)));
+}
+
+std::string CliTest::Read(const std::string& name) const {
+  return Must(io::ReadInputFile(folder_ + "/" + name)).bytes;
+}
+
+io::Array CliTest::ReadNpy(const std::string& name) const {
+  return Must(io::ReadNpy(folder_ + "/" + name));
+}
+
+Csv ParseCsv(const std::string& text) {
+  Csv csv = {.header = text.substr(0, text.find('\n')), .values = {}};
+  const std::vector<std::string> cells =
+      absl::StrSplit(text.substr(csv.header.size()), absl::ByAnyChar(",\n"), absl::SkipEmpty());
+  for (const std::string& cell : cells) csv.values.push_back(std::strtod(cell.c_str(), nullptr));
+  return csv;
+}
+
+}  // namespace layerpot::testing
