@@ -79,10 +79,12 @@ void DrawPanel(const Heatmap& panel, const Box& box, Canvas& canvas) {
   });
   canvas.Image(pixels, panel.columns, box);
 
-  const double grey = panel.color_map == ColorMap::kDiverging ? 0.15 : 0.75;
+  // Colours that the map lacks, so that an outline is not read as a value.
+  const Color ink =
+      panel.color_map == ColorMap::kDiverging ? Color{0.15, 0.15, 0.15} : Color{0.2, 0.65, 0.65};
   for (std::vector<Point> outline : panel.outlines) {
     for (Point& p : outline) p = box.At(panel.x.Fraction(p.x), panel.y.Fraction(p.y));
-    canvas.Line(outline, {grey, grey, grey}, box);
+    canvas.Line(outline, ink, box);
   }
 
   canvas.Frame(box);
