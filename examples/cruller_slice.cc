@@ -229,6 +229,11 @@ absl::Status Run(const std::string& address, const std::string& picture_path) {
     if (!beside.ok()) return beside.status();
   }
 
+  fmt::print(
+      "\nThe tolerance covers the integration. The rest is the error of the patches, which\n"
+      "are within about {:.0e} of the smooth cruller.\n",
+      geometry->info().surface_error);
+
   const absl::StatusOr<std::string> png = plot::DrawPng(Figure(*slice));
   if (!png.ok()) return png.status();
   absl::Status status = picture->Write(*png);
