@@ -2,18 +2,22 @@ find_package(Eigen3 3.4 CONFIG REQUIRED)
 find_package(hwy CONFIG REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 
+# The kernels keep vectors in structs, which sizeless vector types do not allow.
+add_library(layerpot_hwy INTERFACE)
+target_link_libraries(layerpot_hwy INTERFACE hwy::hwy)
+target_compile_definitions(layerpot_hwy INTERFACE
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+
 # layerpot_core_part(NAME SOURCES ... USES ...) makes the library of one folder.
 function(layerpot_core_part name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;USES")
   list(TRANSFORM arg_SOURCES PREPEND ${name}/)
   add_library(layerpot_core_${name} STATIC ${arg_SOURCES})
-  target_link_libraries(layerpot_core_${name} PUBLIC ${arg_USES} PRIVATE hwy::hwy)
+  target_link_libraries(layerpot_core_${name} PUBLIC ${arg_USES} PRIVATE layerpot_hwy)
 endfunction()
 
 # Double-double arithmetic needs each operation rounded as it is written.
 add_compile_options(-ffp-contract=off -fno-math-errno)
-# The kernels keep vectors in structs, which sizeless vector types do not allow.
-add_compile_definitions("HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 
 layerpot_core_part(math SOURCES dense_solve.cc matrix.cc parallel.cc USES absl::function_ref)
 target_include_directories(layerpot_core_math PUBLIC ${PROJECT_SOURCE_DIR})
@@ -23,7 +27,7 @@ target_compile_definitions(layerpot_core_math PRIVATE EIGEN_DONT_PARALLELIZE)
 layerpot_core_part(quadrature SOURCES grid.cc series.cc USES layerpot_core_math)
 
 layerpot_core_part(geometry
-  SOURCES cell.cc closest_point.cc element.cc input_check.cc panel.cc patch_set.cc polygon.cc
+  SOURCES cell.cc closest_point.cc element.cc input_check.cc layers.cc panel.cc patch_set.cc polygon.cc
           seams.cc shapes.cc sphere_tree.cc stitch.cc surface.cc surface_density.cc survey.cc
   USES layerpot_core_quadrature absl::status absl::statusor absl::str_format absl::strings)
 

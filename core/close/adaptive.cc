@@ -30,7 +30,10 @@ class SurfaceSum {
   bool Add(const Cell& cell, std::span<const Layers> fields) {
     const double distance = Norm(cell.center());
     // The orders for densities of 1 with kernels of size 1. The fields' own degrees come on top.
-    const Layers unit{{1, 1, {1 / std::max(distance, kSmallest)}}, {1, 1, {1}}, true, true};
+    const bool has_sigma = std::any_of(fields.begin(), fields.end(),
+                                       [](const Layers& field) { return field.has_sigma; });
+    const Layers unit{
+        {1, 1, {has_sigma ? 1 / std::max(distance, kSmallest) : 0}}, {1, 1, {1}}, has_sigma, true};
     const std::optional<RuleOrders> orders =
         distance > 1.5 * cell.radius() ? ChooseOrders(cell, {&unit, 1}, distance, {tolerance_})
                                        : std::nullopt;

@@ -45,6 +45,9 @@ Cell::Cell(Series2<ExactVec3> exact, const std::array<CellSide, 4>& sides, ByteC
     break;
   }
   shape_ = RoundedAbout(exact_, center_);
+  // A wide sector stays as bent however short it is cut, so it is narrowed first.
+  const double bias = apex() != 0 && !is_simple() ? 6 : 1;
+  split_axis_ = bias * length(Axis::kU) > length(Axis::kV) ? Axis::kU : Axis::kV;
   if (bytes_ != nullptr) {
     *bytes_ +=
         sizeof(Cell) + exact_.memory_bytes() + shape_.memory_bytes() +
@@ -108,7 +111,7 @@ void Cell::MeasureExtent(const Grid& grid, const Samples& samples) {
   }
   // A cell that closes on itself has no mean normal, and then any frame will do.
   frame_.e3 = Norm(mean_normal) > 1e-6 * area_ ? Unit(mean_normal) : Vec3{0, 0, 1};
-  Vec3 across = Cross(frame_.e3, Unit(directions[static_cast<int>(split_axis())]));
+  Vec3 across = Cross(frame_.e3, Unit(directions[lengths_[0] > lengths_[1] ? 0 : 1]));
   if (Norm(across) < 0.1)
     across = Cross(frame_.e3, std::abs(frame_.e3.x) < 0.7 ? Vec3{1, 0, 0} : Vec3{0, 1, 0});
   frame_.e2 = Unit(across);

@@ -78,7 +78,7 @@ class Cell {
   }
 
   // The lower and upper halves along split_axis(). children() keeps them and Split() does not.
-  Axis split_axis() const { return length(Axis::kU) > length(Axis::kV) ? Axis::kU : Axis::kV; }
+  Axis split_axis() const { return split_axis_; }
   const Children& children() const {
     return children_.Get([this] { return Split(bytes_); });
   }
@@ -102,6 +102,7 @@ class Cell {
   std::array<double, 2> lengths_ = {};
   double area_ = 0;
   double bend_ = 0;
+  Axis split_axis_ = Axis::kU;
   std::array<std::vector<double>, 2> jacobian_envelopes_;
   std::array<std::vector<double>, 2> normal_envelopes_;
   ByteCounter* bytes_;

@@ -22,16 +22,7 @@ struct Layers {
 };
 
 // The layers on the lower or upper child of `cell`.
-inline std::vector<Layers> HalfLayers(const Cell& cell, std::span<const Layers> fields,
-                                      bool upper) {
-  std::vector<Layers> halves;
-  halves.reserve(fields.size());
-  for (const Layers& field : fields) {
-    halves.push_back({Half(field.sigma, cell.split_axis(), upper),
-                      Half(field.mu, cell.split_axis(), upper), field.has_sigma, field.has_mu});
-  }
-  return halves;
-}
+std::vector<Layers> HalfLayers(const Cell& cell, std::span<const Layers> fields, bool upper);
 
 // The absolute errors that a target may have in all. Each source of error takes a share.
 struct Budget {

@@ -28,7 +28,8 @@ struct Outline {
   // The size of the patch's last coefficients, and the patch's own size.
   double tail = 0;
   double patch_size = 0;
-  // Two nodes a direction show no decay, so the turn between neighbours has to tell the error.
+  // Two nodes a direction show no decay, so the twist and the turn between neighbours tell the
+  // error.
   bool is_bilinear = false;
 
   const Vec3& middle() const { return points[kSamples.size() / 2]; }
@@ -53,6 +54,7 @@ Outline Trace(const PatchSet& set, SideRef ref) {
   if (!sheet.exact_rim && analytic.shape == nullptr) {
     outline.tail = MeasureDecay(sheet.series, sheet.series.nu, 1, outline.patch_size).tail;
     outline.is_bilinear = sheet.series.nu == 2;
+    if (outline.is_bilinear) outline.tail = Norm(sheet.series(1, 1));
   }
   return outline;
 }

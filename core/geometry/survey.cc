@@ -156,7 +156,8 @@ double EstimateSurfaceError(const PatchSet& set, const std::vector<Seam>& seams)
     if (!seam.has_two_sides() || (a.exact_rim && b.exact_rim)) continue;
     Series1<Vec3> gap = Difference(Trace(a.series, seam.a.side), TraceOfB(seam, b.series));
     gap[0] += a.anchor - b.anchor;
-    error = std::max(error, Bound(gap));
+    // Neighbours err much alike, so their gap shows only a part of the error.
+    error = std::max(error, 2 * Bound(gap));
   }
   return error;
 }

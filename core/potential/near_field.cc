@@ -31,7 +31,7 @@ void NearField::Visit(const SourceCell& source, double smallest_radius, int halv
   }
   const ReducedCell* reduced = ratio < kFitRange ? source.Reduced() : nullptr;
   if (reduced != nullptr || halvings >= kMaxHalvings || cell.radius() < smallest_radius ||
-      work_left_ <= kMaxWork / 2) {
+      work_left_ <= reserve_) {
     close_.push_back({&source, reduced});
     close_cells_.push_back(&cell);
     return;
@@ -48,7 +48,9 @@ bool NearField::AddTo(const ExactVec3& target, std::span<const std::uint32_t> pa
   const Budget& budget = plan_.budget();
   target_ = target;
   sums_ = sums;
-  work_left_ = kMaxWork;
+  // Results that miss the budget in the far field already are not worth much work.
+  work_left_ = plan_.meets_budget() ? kMaxWork : kMaxWork / 20;
+  reserve_ = work_left_ / 2;
   close_.clear();
   close_cells_.clear();
   for (const std::uint32_t panel : panels) {

@@ -35,6 +35,8 @@ class NearField final : public NearSum {
   ExactVec3 target_;
   std::span<FieldValue> sums_;
   int work_left_ = 0;
+  // The part of the work that is kept for the last resort.
+  int reserve_ = 0;
   struct Close {
     const SourceCell* source;
     // Null for the last resort.
