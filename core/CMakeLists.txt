@@ -42,7 +42,12 @@ layerpot_core_part(potential
   SOURCES evaluate.cc near_field.cc plan.cc source_cell.cc surface_limit.cc
   USES layerpot_core_close)
 
+layerpot_core_part(quaternion
+  SOURCES apex.cc basis.cc collocation.cc density_fit.cc moments.cc one_form.cc quaternion_sum.cc
+          split_panel.cc
+  USES layerpot_core_potential)
+
 add_library(layerpot_core STATIC engine.cc)
 target_include_directories(layerpot_core PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(layerpot_core PUBLIC absl::status absl::statusor PRIVATE layerpot_core_potential)
+target_link_libraries(layerpot_core PUBLIC absl::status absl::statusor PRIVATE layerpot_core_quaternion)
 add_library(layerpot::core ALIAS layerpot_core)

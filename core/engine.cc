@@ -1,5 +1,6 @@
 #include "core/engine.h"
 
+#include <atomic>
 #include <cmath>
 #include <utility>
 
@@ -11,6 +12,9 @@
 #include "core/potential/evaluate.h"
 #include "core/potential/near_field.h"
 #include "core/potential/plan.h"
+#include "core/quaternion/density_fit.h"
+#include "core/quaternion/quaternion_sum.h"
+#include "core/quaternion/split_panel.h"
 
 namespace layerpot::core {
 namespace {
@@ -26,6 +30,7 @@ constexpr double kDigitSlack = 1e-6;
 struct Geometry::State {
   std::unique_ptr<const Surface> surface;
   Factorizations factorizations;
+  Lazy<SplitPanels> split_panels;
 };
 
 Geometry::Geometry(std::unique_ptr<State> state) : state_(std::move(state)) {}
@@ -41,9 +46,14 @@ absl::StatusOr<std::shared_ptr<const Geometry>> Geometry::Create(const SurfaceIn
 
 const SurfaceSummary& Geometry::summary() const { return state_->surface->summary(); }
 std::span<const Node> Geometry::nodes() const { return state_->surface->nodes(); }
-std::size_t Geometry::factorization_count() const { return state_->factorizations.count(); }
+std::size_t Geometry::factorization_count() const {
+  const SplitPanels* split = state_->split_panels.Peek();
+  return state_->factorizations.count() + (split != nullptr ? split->factorization_count() : 0);
+}
 std::size_t Geometry::memory_bytes() const {
-  return state_->surface->memory_bytes() + state_->factorizations.memory_bytes();
+  const SplitPanels* split = state_->split_panels.Peek();
+  return state_->surface->memory_bytes() + state_->factorizations.memory_bytes() +
+         (split != nullptr ? split->memory_bytes() : 0);
 }
 
 struct Density::State {
@@ -75,6 +85,7 @@ struct Potential::State {
   std::vector<double> scales;
   // By digits, without and with gradients.
   std::array<std::array<Lazy<std::unique_ptr<const Plan>>, 2>, kMostDigits + 1> plans;
+  Lazy<DensityFits> quaternion_fits;
 };
 
 Potential::Potential(std::unique_ptr<State> state) : state_(std::move(state)) {}
@@ -109,6 +120,7 @@ std::span<const double> Potential::scales() const { return state_->scales; }
 
 std::size_t Potential::memory_bytes() const {
   std::size_t bytes = sizeof(State);
+  if (const DensityFits* fits = state_->quaternion_fits.Peek()) bytes += fits->memory_bytes();
   for (const auto& plans : state_->plans) {
     for (const auto& lazy : plans) {
       if (const auto* plan = lazy.Peek()) bytes += (*plan)->memory_bytes();
@@ -123,16 +135,28 @@ absl::StatusOr<Results> Potential::Evaluate(std::span<const double> targets,
   status.Update(CheckTargets(targets));
   if (!status.ok()) return status;
   if (targets.empty()) return Results{};
+  const Geometry::State& geometry = *state_->geometry->state_;
   const int digits = static_cast<int>(std::ceil(-std::log10(options.tolerance) - kDigitSlack));
   const std::unique_ptr<const Plan>& plan =
       state_->plans.at(digits)[options.gradient ? 1 : 0].Get([&] {
-        const Geometry::State& geometry = *state_->geometry->state_;
         return std::make_unique<const Plan>(
             *geometry.surface, geometry.factorizations, state_->fields,
             Plan::Options{std::pow(10.0, -digits), options.gradient, options.threads});
       });
-  return EvaluatePlan(*plan, targets, options.side, options.threads,
-                      [&plan] { return std::make_unique<NearField>(*plan); });
+  if (options.method == Method::kAuto) {
+    return EvaluatePlan(*plan, targets, options.side, options.threads,
+                        [&plan] { return std::make_unique<NearField>(*plan); });
+  }
+  const DensityFits& fits = state_->quaternion_fits.Get([&] {
+    return DensityFits(geometry.split_panels.Get([&] { return SplitPanels(*geometry.surface); }),
+                       state_->fields);
+  });
+  std::atomic<double> residual = 0;
+  Results results = EvaluatePlan(*plan, targets, options.side, options.threads, [&] {
+    return std::make_unique<QuaternionSum>(*plan, fits, residual);
+  });
+  results.fit_residual = residual;
+  return results;
 }
 
 absl::Status CheckOptions(const EvaluateOptions& options) {

@@ -42,8 +42,8 @@ struct Node {
 
 enum class DensityLocation { kNodes, kVertices, kFaces };
 
-// Which edges a density is stitched across: those whose jump looks like interpolation error, all, or
-// none.
+// Which edges a density is stitched across: those whose jump looks like interpolation error, all,
+// or none.
 enum class Continuity { kAuto, kContinuous, kPerPatch };
 
 struct DensityOptions {
@@ -63,11 +63,21 @@ struct DensitySummary {
 // The limit that a target on the surface gets. The exterior is the side that the normal points to.
 enum class Side { kAverage, kExterior, kInterior };
 
+// How the patches near a target are integrated.
+enum class Method {
+  // Keeps the tolerance.
+  kAuto,
+  // The scheme of quaternion/quaternion_sum.h. Its error follows Results::fit_residual, and the
+  // tolerance governs the other patches only.
+  kQuaternion,
+};
+
 struct EvaluateOptions {
   // From 1e-12 to 1e-3.
   double tolerance = 1e-9;
   bool gradient = false;
   Side side = Side::kAverage;
+  Method method = Method::kAuto;
   // Size of the OpenMP team that the calling thread starts. 0 means one thread a processor.
   int threads = 1;
 };
@@ -88,6 +98,9 @@ struct Results {
   std::vector<double> gradients;
   // (targets).
   std::vector<TargetStatus> statuses;
+  // With Method::kQuaternion, the largest residual of the fits that these targets used, over the
+  // field's scale. A target that used one above 0.01 has the status kToleranceMissed.
+  double fit_residual = 0;
 };
 
 }  // namespace layerpot::core

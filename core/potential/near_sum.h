@@ -19,6 +19,9 @@ class NearSum {
   // false if the result may be worse than the method promises.
   virtual bool AddTo(const ExactVec3& target, std::span<const std::uint32_t> panels,
                      std::span<FieldValue> sums) = 0;
+
+  // The error that the gradients of the last AddTo may have beyond the plan's budget.
+  virtual double extra_gradient_error() const { return 0; }
 };
 
 }  // namespace layerpot::core

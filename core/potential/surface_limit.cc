@@ -73,7 +73,7 @@ LimitOutcome AddSurfaceLimit(const Plan& plan, const SurfaceFoot& at, Side side,
     if (growth <= kGrowth * (Norm(sums[field].gradient) + plan.fields()[field].typical_gradient()))
       continue;
     // Neighbouring fits differ within the budget, and their difference grows like a logarithm too.
-    if (growth <= 0.25 * plan.budget().gradient) continue;
+    if (growth <= 0.25 * (plan.budget().gradient + near_sum.extra_gradient_error())) continue;
     constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
     sums[field].gradient = {kNaN, kNaN, kNaN};
     outcome.unbounded = true;

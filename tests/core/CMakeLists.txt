@@ -7,3 +7,5 @@ layerpot_test(core_test
           potential/hard_shapes_test.cc potential/instruction_sets_test.cc
           potential/smooth_surface_test.cc potential/tolerance_sweep_test.cc
   LIBRARIES layerpot_core_test_support layerpot_hwy)
+
+add_subdirectory(quaternion)
