@@ -3,6 +3,7 @@
 #include <google/protobuf/descriptor.h>
 #include <google/protobuf/unknown_field_set.h>
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -83,6 +84,7 @@ core::EvaluateOptions ToOptions(const v1::EvaluateSetup& setup) {
   core::EvaluateOptions options;
   options.gradient = setup.gradient();
   if (setup.has_tolerance()) options.tolerance = setup.tolerance();
+  if (setup.method() == v1::METHOD_QUATERNION) options.method = core::Method::kQuaternion;
   if (setup.side() == v1::SIDE_EXTERIOR) {
     options.side = core::Side::kExterior;
   } else if (setup.side() == v1::SIDE_INTERIOR) {
@@ -141,6 +143,7 @@ void AppendResults(const core::Results& results, v1::ResultBatch& batch) {
   Append(results.values, batch.mutable_values());
   Append(results.gradients, batch.mutable_gradients());
   for (const core::TargetStatus status : results.statuses) batch.add_statuses(ToMessage(status));
+  batch.set_fit_residual(std::max(batch.fit_residual(), results.fit_residual));
 }
 
 }  // namespace layerpot::server

@@ -123,9 +123,9 @@ void AddEvaluation(CLI::App& command, Arguments& arguments) {
                   "Tolerance, from 1e-12 to 1e-3 (default: 1e-9)")
       ->type_name("TOL")
       ->check(CheckTolerance);
-  command.add_option("--method", "How close targets are evaluated")
-      ->type_name("auto")
-      ->check(CLI::IsMember({"auto"}).description(""));
+  AddChoice<Method>(command, "--method", arguments.evaluate.method,
+                    {{"auto", Method::kAuto}, {"quaternion", Method::kQuaternion}},
+                    "How close targets are evaluated (default: auto, which keeps --tol)");
   AddOutput(command, arguments.output);
   AddPath(command, "--status", arguments.status_output, "Write each target's status to this file");
   command.add_flag("--strict", arguments.strict,

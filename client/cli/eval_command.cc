@@ -65,9 +65,11 @@ class Outputs {
 
   std::size_t block_rows() const { return block_rows_; }
   const StatusTally& tally() const { return tally_; }
+  double fit_residual() const { return fit_residual_; }
 
   absl::Status Append(const Results& results) {
     tally_.Add(results.statuses);
+    fit_residual_ = std::max(fit_residual_, results.fit_residual);
     if (absl::Status status = table_.Append(ToRows(results)); !status.ok()) return status;
     return statuses_.has_value() ? statuses_->Append(results.statuses) : absl::OkStatus();
   }
@@ -85,6 +87,7 @@ class Outputs {
   std::size_t block_rows_;
   std::optional<StatusWriter> statuses_;
   StatusTally tally_;
+  double fit_residual_ = 0;
 };
 
 // Speaks only of estimates above the tolerance, and of jumps that --continuity auto chose to keep.
@@ -167,6 +170,12 @@ absl::Status RunEval(const Client& client, const Arguments& arguments) {
     return status;
   }
 
+  if (arguments.evaluate.method == Method::kQuaternion) {
+    Note(absl::StrFormat(
+        "the quaternion fit's largest relative residual is %.1e; close to the surface, it sets the "
+        "error in place of --tol",
+        outputs->fit_residual()));
+  }
   outputs->tally().PrintWarnings(arguments.evaluate.side);
   if (arguments.strict && outputs->tally().not_fine() > 0) {
     return absl::FailedPreconditionError(

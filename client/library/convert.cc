@@ -124,6 +124,7 @@ void AppendResults(const v1::ResultBatch& message, Results& results) {
   Append(message.values(), results.values);
   Append(message.gradients(), results.gradients);
   for (const int status : message.statuses()) results.statuses.push_back(ToTargetStatus(status));
+  results.fit_residual = std::max(results.fit_residual, message.fit_residual());
 }
 
 }  // namespace layerpot::internal

@@ -91,6 +91,7 @@ absl::StatusOr<std::unique_ptr<EvaluateCall>> RemotePotential::StartCall(
   setup.set_gradient(options.gradient);
   setup.set_tolerance(options.tolerance);
   setup.set_side(ToMessage(options.side));
+  if (options.method == Method::kQuaternion) setup.set_method(v1::METHOD_QUATERNION);
   absl::StatusOr<std::unique_ptr<EvaluateCall>> call;
   // Ids depend on content alone, so the set-up stays right when the data is sent again.
   absl::Status status = RepeatAfterNotFound(

@@ -44,6 +44,13 @@ TEST_F(Eval, SumsTheLayersAndTakesDensitiesThatLookLikeFlags) {
   EXPECT_THAT(csv.values, AllNear({1 - 0.2 / 3, 0, 0, -1.0 / 3}, 1e-6));
 }
 
+TEST_F(Eval, RunsTheQuaternionSchemeAndReportsItsResidual) {
+  const std::string command = " --dlp z --method quaternion --targets inside.csv --strict";
+  EXPECT_THAT(ParseCsv(Output("eval sphere:2:p=10" + command)).values, AllNear({-0.4 / 3}, 1e-5));
+  ExpectFailure("eval sphere:1:p=2 -o u.csv" + command, 1,
+                "the quaternion fit's largest relative residual");
+}
+
 TEST_F(Eval, TakesPatchesAndShapedDensitiesFromWhatNodesWrote) {
   Output("nodes sphere:2:p=8 -o nodes.npy");
   const io::Array nodes = ReadNpy("nodes.npy");

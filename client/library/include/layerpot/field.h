@@ -78,6 +78,15 @@ struct FieldInfo {
 // kExterior and kInterior also claim targets on the wrong side within GeometryInfo::surface_error.
 enum class Side { kAverage, kExterior, kInterior };
 
+// How targets close to the surface are evaluated.
+enum class Method {
+  // Whatever meets the tolerance fastest.
+  kAuto,
+  // The quaternion scheme of Zhu and Veerapaneni. Its error is set by the patches' order and size:
+  // see Results::fit_residual. The tolerance then covers only patches far from the target.
+  kQuaternion,
+};
+
 // How far the evaluation of one array of targets has come.
 struct Progress {
   std::size_t done = 0;
@@ -92,6 +101,7 @@ struct EvaluateOptions {
   Side side = Side::kAverage;
   // Called on the evaluating thread whenever results arrive.
   std::function<void(const Progress&)> progress = nullptr;
+  Method method = Method::kAuto;
 };
 
 // How far to trust the results at one target. If several apply, the last one is given.
@@ -116,6 +126,10 @@ struct Results {
   std::vector<TargetStatus> statuses = {};
   // (fields): what the tolerance multiplies, max|mu| + max|sigma| * diameter.
   std::vector<double> scales = {};
+  // With Method::kQuaternion, the largest residual of the density fits that these targets used,
+  // over the field's scale. It takes the place of the tolerance, as an estimate. A target that used
+  // a residual above 0.01 has the status kToleranceMissed. 0 with other methods.
+  double fit_residual = 0;
 };
 
 }  // namespace layerpot
