@@ -99,7 +99,7 @@ struct Results {
   // (targets).
   std::vector<TargetStatus> statuses;
   // With Method::kQuaternion, the largest residual of the fits that these targets used, over the
-  // field's scale. A target that used one above 0.01 has the status kToleranceMissed.
+  // field's scale. A target whose fits may leave fewer than two digits is kToleranceMissed.
   double fit_residual = 0;
 };
 

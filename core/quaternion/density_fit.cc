@@ -57,13 +57,18 @@ double FitDensity(const Samples& samples, std::vector<Quaternion> values,
   return std::sqrt(misfit) + std::numeric_limits<double>::epsilon() * size_on_cone;
 }
 
-// Returns the residual. `diameter` is the surface's, by which sigma enters the field's scale.
-double FitField(const Samples& samples, const Layers& field, double diameter, TriangleFit& fit) {
+// Raises the residuals of `panel`. `diameter` is the surface's, by which sigma enters the scale.
+TriangleFit FitField(const Samples& samples, const Layers& field, double diameter,
+                     PanelFit& panel) {
+  TriangleFit fit;
   double residual = 0;
   if (field.has_mu) {
     std::vector<Quaternion> mu;
+    mu.reserve(samples.parameters.size());
     for (const Uv& at : samples.parameters) mu.push_back({ValueAt(field.mu, at)});
-    residual += FitDensity(samples, std::move(mu), fit.mu);
+    residual = FitDensity(samples, std::move(mu), fit.mu);
+    panel.gradient_residual =
+        std::max(panel.gradient_residual, residual * diameter / (2 * samples.radius));
   }
   if (field.has_sigma) {
     std::vector<Quaternion> n_sigma;
@@ -77,7 +82,8 @@ double FitField(const Samples& samples, const Layers& field, double diameter, Tr
     residual += diameter * FitDensity(samples, std::move(n_sigma), fit.n_sigma) +
                 samples.radius * FitDensity(samples, std::move(n_r_sigma), fit.n_r_sigma);
   }
-  return std::min(residual, kNoFit);
+  panel.residual = std::clamp(residual, panel.residual, kNoFit);
+  return fit;
 }
 
 }  // namespace
@@ -98,9 +104,8 @@ const PanelFit& DensityFits::Get(std::size_t panel) const {
       const Samples samples(result.panel, triangle);
       std::vector<TriangleFit>& fits = result.triangles.emplace_back();
       for (const ScaledField& field : fields_) {
-        TriangleFit& fit = fits.emplace_back();
-        result.residual =
-            std::max(result.residual, FitField(samples, field.OnPanel(panel), diameter, fit));
+        const TriangleFit& fit =
+            fits.emplace_back(FitField(samples, field.OnPanel(panel), diameter, result));
         bytes += sizeof(fit) + (fit.mu.size() + 2 * fit.n_sigma.size()) * sizeof(Quaternion);
       }
     }

@@ -35,6 +35,9 @@ struct PanelFit {
   // sampled between the nodes and on the sides, and includes what rounding costs a fit that grows
   // fast off the panel. At most kNoFit.
   double residual = 0;
+  // That of mu alone, times the surface's diameter over the panel's: what the fit does to the
+  // double layer's gradient, against the gradient of a density that varies once across the surface.
+  double gradient_residual = 0;
 };
 
 // The residual of a collocation that has broken down altogether.

@@ -154,10 +154,14 @@ bool QuaternionSum::AddTo(const ExactVec3& target, std::span<const std::uint32_t
   nodes_.clear();
   gradient_error_ = 0;
   double residual = 0;
+  bool trusted = true;
   for (const std::uint32_t panel : panels) {
     const PanelFit& fit = fits_.Get(panel);
     const Cell& cell = fit.panel.cell();
     residual = std::max(residual, fit.residual);
+    if (fit.residual > kLargestTrustedResidual ||
+        (plan_.budget().has_gradient() && fit.gradient_residual > kLargestTrustedResidual))
+      trusted = false;
     gradient_error_ = std::max(gradient_error_, kGradientLoss * fit.residual / (2 * cell.radius()));
     const std::optional<Vec3> from_apex = TargetFromApex(cell, target);
     if (!from_apex || fit.residual >= kNoFit) {
@@ -179,7 +183,6 @@ bool QuaternionSum::AddTo(const ExactVec3& target, std::span<const std::uint32_t
     if (by_parts) AddVortexLines(target, view, sums);
   }
 
-  bool trusted = residual <= kLargestTrustedResidual;
   // The lines between the two methods' panels cancel only in floating point.
   if (!refused_.empty() && (!default_method_.AddTo(target, refused_, sums) || by_parts))
     trusted = false;

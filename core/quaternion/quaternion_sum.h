@@ -37,7 +37,8 @@ namespace layerpot::core {
 
 class QuaternionSum final : public NearSum {
  public:
-  // AddTo returns false if it used a fit whose residual is larger.
+  // AddTo returns false if it used a fit whose residual is larger, or with gradients, whose
+  // gradient residual is.
   static constexpr double kLargestTrustedResidual = 1e-2;
 
   // `fits` has the fields of `plan`. `largest_residual` is raised to that of each fit that is used.

@@ -143,6 +143,17 @@ TEST(QuaternionSurface, FlagsOnlyTheTargetsThatUseABadFit) {
   EXPECT_EQ(Evaluate({{.dlp = spike}}, {{0, 0.02, 1.01}}, {}).results.fit_residual, 0);
 }
 
+TEST(QuaternionSurface, FlagsAGradientThatLosesItsDigitsBeforeTheValueDoes) {
+  const std::vector<core::Field> fields = {
+      {.dlp = MakeDensity(MakeShape("sphere:12:p=2"),
+                          [](const Vec3& r, const Vec3&) { return std::cos(3 * r.x); })}};
+  const Evaluation value =
+      Evaluate(fields, {{0, 0.02, 1.01}}, {.method = core::Method::kQuaternion});
+  EXPECT_EQ(value.results.statuses[0], TargetStatus::kFine);
+  EXPECT_EQ(Evaluate(fields, {{0, 0.02, 1.01}}, kOptions).results.statuses[0],
+            TargetStatus::kToleranceMissed);
+}
+
 TEST(QuaternionSurface, FactorizesEachTriangleOnceForAllDensitiesAndThreads) {
   const GeometryPtr sphere = MakeShape("sphere:2:p=6");
   std::vector<Vec3> targets;

@@ -127,8 +127,8 @@ struct Results {
   // (fields): what the tolerance multiplies, max|mu| + max|sigma| * diameter.
   std::vector<double> scales = {};
   // With Method::kQuaternion, the largest residual of the density fits that these targets used,
-  // over the field's scale. It takes the place of the tolerance, as an estimate. A target that used
-  // a residual above 0.01 has the status kToleranceMissed. 0 with other methods.
+  // over the field's scale. It takes the place of the tolerance, as an estimate. A target whose
+  // fits may leave fewer than two digits is kToleranceMissed. 0 with other methods.
   double fit_residual = 0;
 };
 
