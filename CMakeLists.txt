@@ -31,6 +31,7 @@ add_subdirectory(server)
 add_subdirectory(client/library)
 add_subdirectory(client/cli)
 add_subdirectory(examples)
+add_subdirectory(experiments)
 
 if(LAYERPOT_BUILD_TESTS)
   enable_testing()

@@ -4,19 +4,13 @@
 
 #include <algorithm>
 
+#include "client/plot/layout.h"
+
 namespace layerpot::plot {
 namespace {
 
-// Lengths are in units of the canvas.
-constexpr double kPixelsPerUnit = 1.5;
-constexpr double kPlotHeight = 360;
-constexpr double kTop = 108;
-constexpr double kBottom = 56;
-constexpr double kLeft = 66;
-constexpr double kRight = 96;
 constexpr double kBarGap = 12;
 constexpr double kBarWidth = 14;
-constexpr double kTickLength = 4;
 
 absl::Status Check(const Heatmap& panel) {
   if (panel.columns == 0 || panel.values.empty() || panel.values.size() % panel.columns != 0) {
@@ -34,32 +28,6 @@ absl::Status Check(const Heatmap& panel) {
 double PlotWidth(const Heatmap& panel) {
   const double aspect = (panel.x.high - panel.x.low) / (panel.y.high - panel.y.low);
   return kPlotHeight * std::clamp(aspect, 1.0, 3.0);
-}
-
-void DrawBottomAxis(const Axis& axis, const Box& box, Canvas& canvas) {
-  const double bottom = box.top + box.height;
-  for (const Tick& tick : axis.Ticks()) {
-    const Point at = box.At(axis.Fraction(tick.value), 0);
-    canvas.Line(at, {at.x, bottom + kTickLength});
-    canvas.Text(tick.text, {at.x, bottom + 14}, {});
-  }
-  canvas.Text(axis.label, {box.At(0.5, 0).x, bottom + 34}, {.size = 13});
-}
-
-// `side` is the edge of `box` that gets the ticks.
-void DrawSideAxis(const Axis& axis, const Box& box, Align side, Canvas& canvas) {
-  const bool right = side == Align::kRight;
-  const auto outside = [&](double fraction, double distance) {
-    const Point edge = box.At(right ? 1 : 0, fraction);
-    return Point{edge.x + (right ? distance : -distance), edge.y};
-  };
-  for (const Tick& tick : axis.Ticks()) {
-    const double fraction = axis.Fraction(tick.value);
-    canvas.Line(outside(fraction, 0), outside(fraction, kTickLength));
-    canvas.Text(tick.text, outside(fraction, kTickLength + 3),
-                {.align = right ? Align::kLeft : Align::kRight});
-  }
-  canvas.Text(axis.label, outside(0.5, 46), {.size = 13, .upright = true});
 }
 
 void DrawColorBar(const Heatmap& panel, const Box& box, Canvas& canvas) {

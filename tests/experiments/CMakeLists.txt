@@ -1,0 +1,1 @@
+layerpot_test(experiments_test SOURCES studies_test.cc LIBRARIES layerpot_experiments)
