@@ -6,8 +6,8 @@
 //
 // All objects are logically immutable, and any thread may call any method at any time. Their
 // expensive parts are filled in on first use; what has been filled in never changes a result.
-// Bad input gives INVALID_ARGUMENT, and input beyond a size limit RESOURCE_EXHAUSTED. Running out of
-// memory throws std::bad_alloc on the calling thread.
+// Bad input gives INVALID_ARGUMENT, and input beyond a size limit RESOURCE_EXHAUSTED. Running out
+// of memory throws std::bad_alloc on the calling thread.
 
 #ifndef CORE_ENGINE_H_
 #define CORE_ENGINE_H_
