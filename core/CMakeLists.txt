@@ -19,7 +19,7 @@ endfunction()
 # Double-double arithmetic needs each operation rounded as it is written.
 add_compile_options(-ffp-contract=off -fno-math-errno)
 
-layerpot_core_part(math SOURCES dense_solve.cc matrix.cc parallel.cc USES absl::function_ref)
+layerpot_core_part(math SOURCES dense_solve.cc harmonics.cc matrix.cc parallel.cc USES absl::function_ref)
 target_include_directories(layerpot_core_math PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(layerpot_core_math PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX)
 target_compile_definitions(layerpot_core_math PRIVATE EIGEN_DONT_PARALLELIZE)
@@ -31,15 +31,18 @@ layerpot_core_part(geometry
           seams.cc shapes.cc sphere_tree.cc stitch.cc surface.cc surface_density.cc survey.cc
   USES layerpot_core_quadrature absl::status absl::statusor absl::str_format absl::strings)
 
-layerpot_core_part(far SOURCES far_field.cc smooth_rule.cc sources.cc USES layerpot_core_geometry)
+layerpot_core_part(far
+  SOURCES expansion.cc expansion_sum.cc far_field.cc multipole_tree.cc smooth_rule.cc source_sum.cc
+          sources.cc translation.cc translation_tables.cc
+  USES layerpot_core_geometry)
 
 layerpot_core_part(close
-  SOURCES adaptive.cc contour.cc edge_anchor.cc edge_rule.cc factorization.cc fit.cc harmonics.cc
+  SOURCES adaptive.cc contour.cc edge_anchor.cc edge_rule.cc factorization.cc fit.cc flat_triangles.cc
           reduction.cc
   USES layerpot_core_far absl::inlined_vector absl::node_hash_map absl::synchronization)
 
 layerpot_core_part(potential
-  SOURCES evaluate.cc near_field.cc plan.cc source_cell.cc surface_limit.cc
+  SOURCES evaluate.cc near_field.cc plan.cc source_cell.cc spatial_order.cc surface_limit.cc
   USES layerpot_core_close)
 
 layerpot_core_part(quaternion

@@ -83,8 +83,8 @@ struct Potential::State {
   const Geometry* geometry = nullptr;
   std::vector<ScaledField> fields;
   std::vector<double> scales;
-  // By digits, without and with gradients.
-  std::array<std::array<Lazy<std::unique_ptr<const Plan>>, 2>, kMostDigits + 1> plans;
+  // By digits, then by far method, then without and with gradients.
+  std::array<std::array<Lazy<std::unique_ptr<const Plan>>, 6>, kMostDigits + 1> plans;
   Lazy<DensityFits> quaternion_fits;
 };
 
@@ -137,11 +137,12 @@ absl::StatusOr<Results> Potential::Evaluate(std::span<const double> targets,
   if (targets.empty()) return Results{};
   const Geometry::State& geometry = *state_->geometry->state_;
   const int digits = static_cast<int>(std::ceil(-std::log10(options.tolerance) - kDigitSlack));
+  const int variant = 2 * static_cast<int>(options.far_method) + (options.gradient ? 1 : 0);
   const std::unique_ptr<const Plan>& plan =
-      state_->plans.at(digits)[options.gradient ? 1 : 0].Get([&] {
+      state_->plans.at(digits)[variant].Get([&] {
         return std::make_unique<const Plan>(
             *geometry.surface, geometry.factorizations, state_->fields,
-            Plan::Options{std::pow(10.0, -digits), options.gradient, options.threads});
+            Plan::Options{std::pow(10.0, -digits), options.gradient, options.threads, options.far_method});
       });
   if (options.method == Method::kAuto) {
     return EvaluatePlan(*plan, targets, options.side, options.threads,

@@ -72,6 +72,10 @@ enum class Method {
   kQuaternion,
 };
 
+// How distant panels are summed. kAuto takes the direct sum on a small surface, and the multipole
+// method otherwise. The other two are for tests and benchmarks.
+enum class FarMethod { kAuto, kDirect, kMultipole };
+
 struct EvaluateOptions {
   // From 1e-12 to 1e-3.
   double tolerance = 1e-9;
@@ -80,6 +84,7 @@ struct EvaluateOptions {
   Method method = Method::kAuto;
   // Size of the OpenMP team that the calling thread starts. 0 means one thread a processor.
   int threads = 1;
+  FarMethod far_method = FarMethod::kAuto;
 };
 
 // If several apply, the last one is given.

@@ -35,8 +35,9 @@ class SurfaceSum {
     const Layers unit{
         {1, 1, {has_sigma ? 1 / std::max(distance, kSmallest) : 0}}, {1, 1, {1}}, has_sigma, true};
     const std::optional<RuleOrders> orders =
-        distance > 1.5 * cell.radius() ? ChooseOrders(cell, {&unit, 1}, distance, {tolerance_})
-                                       : std::nullopt;
+        distance > 1.5 * cell.radius()
+            ? ChooseOrders(cell, {&unit, 1}, {.distance = distance}, {tolerance_})
+            : std::nullopt;
     if (orders || work_left_ <= 0 || cell.radius() < kSmallest) {
       Integrate(cell, fields, orders.value_or(RuleOrders{4, 4}));
       return orders.has_value();

@@ -62,6 +62,11 @@ void PlaceNodes(const EdgeCurve& edge, const EdgeAnchor& anchor, const double* a
     hn::StoreU(distance, d, nodes[EdgeRule::kDistance] + first + i);
     hn::StoreU(t, d, nodes[EdgeRule::kParameter] + first + i);
   }
+  // Readers take whole vectors from any position, so a vector of nodes with no weight follows.
+  Store3(Broadcast({1, 0, 0}), nodes, EdgeRule::kOffset, first + count);
+  Store3(Broadcast({}), nodes, EdgeRule::kWeight, first + count);
+  hn::StoreU(hn::Set(d, 1), d, nodes[EdgeRule::kDistance] + first + count);
+  hn::StoreU(hn::Zero(d), d, nodes[EdgeRule::kParameter] + first + count);
 }
 
 double SumSolidAngle(const Matrix& nodes, int count, double direction) {
@@ -104,6 +109,12 @@ constexpr double kPanelLength = 3;
 
 // Curvature and a tilted ray move the singularity a little closer than pi / 2.
 constexpr double kSingularHeight = 0.9 * kPi / 2;
+
+// Half the time of std::asinh, which is needed only where the logarithm would lose digits.
+double Asinh(double x) {
+  return std::abs(x) < 0.05 ? std::asinh(x)
+                            : std::copysign(std::log(std::abs(x) + std::sqrt(x * x + 1)), x);
+}
 
 // The half-sum of the distances from (x, y) to -half and half, over half: the semi-major axis of
 // the Bernstein ellipse through that point.
@@ -149,7 +160,7 @@ void EdgeRule::Append(const EdgeCurve& edge, double from, double to, const Local
                       double tolerance, double gradient_tolerance) {
   const EdgeAnchor anchor(edge, from, to, target, tolerance, gradient_tolerance);
   const auto to_s = [&](double t) {
-    return std::asinh(((t - anchor.t) - anchor.center) / anchor.width);
+    return Asinh(((t - anchor.t) - anchor.center) / anchor.width);
   };
   const double low = to_s(from);
   const double high = to_s(to);
@@ -157,8 +168,7 @@ void EdgeRule::Append(const EdgeCurve& edge, double from, double to, const Local
   const double high_limit = to_s(edge.reach);
   const double digits = -std::log(std::max(anchor.tolerance, 1e-16));
 
-  abscissas_.clear();
-  weights_.clear();
+  int added = 0;
   const int panels = std::max(1, static_cast<int>(std::ceil((high - low) / kPanelLength)));
   const double half = (high - low) / (2 * panels);
   for (int panel = 0; panel < panels; ++panel) {
@@ -171,20 +181,19 @@ void EdgeRule::Append(const EdgeCurve& edge, double from, double to, const Local
     const double rate = 2 * std::log(axis + std::sqrt(std::max(axis * axis - 1, 1e-4)));
     const Grid& gauss = Grid::Gauss(
         static_cast<int>(std::clamp(std::ceil(digits / rate), 2.0, 1.0 * kMaxGridSize)));
-    for (int i = 0; i < gauss.size(); ++i) {
-      abscissas_.push_back(middle + half * gauss.nodes()[i]);
-      weights_.push_back(half * gauss.weights()[i]);
+    if (const std::size_t needed = added + gauss.size() + kMaxLanes; abscissas_.size() < needed) {
+      abscissas_.resize(2 * needed);
+      weights_.resize(2 * needed);
+    }
+    for (int i = 0; i < gauss.size(); ++i, ++added) {
+      abscissas_[added] = middle + half * gauss.nodes()[i];
+      weights_[added] = half * gauss.weights()[i];
     }
   }
 
-  // The padding repeats the last node with no weight.
-  const int added = static_cast<int>(abscissas_.size());
-  const int padded = added + kMaxLanes - 1;
-  abscissas_.resize(padded + kMaxLanes, abscissas_.back());
-  weights_.resize(padded + kMaxLanes, 0);
-  Reserve(count_ + padded);
+  Reserve(count_ + added + 2 * kMaxLanes);
   HWY_DYNAMIC_DISPATCH(PlaceNodes)
-  (edge, anchor, abscissas_.data(), weights_.data(), padded, count_, nodes_);
+  (edge, anchor, abscissas_.data(), weights_.data(), added, count_, nodes_);
   count_ += added;
 }
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "core/close/harmonics.h"
+#include "core/math/harmonics.h"
 
 namespace layerpot::core {
 namespace {

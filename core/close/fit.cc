@@ -5,7 +5,7 @@
 #include <cmath>
 #include <utility>
 
-#include "core/close/harmonics.h"
+#include "core/math/harmonics.h"
 
 namespace layerpot::core {
 namespace {

@@ -4,8 +4,8 @@
 #include <array>
 #include <utility>
 
-#include "core/close/harmonics.h"
 #include "core/geometry/closest_point.h"
+#include "core/math/harmonics.h"
 
 namespace layerpot::core {
 namespace {
@@ -19,6 +19,59 @@ double GrowthOf(const Series1<double>& series, double reach) {
   for (auto c = series.rbegin(); c != series.rend(); ++c)
     bound = bound * (2 * reach - 1) + std::abs(*c);
   return bound;
+}
+
+// Writes W of each harmonic about the target from degree 1 on: the contour integral of
+// G (rho x grad H) . dr over the degree. The three parts of rho x grad keep, raise and lower the
+// order.
+void FindPotentials(int degree, const Vec3* moments, double* potentials) {
+  for (int l = 1; l <= degree; ++l) {
+    // Index m is the real part of order m, and -m the imaginary part.
+    const Vec3* in = moments + HarmonicIndex(l, 0);
+    double* out = potentials + HarmonicIndex(l, 0);
+    const double inverse = 1.0 / l;
+    out[0] = (l + 1) * inverse * (in[-1].x - in[1].y);
+    Vec3 lower_re = in[0];
+    Vec3 lower_im;
+    for (int m = 1; m <= l; ++m) {
+      const double up = m < l ? 0.5 * (l + m + 1) : 0;
+      const double down = 0.5 * (l - m + 1);
+      const Vec3& upper_re = in[m < l ? m + 1 : 0];
+      const Vec3& upper_im = in[m < l ? -m - 1 : 0];
+      out[m] = inverse *
+               (up * (upper_im.x - upper_re.y) + down * (lower_im.x + lower_re.y) - m * in[-m].z);
+      out[-m] = inverse *
+                (down * (lower_im.y - lower_re.x) - up * (upper_re.x + upper_im.y) + m * in[m].z);
+      lower_re = in[m];
+      lower_im = in[-m];
+    }
+  }
+}
+
+// Writes the gradient of each W, without the vortex line: W[grad H] less the contour integral of
+// G grad H x dr.
+void FindGradients(int degree, const Vec3* moments, const double* potentials, Vec3* gradients) {
+  std::fill_n(gradients, HarmonicCount(degree), Vec3{});
+  for (int l = 0; l < degree; ++l) {
+    Vec3* out = gradients + HarmonicIndex(l + 1, 0);
+    for (int m = 0; m <= l; ++m) {
+      // What R_l^m gives as the x, y and z derivative of another harmonic.
+      const auto parts = [&](int index) {
+        const Vec3& a = moments[index];
+        const double w = potentials[index];
+        return Frame{{w, a.z, -a.y}, {-a.z, w, a.x}, {a.y, -a.x, w}};
+      };
+      const Frame re = parts(HarmonicIndex(l, m));
+      const Frame im = m > 0 ? parts(HarmonicIndex(l, -m)) : Frame{};
+      out[m] += re.e3;
+      out[m + 1] += 0.5 * (re.e1 - im.e2);
+      out[-m - 1] += 0.5 * (im.e1 + re.e2);
+      if (m == 0) continue;
+      out[-m] += im.e3;
+      out[m - 1] -= (m == 1 ? 1 : 0.5) * (re.e1 + im.e2);
+      if (m > 1) out[1 - m] += 0.5 * (re.e2 - im.e1);
+    }
+  }
 }
 
 }  // namespace
@@ -82,30 +135,17 @@ void ReducedCell::AddTo(const ExactVec3& exact_target, const Contour& contour, J
   const LocalTarget target(cell_, exact_target);
   PlaceContour(target, contour, jumps, workspace, sums);
   const EdgeRule& rule = workspace.rule;
-  const auto& facts = Harmonics();
   const int count = HarmonicCount(fit_.degree);
-
-  // potentials[i] is W of harmonic i about the target.
-  static thread_local std::array<Vec3, kMaxHarmonics> moments;
+  workspace.moments.resize(std::max<std::size_t>(workspace.moments.size(), count));
+  workspace.gradients.resize(workspace.moments.size());
+  HarmonicMoments(rule.nodes(), rule.count(), fit_.degree, workspace.moments.data());
   std::array<double, kMaxHarmonics> potentials;
-  HarmonicMoments(rule.nodes(), rule.count(), fit_.degree, moments.data());
   potentials[0] = rule.SolidAngleTerm(FreeDirection(target));
-  for (int i = 1; i < count; ++i) {
-    const std::array<HarmonicPair, 3>& rotation = facts[i].rotation;
-    potentials[i] =
-        (rotation[0].Of(moments).x + rotation[1].Of(moments).y + rotation[2].Of(moments).z) /
-        facts[i].degree;
-  }
-  // gradients[i] is its gradient, without the vortex line.
-  static thread_local std::array<Vec3, kMaxHarmonics> gradients;
-  for (int i = 1; i < count && budget_.has_gradient(); ++i) {
-    const auto& [x, y, z] = facts[i].gradient;
-    const Vec3 mx = x.Of(moments);
-    const Vec3 my = y.Of(moments);
-    const Vec3 mz = z.Of(moments);
-    gradients[i] = {x.Of(potentials) - (my.z - mz.y), y.Of(potentials) - (mz.x - mx.z),
-                    z.Of(potentials) - (mx.y - my.x)};
-  }
+  FindPotentials(fit_.degree, workspace.moments.data(), potentials.data());
+  const Vec3* gradients = workspace.gradients.data();
+  if (budget_.has_gradient())
+    FindGradients(fit_.degree, workspace.moments.data(), potentials.data(),
+                  workspace.gradients.data());
 
   const HarmonicShift shift(target.point, fit_.degree);
   std::array<double, kMaxHarmonics> shifted;

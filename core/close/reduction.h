@@ -29,6 +29,8 @@ namespace layerpot::core {
 // Storage that one thread reuses from target to target.
 struct ReductionWorkspace {
   EdgeRule rule;
+  std::vector<Vec3> moments;
+  std::vector<Vec3> gradients;
   std::vector<Series1<double>> jumps;
   std::vector<const Series1<double>*> strengths;
 };

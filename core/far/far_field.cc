@@ -1,32 +1,207 @@
 #include "core/far/far_field.h"
 
 #include <algorithm>
+#include <cmath>
+#include <numbers>
 #include <utility>
 
+#include "core/geometry/surface.h"
+
 namespace layerpot::core {
+namespace {
 
-FarField::FarField(Sources sources, std::vector<int> starts)
-    : sources_(std::move(sources)), starts_(std::move(starts)) {}
+// Up to this many sources, one direct sum is as fast as a leaf's.
+constexpr int kSmallSurface = 4000;
 
-void FarField::AddTo(std::span<const FarTarget> targets, bool gradient,
-                     std::span<FieldValue> sums) const {
-  // All targets visit a tile of sources while it is in the cache.
-  constexpr int kTile = 2048;
-  const std::size_t fields = sources_.field_count();
-  for (int tile = 0; tile < sources_.size(); tile += kTile) {
-    const int end = std::min(tile + kTile, sources_.size());
-    for (std::size_t i = 0; i < targets.size(); ++i) {
-      const auto& [point, near_panels] = targets[i];
-      const std::span<FieldValue> own = sums.subspan(i * fields, fields);
-      int begin = tile;
-      for (const std::uint32_t panel : near_panels) {
-        if (starts_[panel] >= end) break;
-        SumSources(sources_, begin, starts_[panel], point, gradient, own);
-        begin = std::max(begin, starts_[panel + 1]);
+// A little more than a panel's sphere over its neighbourhood, squared.
+constexpr double kTouch = 1.2 / (kNeighbourhood * kNeighbourhood);
+
+// Boxes are not made smaller than this, in working units.
+constexpr double kSmallestBox = 1e-12;
+
+// A leaf may sum this many sources for each term of an expansion. Smaller leaves save little for
+// each target, and there are many more of them to make.
+constexpr int kSourcesPerTerm = 8;
+
+void Append(SourceRange range, std::vector<SourceRange>& ranges) {
+  if (!ranges.empty() && ranges.back().end == range.begin) {
+    ranges.back().end = range.end;
+  } else {
+    ranges.push_back(range);
+  }
+}
+
+}  // namespace
+
+// What is left to sum in a leaf, in the order of the sources.
+struct FarField::Leaf {
+  struct Stretch {
+    SourceRange range;
+    // A stretch with a neighbourhood is one panel, which is left out for targets in there.
+    Vec3 center;
+    double squared_reach = 0;
+    std::uint32_t panel = 0;
+  };
+
+  ExpansionSum local;
+  std::vector<Stretch> stretches;
+};
+
+struct FarField::Box {
+  Vec3 center;
+  double half_side = 0;
+  // Either this is set, or the rest is.
+  std::optional<Leaf> leaf;
+  Expansion local;
+  // The clusters that `local` does not hold.
+  std::vector<std::uint32_t> pending;
+  std::array<Lazy<std::unique_ptr<const Box>>, 8> children;
+};
+
+FarField::FarField(const SphereTree& tree, Sources sources, std::vector<int> starts,
+                   const Budget& budget, FarMethod method, int threads, ByteCounter& bytes)
+    : tree_(tree),
+      sources_(std::move(sources)),
+      starts_(std::move(starts)),
+      gradient_(budget.has_gradient()),
+      method_(method == FarMethod::kAuto && sources_.size() <= kSmallSurface ? FarMethod::kDirect
+                                                                             : method),
+      bytes_(bytes),
+      multipoles_(tree, sources_, starts_, budget, bytes),
+      leaf_sources_(method == FarMethod::kMultipole
+                        ? 0
+                        : kSourcesPerTerm * HarmonicCount(multipoles_.degree())) {
+  bytes_ += sources_.memory_bytes() + starts_.size() * sizeof(int);
+  const Sphere& all = tree.nodes()[0].bounds;
+  double half_side = 2 * all.radius;
+  if (method_ != FarMethod::kDirect) {
+    multipoles_.Prepare(threads);
+    // Beyond one diameter the promise tightens with the distance, so the multipole has some margin.
+    while (!multipoles_.MoveTo(0, {all.center + Vec3{0.9 * half_side, 0, 0}, 0}))
+      half_side *= 1.125;
+    outside_.emplace(multipoles_.ExpansionOf(0));
+  }
+  root_ = MakeBox(nullptr, all.center, half_side);
+}
+
+FarField::~FarField() = default;
+
+void FarField::Sort(std::uint32_t node, const Sphere& region, std::vector<Move>& moves,
+                    std::vector<std::uint32_t>& pending) const {
+  const SphereTree::Node& cluster = tree_.nodes()[node];
+  if (const std::optional<Move> move = multipoles_.MoveTo(node, region)) {
+    moves.push_back(*move);
+  } else if (cluster.children != 0 && cluster.bounds.radius > region.radius) {
+    Sort(cluster.children, region, moves, pending);
+    Sort(cluster.children + 1, region, moves, pending);
+  } else {
+    pending.push_back(node);
+  }
+}
+
+bool FarField::IsLeaf(const Sphere& region, std::span<const std::uint32_t> pending) const {
+  int sources = 0;
+  for (const std::uint32_t node : pending) {
+    // A panel that is much larger than the box would stay as near to a smaller one.
+    if (tree_.nodes()[node].bounds.radius > 2 * region.radius) continue;
+    sources += multipoles_.SourcesOf(node).end - multipoles_.SourcesOf(node).begin;
+  }
+  return sources <= leaf_sources_ || region.radius < kSmallestBox;
+}
+
+void FarField::AddPanels(std::uint32_t node, const Vec3& center, double half_side,
+                         Leaf& leaf) const {
+  const SphereTree::Node& cluster = tree_.nodes()[node];
+  const double reach = cluster.bounds.radius + (kNeighbourhood - 1) * cluster.largest;
+  const Vec3 half{half_side, half_side, half_side};
+  const SourceRange range = multipoles_.SourcesOf(node);
+  if (core::Box{center - half, center + half}.Distance(cluster.bounds.center) >= reach) {
+    if (leaf.stretches.empty() || leaf.stretches.back().squared_reach > 0 ||
+        leaf.stretches.back().range.end != range.begin) {
+      leaf.stretches.push_back({range, {}});
+    }
+    leaf.stretches.back().range.end = range.end;
+  } else if (cluster.children == 0) {
+    leaf.stretches.push_back(
+        {range, cluster.bounds.center, reach * reach, tree_.order()[cluster.begin]});
+  } else {
+    AddPanels(cluster.children, center, half_side, leaf);
+    AddPanels(cluster.children + 1, center, half_side, leaf);
+  }
+}
+
+std::unique_ptr<const FarField::Box> FarField::MakeBox(const Box* parent, const Vec3& center,
+                                                       double half_side) const {
+  auto box = std::make_unique<Box>();
+  box->center = center;
+  box->half_side = half_side;
+  const Sphere region{center, std::numbers::sqrt3 * half_side};
+  std::vector<std::uint32_t> pending;
+  Expansion local(region, 0, sources_.field_count());
+  if (parent == nullptr) {
+    pending = {0};
+  } else {
+    std::vector<Move> moves;
+    for (const std::uint32_t node : parent->pending) Sort(node, region, moves, pending);
+    local = Expansion(region, multipoles_.degree(), sources_.field_count());
+    Move inherited{&parent->local, parent->local.degree(), parent->local.degree()};
+    Translate(Translation::kLocalToLocal, {&inherited, 1}, local);
+    Translate(Translation::kMultipoleToLocal, moves, local);
+    local = local.Truncated(multipoles_.DegreeNeeded(local));
+  }
+
+  if (method_ == FarMethod::kDirect || (parent != nullptr && IsLeaf(region, pending))) {
+    Leaf& leaf = box->leaf.emplace(Leaf{ExpansionSum(local), {}});
+    for (const std::uint32_t node : pending)
+      AddPanels(node, center, parent != nullptr ? half_side : HUGE_VAL, leaf);
+    leaf.stretches.shrink_to_fit();
+    bytes_ +=
+        sizeof(Box) + leaf.local.memory_bytes() + leaf.stretches.size() * sizeof(Leaf::Stretch);
+  } else {
+    bytes_ += sizeof(Box) + local.memory_bytes() + pending.capacity() * sizeof(pending[0]);
+    box->local = std::move(local);
+    box->pending = std::move(pending);
+  }
+  return box;
+}
+
+void FarField::AddTo(const Vec3& target, Workspace& workspace, std::span<FieldValue> sums) const {
+  workspace.near_panels.clear();
+  workspace.touched_panels.clear();
+  const Box* box = root_.get();
+  if (outside_) {
+    const Vec3 offset = target - box->center;
+    if (std::max({std::abs(offset.x), std::abs(offset.y), std::abs(offset.z)}) > box->half_side) {
+      outside_->AddMultipole(target, gradient_, sums);
+      return;
+    }
+    while (!box->leaf) {
+      const double quarter = box->half_side / 2;
+      Vec3 center = box->center;
+      int octant = 0;
+      for (int axis = 0; axis < 3; ++axis) {
+        const bool is_high = target[axis] >= center[axis];
+        octant |= (is_high ? 1 : 0) << axis;
+        center[axis] += is_high ? quarter : -quarter;
       }
-      SumSources(sources_, begin, end, point, gradient, own);
+      box = box->children[octant].Get([&] { return MakeBox(box, center, quarter); }).get();
+    }
+    box->leaf->local.AddLocal(target, gradient_, sums);
+  }
+
+  workspace.ranges.clear();
+  for (const Leaf::Stretch& stretch : box->leaf->stretches) {
+    if (const double squared = SquaredNorm(target - stretch.center);
+        squared < stretch.squared_reach) {
+      workspace.near_panels.push_back(stretch.panel);
+      if (squared < kTouch * stretch.squared_reach)
+        workspace.touched_panels.push_back(stretch.panel);
+    } else {
+      Append(stretch.range, workspace.ranges);
     }
   }
+  workspace.sum.Add(sources_, workspace.ranges, target);
+  workspace.sum.MoveTo(sums);
 }
 
 }  // namespace layerpot::core

@@ -1,43 +1,83 @@
-// The far field: the sum over all panels whose neighbourhood does not hold the target.
+// The far field: the sum over all panels whose neighbourhood does not hold the target, by a fast
+// multipole method for fixed sources and targets that keep coming.
 //
-// Near panels are left out of the sum. Adding them and subtracting them again would lose every
-// digit at a target next to one of their nodes.
+// Space is an octree of boxes, which are made when a target first lands in them and then kept. A
+// box takes over its parent's local expansion and the clusters of panels that were too near for it,
+// and adds to its own expansion those that no longer are. It is a leaf once the rest is cheap to
+// sum directly, which on a small surface the root is. A target then costs one local expansion and
+// that sum, however large the surface and whatever else is in its batch.
+//
+// Near panels are never in the sum. Adding them and subtracting them again would lose every digit
+// at a target next to one of their nodes.
 
 #ifndef CORE_FAR_FAR_FIELD_H_
 #define CORE_FAR_FAR_FIELD_H_
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "core/far/expansion_sum.h"
+#include "core/far/multipole_tree.h"
 #include "core/far/sources.h"
+#include "core/geometry/layers.h"
+#include "core/geometry/sphere_tree.h"
+#include "core/math/lazy.h"
 #include "core/math/vec3.h"
+#include "core/types.h"
 
 namespace layerpot::core {
 
-struct FarTarget {
-  Vec3 point;
-  // The panels to leave out, ascending.
-  std::vector<std::uint32_t> near_panels;
-};
-
-// A direct sum. It knows the panels only as ranges of sources, which is all that a multipole method
-// in its place would need.
+// Thread-safe. A result never depends on which boxes exist already.
 class FarField {
  public:
-  // Panel i has the sources from starts[i] to starts[i + 1].
-  FarField(Sources sources, std::vector<int> starts);
+  // Storage that one thread reuses from target to target.
+  struct Workspace {
+    Workspace(int fields, bool gradient) : sum(fields, gradient) {}
 
-  // `sums` has an entry for each target and field.
-  void AddTo(std::span<const FarTarget> targets, bool gradient, std::span<FieldValue> sums) const;
-  std::size_t memory_bytes() const {
-    return sources_.memory_bytes() + starts_.size() * sizeof(int);
-  }
+    SourceSum sum;
+    std::vector<SourceRange> ranges;
+    // The panels that the last call left out.
+    std::vector<std::uint32_t> near_panels;
+    // Those of them that the target may lie on.
+    std::vector<std::uint32_t> touched_panels;
+  };
+
+  // `tree` is over the panels, and must outlive this object, as must `bytes`. The panel at position
+  // i of its order has the sources from starts[i] to starts[i + 1].
+  FarField(const SphereTree& tree, Sources sources, std::vector<int> starts, const Budget& budget,
+           FarMethod method, int threads, ByteCounter& bytes);
+  ~FarField();
+
+  // Adds each field at `target` to `sums`.
+  void AddTo(const Vec3& target, Workspace& workspace, std::span<FieldValue> sums) const;
 
  private:
+  struct Box;
+  struct Leaf;
+
+  std::unique_ptr<const Box> MakeBox(const Box* parent, const Vec3& center, double half_side) const;
+  void Sort(std::uint32_t node, const Sphere& region, std::vector<Move>& moves,
+            std::vector<std::uint32_t>& pending) const;
+  bool IsLeaf(const Sphere& region, std::span<const std::uint32_t> pending) const;
+  void AddPanels(std::uint32_t node, const Vec3& center, double half_side, Leaf& leaf) const;
+
+  const SphereTree& tree_;
   Sources sources_;
   std::vector<int> starts_;
+  bool gradient_;
+  FarMethod method_;
+  ByteCounter& bytes_;
+  MultipoleTree multipoles_;
+  // The most sources that a box may leave to the direct sum for want of being smaller.
+  int leaf_sources_;
+  std::unique_ptr<const Box> root_;
+  // For targets outside the root. Absent if the root is a leaf, which then serves all space.
+  std::optional<ExpansionSum> outside_;
 };
 
 }  // namespace layerpot::core

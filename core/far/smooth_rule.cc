@@ -15,10 +15,15 @@ namespace {
 // any one target.
 constexpr double kShare = 0.1;
 
-// How far from the cell's centre the kernel's singularities can lie, for one line of the cell.
+constexpr int kMaxOrder = 54;
+constexpr int kMaxNodes = 1700;
+
+// How far from the cell, or its centre, the kernel's singularities can lie, for one line of the
+// cell.
 class LineReach {
  public:
-  explicit LineReach(const Series1<Vec3>& line) : terms_(static_cast<int>(line.size())) {
+  LineReach(const Series1<Vec3>& line, Clearance::From from)
+      : from_(from), terms_(static_cast<int>(line.size())) {
     for (int k = 0; k < terms_; ++k) sizes_[k] = Norm(line[k]);
     along_ = std::abs(Dot(line[0], Unit(line[1])));
     across_ = std::sqrt(std::max(0.0, SquaredNorm(line[0]) - along_ * along_));
@@ -28,18 +33,21 @@ class LineReach {
     static constexpr std::array<double, 7> kSines = {0, 0.259, 0.5, 0.708, 0.867, 0.966, 1};
     const double major = sizes_[1] * (rho + 1 / rho) / 2;
     const double minor = sizes_[1] * (rho - 1 / rho) / 2;
+    double curved = 0;
+    for (int k = terms_ - 1; k >= 2; --k) curved = curved * rho + sizes_[k];
+    if (from_ == Clearance::From::kCell)
+      return minor + 0.6 * (curved * rho * rho - (terms_ > 2 ? sizes_[2] / (rho * rho) : 0));
     double straight = 0;
     for (std::size_t i = 0; i < kSines.size(); ++i) {
       const double x = along_ + major * kSines[kSines.size() - 1 - i];
       const double y = across_ + minor * kSines[i];
       straight = std::max(straight, x * x + y * y);
     }
-    double curved = 0;
-    for (int k = terms_ - 1; k >= 2; --k) curved = curved * rho + sizes_[k];
     return std::sqrt(straight) + 0.6 * curved * rho * rho;
   }
 
  private:
+  Clearance::From from_;
   int terms_;
   std::array<double, kMaxTerms> sizes_ = {};
   double along_ = 0;
@@ -47,16 +55,16 @@ class LineReach {
 };
 
 // The largest Bernstein ellipse along `axis` that is free of targets beyond `clearance`.
-double FreeEllipse(const Cell& cell, Axis axis, double clearance) {
+double FreeEllipse(const Cell& cell, Axis axis, const Clearance& clearance) {
   const int other_terms = cell.shape().terms(axis == Axis::kU ? Axis::kV : Axis::kU);
   double rho = 65536;
   for (const double other : Grid::Lobatto(other_terms > 2 ? 5 : 2).nodes()) {
-    const LineReach reach(Line(cell.shape(), axis, other));
-    if (reach(rho) <= clearance) continue;
+    const LineReach reach(Line(cell.shape(), axis, other), clearance.from);
+    if (reach(rho) <= clearance.distance) continue;
     double low = 1;
-    while (rho > 1.01 * low) {
+    while (rho - 1 > 1.04 * (low - 1) + 1e-3) {
       const double middle = std::sqrt(low * rho);
-      (reach(middle) <= clearance ? low : rho) = middle;
+      (reach(middle) <= clearance.distance ? low : rho) = middle;
     }
     rho = low;
   }
@@ -84,7 +92,7 @@ std::vector<double> StrengthEnvelope(std::span<const Layers> fields, Series2<dou
 }
 
 std::optional<int> ChooseOrder(const Cell& cell, std::span<const Layers> fields, Axis axis,
-                               double clearance, const Budget& budget) {
+                               const Clearance& clearance, const Budget& budget) {
   std::vector<double> charge =
       StrengthEnvelope(fields, &Layers::sigma, axis, cell.jacobian_envelope(axis));
   std::vector<double> dipole =
@@ -93,23 +101,43 @@ std::optional<int> ChooseOrder(const Cell& cell, std::span<const Layers> fields,
   dipole.resize(charge.size());
 
   const double decay = 1 / FreeEllipse(cell, axis, clearance);
-  const double near = 1 / std::max(clearance - 0.7 * cell.radius(), 0.3 * clearance);
+  const double half_along = cell.length(axis) / 2;
+  const double half_across = cell.length(axis == Axis::kU ? Axis::kV : Axis::kU) / 2;
+  const double gap = clearance.from == Clearance::From::kCell
+                         ? clearance.distance
+                         : std::max(clearance.distance - std::max(half_along, half_across),
+                                    0.2 * clearance.distance);
+  const double near = 1 / gap;
   // No rule can do better than the rounding of its sum.
-  const double gradient_limit = kShare * budget.gradient + 2e-17 * dipole[0] * near * near * near;
-  std::array<double, 2 * kMaxRuleOrder + 1> powers = {1};
-  for (std::size_t j = 1; j < powers.size(); ++j)
-    powers[j] = std::max(powers[j - 1] * decay, 1e-100);
+  const double gradient_limit =
+      kShare * budget.gradient +
+      2e-17 * dipole[0] * std::pow(std::max(gap, 0.5 * cell.radius()), -3);
 
-  for (int n = 1; n <= kMaxRuleOrder; ++n) {
+  // What a unit charge and a unit dipole coefficient cost, if the kernel's coefficient j meets
+  // them.
+  struct Cost {
+    double charge_value, dipole_value, charge_gradient, dipole_gradient;
+  };
+  std::array<Cost, 2 * kMaxOrder + 1> costs;
+  double power = std::min(1.0, gap / half_along);
+  for (int n = 1, known = 0; n <= kMaxOrder; ++n) {
+    for (; known <= 2 * n; ++known, power = std::max(power * decay, 1e-100)) {
+      // Each derivative of the kernel costs a factor of about j. Only the part of the cell within
+      // about the gap sees the coefficient at its full size, and that part narrows as j grows.
+      const double slope = near * (1 + known / 4.0);
+      const double size =
+          power * std::min(1.0, 1.5 * gap / (half_across * std::sqrt(1 + known / 2.0)));
+      const double far = known <= 1 ? power * budget.crowding / 4 : 0;
+      costs[known] = {size * near / 2 + far, size * near * slope, size * near * slope,
+                      2 * size * near * slope * slope};
+    }
     double value = 0;
     double gradient = 0;
     for (int k = 0; k < static_cast<int>(charge.size()) && value <= kShare * budget.value; ++k) {
-      // Each derivative of the kernel costs a factor of about the order j of the coefficient.
-      const int j = std::max(0, 2 * n - k);
-      const double slope = near * (1 + j / 4.0);
-      const double far = j <= 1 ? budget.crowding : 0;
-      value += powers[j] / 4 * (charge[k] * (near + far) + dipole[k] * near * slope);
-      gradient += powers[j] / 2 * near * slope * (charge[k] + dipole[k] * 2 * slope);
+      // Terms at the end of the finest grid stand for all that it could not resolve.
+      const Cost& cost = costs[k < kMaxGridSize - 2 ? std::max(0, 2 * n - k) : 0];
+      value += charge[k] * cost.charge_value + dipole[k] * cost.dipole_value;
+      gradient += charge[k] * cost.charge_gradient + dipole[k] * cost.dipole_gradient;
     }
     if (value <= kShare * budget.value && gradient <= gradient_limit) return n;
   }
@@ -119,12 +147,13 @@ std::optional<int> ChooseOrder(const Cell& cell, std::span<const Layers> fields,
 }  // namespace
 
 std::optional<RuleOrders> ChooseOrders(const Cell& cell, std::span<const Layers> fields,
-                                       double clearance, const Budget& budget) {
-  if (clearance <= 1.1 * cell.radius()) return std::nullopt;
+                                       const Clearance& clearance, const Budget& budget) {
+  if (clearance.from == Clearance::From::kCenter && clearance.distance <= 1.1 * cell.radius())
+    return std::nullopt;
   const std::optional<int> nu = ChooseOrder(cell, fields, Axis::kU, clearance, budget);
   const std::optional<int> nv =
       nu ? ChooseOrder(cell, fields, Axis::kV, clearance, budget) : std::nullopt;
-  if (!nv) return std::nullopt;
+  if (!nv || *nu * *nv > kMaxNodes) return std::nullopt;
   return RuleOrders{*nu, *nv};
 }
 
@@ -133,34 +162,27 @@ Sources MakeSources(const Cell& cell, std::span<const Layers> fields, RuleOrders
   const Grid& v = Grid::Gauss(orders.nv);
   const std::vector<Tangents<Vec3>> samples = SampleTangents(cell.shape(), u, v);
   Sources sources(static_cast<int>(samples.size()), fields);
+  std::vector<Vec3> points(samples.size());
   std::vector<Vec3> areas(samples.size());
   for (int j = 0, k = 0; j < v.size(); ++j) {
     for (int i = 0; i < u.size(); ++i, ++k) {
+      points[k] = samples[k].value;
       areas[k] =
           (u.weights()[i] * v.weights()[j] / (4 * kPi)) * Cross(samples[k].du, samples[k].dv);
-      for (int axis = 0; axis < 3; ++axis) sources.points(axis)[k] = samples[k].value[axis];
     }
   }
+  sources.SetPoints(points, areas);
   for (int field = 0; field < sources.field_count(); ++field) {
-    if (sources.has_charges(field)) {
-      const std::vector<double> sigma = Sample(fields[field].sigma, u, v);
-      for (int k = 0; k < sources.size(); ++k)
-        sources.charges(field)[k] = sigma[k] * Norm(areas[k]);
-    }
-    if (sources.has_dipoles(field)) {
-      const std::vector<double> mu = Sample(fields[field].mu, u, v);
-      for (int axis = 0; axis < 3; ++axis) {
-        for (int k = 0; k < sources.size(); ++k)
-          sources.dipoles(field, axis)[k] = mu[k] * areas[k][axis];
-      }
-    }
+    if (sources.has_charges(field))
+      sources.SetCharges(field, Sample(fields[field].sigma, u, v), areas);
+    if (sources.has_dipoles(field)) sources.SetDipoles(field, Sample(fields[field].mu, u, v));
   }
   return sources;
 }
 
 CompositeRule MakeCompositeRule(const Cell& cell, std::span<const Layers> fields, double clearance,
                                 const Budget& budget) {
-  if (const auto orders = ChooseOrders(cell, fields, clearance, budget))
+  if (const auto orders = ChooseOrders(cell, fields, {.distance = clearance}, budget))
     return {MakeSources(cell, fields, *orders)};
 
   struct Part {
@@ -183,7 +205,7 @@ CompositeRule MakeCompositeRule(const Cell& cell, std::span<const Layers> fields
     const Part& part = queue.front();
     const Vec3 shift = part.cell->center() - cell.center();
     const std::optional<RuleOrders> orders =
-        ChooseOrders(*part.cell, part.fields, clearance - Norm(shift), budget);
+        ChooseOrders(*part.cell, part.fields, {.distance = clearance - Norm(shift)}, budget);
     if (!orders && parts.size() + queue.size() < kMaxParts) {
       split(*part.cell, part.fields);
       continue;

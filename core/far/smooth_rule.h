@@ -19,18 +19,22 @@
 
 namespace layerpot::core {
 
-// Past this many nodes a direction, halving the cell is cheaper.
-inline constexpr int kMaxRuleOrder = 28;
+// How far all targets are from a cell's centre, or from every point of it.
+struct Clearance {
+  enum class From { kCenter, kCell };
+  From from = From::kCenter;
+  double distance = 0;
+};
 
 struct RuleOrders {
   int nu = 0;
   int nv = 0;
 };
 
-// The fewest nodes that keep the cell's share of `budget` at all targets at least `clearance` from
-// its centre, or nothing if kMaxRuleOrder is too few.
+// The fewest nodes that keep the cell's share of `budget`, or nothing if they would be so many that
+// the reduction, or halving the cell, is cheaper.
 std::optional<RuleOrders> ChooseOrders(const Cell& cell, std::span<const Layers> fields,
-                                       double clearance, const Budget& budget);
+                                       const Clearance& clearance, const Budget& budget);
 
 // The rule as sources, relative to the cell's centre.
 Sources MakeSources(const Cell& cell, std::span<const Layers> fields, RuleOrders orders);
@@ -42,7 +46,8 @@ struct CompositeRule {
   bool meets_budget = true;
 };
 
-// One rule for the whole cell, made of rules on its parts where it needs them.
+// One rule for targets at least `clearance` from the centre, made of rules on parts of the cell
+// where the whole needs them.
 CompositeRule MakeCompositeRule(const Cell& cell, std::span<const Layers> fields, double clearance,
                                 const Budget& budget);
 

@@ -13,8 +13,11 @@
 
 namespace layerpot::core {
 
-// Points, with strengths for each of several fields. A charge q and a dipole d at r give
+// Points with strengths for each of several fields. A charge q and a dipole d at r give
 // q / |x - r| + d . (x - r) / |x - r|^3, so strengths include the 1 / (4 pi).
+//
+// The fields' dipoles are multiples of one vector a point, so that they can share the kernel's
+// work. A single field's dipole is that vector itself.
 class Sources {
  public:
   Sources() = default;
@@ -25,14 +28,28 @@ class Sources {
   int field_count() const { return static_cast<int>(rows_.size()); }
   bool has_charges(int field) const { return rows_[field].charge != 0; }
   bool has_dipoles(int field) const { return rows_[field].dipole != 0; }
+  // Whether any field has dipoles.
+  bool has_directions() const { return has_directions_; }
   std::size_t memory_bytes() const { return data_.memory_bytes(); }
 
   const double* points(int axis) const { return data_[axis]; }
+  const double* directions(int axis) const { return data_[has_directions_ ? 3 + axis : 0]; }
   const double* charges(int field) const { return data_[rows_[field].charge]; }
-  const double* dipoles(int field, int axis) const { return data_[rows_[field].dipole + axis]; }
-  double* points(int axis) { return data_[axis]; }
-  double* charges(int field) { return data_[rows_[field].charge]; }
-  double* dipoles(int field, int axis) { return data_[rows_[field].dipole + axis]; }
+  // Only if there are several fields.
+  const double* multiples(int field) const { return data_[rows_[field].dipole]; }
+
+  Vec3 point(int i) const { return {data_[0][i], data_[1][i], data_[2][i]}; }
+  double charge(int field, int i) const { return has_charges(field) ? charges(field)[i] : 0; }
+  Vec3 dipole(int field, int i) const {
+    if (!has_dipoles(field)) return {};
+    return (field_count() > 1 ? multiples(field)[i] : 1) *
+           Vec3{data_[3][i], data_[4][i], data_[5][i]};
+  }
+
+  // `areas` are the normals times the weights, over 4 pi. They must be set before the densities.
+  void SetPoints(std::span<const Vec3> points, std::span<const Vec3> areas);
+  void SetCharges(int field, std::span<const double> sigma, std::span<const Vec3> areas);
+  void SetDipoles(int field, std::span<const double> mu);
 
   // Copies in `other`, of the same fields, from position `first` on and moved by `shift`.
   void Insert(const Sources& other, int first, const Vec3& shift);
@@ -45,13 +62,36 @@ class Sources {
   };
 
   std::vector<Rows> rows_;
+  bool has_directions_ = false;
   Matrix data_;
 };
 
-// Adds the potential of the sources from `begin` to `end` to each field's entry of `sums`. None of
-// them may be at `target`. Uses the widest vectors that the processor has.
-void SumSources(const Sources& sources, int begin, int end, const Vec3& target, bool gradient,
-                std::span<FieldValue> sums);
+struct SourceRange {
+  int begin = 0;
+  int end = 0;
+};
+
+// Sums sources at one target, on the widest vectors that the processor has. The lanes are added up
+// only once, at the end.
+class SourceSum {
+ public:
+  SourceSum(int fields, bool gradient) : gradient_(gradient), lanes_(4 * fields, kMaxLanes) {}
+
+  // No range may be empty, and no source in one may be at `target`.
+  void Add(const Sources& sources, std::span<const SourceRange> ranges, const Vec3& target);
+  void Add(const Sources& sources, const Vec3& target) {
+    const SourceRange all{0, sources.size()};
+    Add(sources, {&all, 1}, target);
+  }
+
+  // Adds each field's total to `sums`, and starts again from 0.
+  void MoveTo(std::span<FieldValue> sums);
+
+ private:
+  bool gradient_;
+  // Four rows a field: the value and the gradient.
+  Matrix lanes_;
+};
 
 // The instruction set that the kernels run on, such as "AVX2".
 const char* VectorTargetName();

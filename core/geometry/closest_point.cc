@@ -103,6 +103,10 @@ class Search {
     const bool one_minimum =
         cell.is_simple() && (cell.bend() * farthest < 0.2 * cell.radius() || cell.bend() < 0.02);
     if (one_minimum || half.u * half.v < kSmallest) {
+      // A rough search is enough to rule out a cell that is well beyond a short reach.
+      if (one_minimum && reach_ < 1e-3 * cell.radius() &&
+          FindFoot(cell, Widen(target_), 0.2).distance() > 2 * reach_ + 1e-14 * cell.radius())
+        return;
       Foot foot = FindFoot(cell, Widen(target_), 0);
       foot.at = {center.u + half.u * foot.at.u, center.v + half.v * foot.at.v};
       Offer({panel, foot}, cell.radius());
@@ -152,7 +156,9 @@ Vec3 NormalAt(const Cell& cell, Uv at) {
 Foot FindFoot(const Cell& cell, const ExactVec3& target, double precision) {
   const Chart chart(cell);
   const Vec3 local = Round(target - Widen(cell.center()));
-  Uv at;
+  // The search starts on the plane of the map's linear terms.
+  const Series2<Vec3>& shape = cell.shape();
+  Uv at = chart.Project({}, {shape(0, 0), shape(1, 0), shape(0, 1)}, local);
   Tangents<Vec3> point = chart.At(at);
   for (int iteration = 0; iteration < 100; ++iteration) {
     Uv next = chart.Project(at, point, local);
@@ -182,9 +188,18 @@ Foot FindFoot(const Cell& cell, const ExactVec3& target, double precision) {
 std::optional<SurfaceFoot> FindClosestPoint(const Surface& surface, const Vec3& target,
                                             double reach) {
   Search search(target, reach);
-  surface.neighbourhoods().ForEachWithin(target, search.reach(), [&](std::size_t panel) {
+  surface.tree().ForEachWithin(target, search.reach(), [&](std::size_t panel) {
     search.Visit(panel, *surface.panels()[panel].root, {0, 0}, {1, 1});
   });
+  return search.best();
+}
+
+std::optional<SurfaceFoot> FindClosestPoint(const Surface& surface,
+                                            std::span<const std::uint32_t> panels,
+                                            const Vec3& target, double reach) {
+  Search search(target, reach);
+  for (const std::uint32_t panel : panels)
+    search.Visit(panel, *surface.panels()[panel].root, {0, 0}, {1, 1});
   return search.best();
 }
 

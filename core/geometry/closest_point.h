@@ -4,7 +4,9 @@
 #define CORE_GEOMETRY_CLOSEST_POINT_H_
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
+#include <span>
 
 #include "core/geometry/cell.h"
 #include "core/geometry/surface.h"
@@ -41,6 +43,11 @@ struct SurfaceFoot {
 // that the height has the sign of the target's side.
 std::optional<SurfaceFoot> FindClosestPoint(const Surface& surface, const Vec3& target,
                                             double reach);
+
+// The same, among `panels` only.
+std::optional<SurfaceFoot> FindClosestPoint(const Surface& surface,
+                                            std::span<const std::uint32_t> panels,
+                                            const Vec3& target, double reach);
 
 }  // namespace layerpot::core
 

@@ -1,11 +1,11 @@
-// A binary tree of bounding boxes over spheres of any sizes.
+// A binary tree of bounding spheres over spheres of any sizes.
 
 #ifndef CORE_GEOMETRY_SPHERE_TREE_H_
 #define CORE_GEOMETRY_SPHERE_TREE_H_
 
-#include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "core/math/vec3.h"
@@ -19,57 +19,58 @@ struct Sphere {
 
 class SphereTree {
  public:
-  SphereTree() = default;
-  explicit SphereTree(const std::vector<Sphere>& spheres);
-
-  // Calls visit(index) for each sphere that comes closer to `point` than `reach`, roughly the
-  // nearest first. With a reach of 0, those are the spheres that hold the point. `visit` may lower
-  // `reach` on the way.
-  template <typename Visit>
-  void ForEachWithin(const Vec3& point, const double& reach, const Visit& visit) const {
-    if (nodes_.empty()) return;
-    std::array<std::uint32_t, 64> stack;
-    int size = 0;
-    stack[size++] = 0;
-    while (size > 0) {
-      const Node& node = nodes_[stack[--size]];
-      if (node.box.Distance(point) > reach) continue;
-      if (node.children != 0) {
-        const std::uint32_t upper_is_nearer = point[node.axis] > node.middle ? 1 : 0;
-        stack[size++] = node.children + 1 - upper_is_nearer;
-        stack[size++] = node.children + upper_is_nearer;
-        continue;
-      }
-      for (std::uint32_t i = node.begin; i < node.end; ++i) {
-        const Sphere& sphere = items_[i].sphere;
-        const double limit = sphere.radius + reach;
-        if (SquaredNorm(point - sphere.center) < limit * limit) visit(items_[i].index);
-      }
-    }
-  }
-
-  std::size_t memory_bytes() const {
-    return nodes_.size() * sizeof(Node) + items_.size() * sizeof(Item);
-  }
-
- private:
-  struct Item {
-    Sphere sphere;
-    std::uint32_t index = 0;
-  };
+  // The root is node 0, and a leaf holds one item.
   struct Node {
-    Box box;
+    // No child is concentric with it.
+    Sphere bounds;
+    // The radius of its largest item.
+    double largest = 0;
+    // Its items are those from `begin` to `end` in order().
     std::uint32_t begin = 0;
     std::uint32_t end = 0;
     // The first of two neighbouring nodes, or 0 in a leaf.
     std::uint32_t children = 0;
-    int axis = 0;
-    double middle = 0;
   };
 
-  void Build(std::size_t index, std::uint32_t begin, std::uint32_t end);
+  SphereTree() = default;
+  explicit SphereTree(const std::vector<Sphere>& spheres);
 
-  std::vector<Item> items_;
+  std::span<const Node> nodes() const { return nodes_; }
+  // The indices of the spheres, such that those of a node are together.
+  std::span<const std::uint32_t> order() const { return order_; }
+
+  // Calls visit(index) for each sphere that comes closer to `point` than `reach`, roughly the
+  // nearest first. `visit` may lower `reach` on the way.
+  template <typename Visit>
+  void ForEachWithin(const Vec3& point, const double& reach, const Visit& visit) const {
+    if (!nodes_.empty()) Search(0, Gap(0, point), point, reach, visit);
+  }
+
+  std::size_t memory_bytes() const {
+    return nodes_.size() * sizeof(Node) + order_.size() * sizeof(std::uint32_t);
+  }
+
+ private:
+  double Gap(std::uint32_t node, const Vec3& point) const {
+    return Norm(point - nodes_[node].bounds.center) - nodes_[node].bounds.radius;
+  }
+
+  template <typename Visit>
+  void Search(std::uint32_t node, double gap, const Vec3& point, const double& reach,
+              const Visit& visit) const {
+    if (gap > reach) return;
+    const std::uint32_t child = nodes_[node].children;
+    if (child == 0) return visit(order_[nodes_[node].begin]);
+    const std::array<double, 2> gaps = {Gap(child, point), Gap(child + 1, point)};
+    const std::uint32_t first = gaps[1] < gaps[0] ? 1 : 0;
+    Search(child + first, gaps[first], point, reach, visit);
+    Search(child + 1 - first, gaps[1 - first], point, reach, visit);
+  }
+
+  void Build(const std::vector<Sphere>& spheres, std::size_t index, std::uint32_t begin,
+             std::uint32_t end);
+
+  std::vector<std::uint32_t> order_;
   std::vector<Node> nodes_;
 };
 

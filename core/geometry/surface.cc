@@ -54,15 +54,25 @@ Surface::Surface(PatchSet set) : units_(set.units), seams_(FindSeams(set)) {
   std::vector<Sphere> spheres;
   spheres.reserve(panels_.size());
   for (const Panel& panel : panels_)
-    spheres.push_back({panel.root->center(), kNeighbourhood * panel.root->radius()});
-  neighbourhoods_ = SphereTree(spheres);
+    spheres.push_back({panel.root->center(), panel.root->radius()});
+  tree_ = SphereTree(spheres);
   layout_ = std::move(set.layout);
   MeasureBox();
 
   bytes_ += nodes_.size() * sizeof(Node) + seams_.capacity() * sizeof(Seam) +
             panels_.capacity() * sizeof(Panel) + layout_.patches.capacity() * sizeof(PatchLayout) +
-            layout_.patch_vertices.capacity() * sizeof(std::size_t) +
-            neighbourhoods_.memory_bytes();
+            layout_.patch_vertices.capacity() * sizeof(std::size_t) + tree_.memory_bytes();
+}
+
+int Surface::CountRivals(std::size_t panel) const {
+  constexpr int kMost = 10'000;
+  const Cell& cell = *panels_[panel].root;
+  double reach = (kNeighbourhood - 1) * cell.radius();
+  int count = 0;
+  tree_.ForEachWithin(cell.center(), reach, [&](std::size_t other) {
+    if (4 * panels_[other].root->radius() >= cell.radius() && ++count == kMost) reach = -HUGE_VAL;
+  });
+  return count;
 }
 
 void Surface::MeasureBox() {

@@ -29,8 +29,11 @@ class Surface {
   const SurfaceLayout& layout() const { return layout_; }
   const std::vector<Seam>& seams() const { return seams_; }
   const std::vector<Panel>& panels() const { return panels_; }
-  // The neighbourhoods of the panels.
-  const SphereTree& neighbourhoods() const { return neighbourhoods_; }
+  // Over the spheres of the panels.
+  const SphereTree& tree() const { return tree_; }
+  // How many panels of its size or more are near a panel: about 14 on a plain grid, and many more
+  // among slivers or in a stack of sheets. Their errors may add up at one target.
+  int CountRivals(std::size_t panel) const;
   const std::vector<Node>& nodes() const { return nodes_; }
   const SurfaceSummary& summary() const { return summary_; }
 
@@ -47,7 +50,7 @@ class Surface {
   SurfaceLayout layout_;
   std::vector<Seam> seams_;
   std::vector<Panel> panels_;
-  SphereTree neighbourhoods_;
+  SphereTree tree_;
   std::vector<Node> nodes_;
   SurfaceSummary summary_;
   double thickness_ = 0;

@@ -8,107 +8,100 @@
 
 #include "core/geometry/closest_point.h"
 #include "core/math/parallel.h"
-#include "core/potential/near_sum.h"
+#include "core/potential/spatial_order.h"
 #include "core/potential/surface_limit.h"
 
 namespace layerpot::core {
 namespace {
 
-// Targets that pass through the far field together.
-constexpr std::size_t kBlock = 16;
-
 // Beyond this distance only the total charge is seen, and powers of it would soon overflow.
 constexpr double kHorizon = 1e40;
 
-// Where a target is evaluated.
-struct Placement {
-  Vec3 point;
-  // The distance of `point` over that of the target: 1 within the horizon.
-  double nearer = 1;
-  // Set if the target gets a limit on the surface.
-  std::optional<SurfaceFoot> foot;
-  TargetStatus status = TargetStatus::kFine;
-};
+// Evaluates one target after another, in storage that it keeps.
+class Worker {
+ public:
+  Worker(const Plan& plan, Side side, std::unique_ptr<NearSum> near_sum)
+      : plan_(plan),
+        surface_(plan.surface()),
+        side_(side),
+        near_sum_(std::move(near_sum)),
+        far_(static_cast<int>(plan.fields().size()), plan.budget().has_gradient()),
+        sums_(plan.fields().size()) {}
 
-Placement Place(const Surface& surface, const Vec3& target, Side side) {
-  const Units& units = surface.units();
-  Placement placement;
-  const Vec3 offset = target - units.origin;
-  const double size = std::max({std::abs(offset.x), std::abs(offset.y), std::abs(offset.z)});
-  if (size > kHorizon * units.length) {
-    placement.point = {offset.x / size * kHorizon, offset.y / size * kHorizon,
-                       offset.z / size * kHorizon};
-    placement.nearer = kHorizon * units.length / size;
-    return placement;
-  }
-  placement.point = units.ToWorking(target);
-  const double claim = side == Side::kAverage ? 0 : surface.summary().surface_error / units.length;
-  const std::optional<SurfaceFoot> closest =
-      FindClosestPoint(surface, placement.point, std::max(surface.thickness(), claim));
-  if (!closest) return placement;
-  if (closest->foot.distance() <= surface.thickness()) {
-    placement.status = TargetStatus::kOnSurface;
-  } else if (side == Side::kExterior ? closest->foot.height() < 0 : closest->foot.height() > 0) {
-    placement.status = TargetStatus::kClaimed;
-  } else {
-    return placement;
-  }
-  placement.foot = closest;
-  placement.point -= closest->foot.offset;
-  return placement;
-}
+  void Evaluate(const Vec3& target, std::size_t index, Results& results) {
+    const Units& units = surface_.units();
+    const Vec3 offset = target - units.origin;
+    const double size = std::max({std::abs(offset.x), std::abs(offset.y), std::abs(offset.z)});
+    const bool is_beyond = size > kHorizon * units.length;
+    const double nearer = is_beyond ? kHorizon * units.length / size : 1;
+    results.statuses[index] =
+        Sum(is_beyond ? kHorizon * Vec3{offset.x / size, offset.y / size, offset.z / size}
+                      : units.ToWorking(target));
 
-TargetStatus AddNearField(const Plan& plan, const Placement& placement, const FarTarget& target,
-                          Side side, NearSum& near_sum, std::span<FieldValue> sums) {
-  LimitOutcome outcome;
-  if (placement.foot) {
-    outcome = AddSurfaceLimit(plan, *placement.foot, side, target.near_panels, near_sum, sums);
-  } else {
-    outcome.within_budget = near_sum.AddTo(Widen(target.point), target.near_panels, sums);
-  }
-  for (FieldValue& sum : sums) {
-    if (std::isfinite(sum.value) && (outcome.unbounded || std::isfinite(SquaredNorm(sum.gradient))))
-      continue;
-    sum = {};
-    outcome.within_budget = false;
-  }
-  if (!outcome.within_budget || !plan.meets_budget()) return TargetStatus::kToleranceMissed;
-  return outcome.unbounded ? TargetStatus::kGradientUnbounded : placement.status;
-}
-
-void EvaluateBlock(const Plan& plan, std::span<const double> targets, std::size_t first,
-                   std::size_t count, Side side, NearSum& near_sum, Results& results) {
-  const Surface& surface = plan.surface();
-  const std::size_t fields = plan.fields().size();
-  std::vector<Placement> placements;
-  std::vector<FarTarget> far_targets(count);
-  for (std::size_t i = 0; i < count; ++i) {
-    const double* target = &targets[3 * (first + i)];
-    far_targets[i].point =
-        placements.emplace_back(Place(surface, {target[0], target[1], target[2]}, side)).point;
-    std::vector<std::uint32_t>& near = far_targets[i].near_panels;
-    surface.neighbourhoods().ForEachWithin(far_targets[i].point, 0,
-                                           [&near](std::uint32_t panel) { near.push_back(panel); });
-    std::sort(near.begin(), near.end());
-  }
-  std::vector<FieldValue> sums(count * fields);
-  plan.far_field().AddTo(far_targets, plan.budget().has_gradient(), sums);
-
-  for (std::size_t i = 0; i < count; ++i) {
-    const std::span<FieldValue> own = std::span(sums).subspan(i * fields, fields);
-    results.statuses[first + i] =
-        AddNearField(plan, placements[i], far_targets[i], side, near_sum, own);
-    for (std::size_t field = 0; field < fields; ++field) {
-      const std::size_t index = (first + i) * fields + field;
-      const double factor = plan.fields()[field].scale() * placements[i].nearer;
-      results.values[index] = factor * own[field].value;
-      for (int axis = 0; axis < 3 && plan.budget().has_gradient(); ++axis) {
-        results.gradients[3 * index + axis] =
-            factor / surface.units().length * placements[i].nearer * own[field].gradient[axis];
+    for (std::size_t field = 0; field < sums_.size(); ++field) {
+      const std::size_t entry = index * sums_.size() + field;
+      const double factor = plan_.fields()[field].scale() * nearer;
+      results.values[entry] = factor * sums_[field].value;
+      for (int axis = 0; axis < 3 && plan_.budget().has_gradient(); ++axis) {
+        results.gradients[3 * entry + axis] =
+            factor / units.length * nearer * sums_[field].gradient[axis];
       }
     }
   }
-}
+
+ private:
+  void StartWithFarField(const Vec3& point) {
+    std::fill(sums_.begin(), sums_.end(), FieldValue{});
+    plan_.far_field().AddTo(point, far_, sums_);
+  }
+
+  // The closest point of the surface, if the target gets the limit there.
+  std::optional<SurfaceFoot> FindLimit(const Vec3& point) const {
+    const double claim =
+        side_ == Side::kAverage ? 0 : surface_.summary().surface_error / surface_.units().length;
+    const std::optional<SurfaceFoot> closest =
+        claim > surface_.thickness()
+            ? FindClosestPoint(surface_, point, claim)
+            : FindClosestPoint(surface_, far_.touched_panels, point, surface_.thickness());
+    if (!closest || closest->foot.distance() <= surface_.thickness()) return closest;
+    const bool is_wrong_side =
+        side_ == Side::kExterior ? closest->foot.height() < 0 : closest->foot.height() > 0;
+    return is_wrong_side ? closest : std::nullopt;
+  }
+
+  // Leaves the fields at `point`, in working units, in `sums_`.
+  TargetStatus Sum(const Vec3& point) {
+    StartWithFarField(point);
+    TargetStatus status = TargetStatus::kFine;
+    LimitOutcome outcome;
+    if (const std::optional<SurfaceFoot> limit = FindLimit(point)) {
+      status = limit->foot.distance() <= surface_.thickness() ? TargetStatus::kOnSurface
+                                                              : TargetStatus::kClaimed;
+      // The far field must be taken where the near one is, unless the move is far below the budget.
+      if (limit->foot.distance() * plan_.budget().crowding > 1e-2 * plan_.budget().value)
+        StartWithFarField(point - limit->foot.offset);
+      outcome = AddSurfaceLimit(plan_, *limit, side_, far_.near_panels, *near_sum_, sums_);
+    } else if (!far_.near_panels.empty()) {
+      outcome.within_budget = near_sum_->AddTo(Widen(point), far_.near_panels, sums_);
+    }
+    for (FieldValue& sum : sums_) {
+      if (std::isfinite(sum.value) &&
+          (outcome.unbounded || std::isfinite(SquaredNorm(sum.gradient))))
+        continue;
+      sum = {};
+      outcome.within_budget = false;
+    }
+    if (!outcome.within_budget || !plan_.meets_budget()) return TargetStatus::kToleranceMissed;
+    return outcome.unbounded ? TargetStatus::kGradientUnbounded : status;
+  }
+
+  const Plan& plan_;
+  const Surface& surface_;
+  Side side_;
+  std::unique_ptr<NearSum> near_sum_;
+  FarField::Workspace far_;
+  std::vector<FieldValue> sums_;
+};
 
 }  // namespace
 
@@ -119,9 +112,14 @@ Results EvaluatePlan(const Plan& plan, std::span<const double> targets, Side sid
   results.values.resize(count * plan.fields().size());
   if (plan.budget().has_gradient()) results.gradients.resize(3 * results.values.size());
   results.statuses.resize(count);
-  ParallelFor((count + kBlock - 1) / kBlock, threads, [&](std::size_t block) {
-    EvaluateBlock(plan, targets, block * kBlock, std::min(kBlock, count - block * kBlock), side,
-                  *make_near_sum(), results);
+  const SurfaceSummary& summary = plan.surface().summary();
+  const std::vector<std::size_t> order = SpatialOrder(targets, summary.box_min, summary.box_max);
+  ParallelRuns(count, threads, [&](IndexSource next) {
+    Worker worker(plan, side, make_near_sum());
+    while (const std::optional<std::size_t> position = next()) {
+      const std::size_t i = order[*position];
+      worker.Evaluate({targets[3 * i], targets[3 * i + 1], targets[3 * i + 2]}, i, results);
+    }
   });
   return results;
 }

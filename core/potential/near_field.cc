@@ -9,7 +9,7 @@ namespace layerpot::core {
 namespace {
 
 // A fit is not used beyond this many radii from its cell's centre.
-constexpr double kFitRange = SourceCell::kRungs[1];
+constexpr double kFitRange = 1.6;
 
 // Cells that have no fit after so many halvings will not get one.
 constexpr int kMaxHalvings = 20;
@@ -24,9 +24,9 @@ void NearField::Visit(const SourceCell& source, double smallest_radius, int halv
   const Cell& cell = source.cell();
   const Vec3 offset = Round(target_) - cell.center();
   const double ratio = Norm(offset) / cell.radius();
-  if (const Sources* rule = source.RuleFor(ratio)) {
+  if (const Sources* rule = source.RuleFor(offset, ratio)) {
     const Vec3 rest{target_.x.lo, target_.y.lo, target_.z.lo};
-    SumSources(*rule, 0, rule->size(), offset + rest, plan_.budget().has_gradient(), sums_);
+    smooth_sum_.Add(*rule, offset + rest);
     return;
   }
   const ReducedCell* reduced = ratio < kFitRange ? source.Reduced() : nullptr;
@@ -47,12 +47,18 @@ bool NearField::AddTo(const ExactVec3& target, std::span<const std::uint32_t> pa
                       std::span<FieldValue> sums) {
   const Budget& budget = plan_.budget();
   target_ = target;
-  sums_ = sums;
+
   // Results that miss the budget in the far field already are not worth much work.
   work_left_ = plan_.meets_budget() ? kMaxWork : kMaxWork / 20;
   reserve_ = work_left_ / 2;
   close_.clear();
   close_cells_.clear();
+  if (!plan_.flat_triangles().empty()) {
+    other_panels_.clear();
+    plan_.flat_triangles().AddTo(target, panels, budget.has_gradient(), flat_workspace_, sums,
+                                 other_panels_);
+    panels = other_panels_;
+  }
   for (const std::uint32_t panel : panels) {
     const SourceCell& root = plan_.root(panel);
     // The gradient of a smooth rule carries rounding of mu / radius, which must stay in the budget.
@@ -60,6 +66,8 @@ bool NearField::AddTo(const ExactVec3& target, std::span<const std::uint32_t> pa
           root.cell().radius() * std::max(1e-9, budget.has_gradient() ? 2e-16 / budget.value : 0),
           0);
   }
+
+  smooth_sum_.MoveTo(sums);
 
   const auto jumps = [this](std::size_t field, std::int64_t line, Series1<double>& jump) {
     return plan_.fields()[field].Jump(line, jump);

@@ -19,7 +19,9 @@ namespace layerpot::core {
 
 class NearField final : public NearSum {
  public:
-  explicit NearField(const Plan& plan) : plan_(plan) {}
+  explicit NearField(const Plan& plan)
+      : plan_(plan),
+        smooth_sum_(static_cast<int>(plan.fields().size()), plan.budget().has_gradient()) {}
 
   bool AddTo(const ExactVec3& target, std::span<const std::uint32_t> panels,
              std::span<FieldValue> sums) override;
@@ -29,11 +31,14 @@ class NearField final : public NearSum {
   void Visit(const SourceCell& source, double smallest_radius, int halvings);
 
   const Plan& plan_;
+  SourceSum smooth_sum_;
+  FlatTriangles::Workspace flat_workspace_;
+  std::vector<std::uint32_t> other_panels_;
   ReductionWorkspace workspace_;
 
   // The state of one call.
   ExactVec3 target_;
-  std::span<FieldValue> sums_;
+
   int work_left_ = 0;
   // The part of the work that is kept for the last resort.
   int reserve_ = 0;

@@ -1,5 +1,6 @@
 #include "core/potential/plan.h"
 
+#include <algorithm>
 #include <limits>
 #include <new>
 #include <utility>
@@ -18,6 +19,16 @@ Budget BudgetFor(const Surface& surface, const Plan::Options& options) {
           .gradient = options.gradient ? 100 * options.tolerance / patch_size : HUGE_VAL,
           .crowding =
               static_cast<double>(surface.panels().size()) * length / surface.summary().diameter};
+}
+
+// The shares that rules and fits take of a budget allow for the neighbours on a plain grid.
+Budget PanelBudget(Budget budget, int rivals) {
+  constexpr double kUsualRivals = 14;
+  constexpr double kRounding = 3e-14;
+  const double factor = std::clamp(kUsualRivals / rivals, kRounding / budget.value, 1.0);
+  budget.value *= factor;
+  budget.gradient *= factor;
+  return budget;
 }
 
 }  // namespace
@@ -58,16 +69,28 @@ Plan::Plan(const Surface& surface, const Factorizations& factorizations,
            std::span<const ScaledField> fields, const Options& options)
     : surface_(surface),
       fields_(fields),
-      context_{BudgetFor(surface, options), factorizations},
-      roots_(surface.panels().size()) {
-  std::vector<CompositeRule> rules(roots_.size());
-  ParallelFor(roots_.size(), options.threads, [&](std::size_t panel) {
+      budget_(BudgetFor(surface, options)),
+      context_{factorizations},
+      roots_(surface.panels().size()),
+      flat_triangles_(roots_.size(), fields.size()) {
+  const std::span<const std::uint32_t> order = surface.tree().order();
+  std::vector<CompositeRule> rules(order.size());
+  ParallelFor(order.size(), options.threads, [&](std::size_t position) {
+    const std::size_t panel = order[position];
     const Cell& cell = *surface.panels()[panel].root;
     std::vector<Layers> layers;
     for (const ScaledField& field : fields) layers.push_back(field.OnPanel(panel));
-    rules[panel] = MakeCompositeRule(cell, layers, kNeighbourhood * cell.radius(), budget());
-    roots_[panel] = std::make_unique<const SourceCell>(cell, std::move(layers), context_);
+    const Budget own = PanelBudget(budget_, surface.CountRivals(panel));
+    rules[position] = MakeCompositeRule(cell, layers, kNeighbourhood * cell.radius(), own);
+    roots_[panel] = std::make_unique<const SourceCell>(cell, std::move(layers), own, context_);
   });
+
+  for (std::size_t panel = 0; panel < roots_.size(); ++panel) {
+    const SourceCell& root = *roots_[panel];
+    if (FlatTriangles::Qualifies(root.cell(), root.fields()))
+      flat_triangles_.Insert(panel, root.cell(), root.fields(), budget());
+  }
+  context_.bytes += flat_triangles_.memory_bytes();
 
   std::vector<int> starts = {0};
   for (const CompositeRule& rule : rules) {
@@ -77,12 +100,13 @@ Plan::Plan(const Surface& surface, const Factorizations& factorizations,
     meets_budget_ = meets_budget_ && rule.meets_budget;
   }
   Sources sources(starts.back(), roots_[0]->fields());
-  for (std::size_t panel = 0; panel < rules.size(); ++panel) {
-    sources.Insert(std::exchange(rules[panel].sources, {}), starts[panel],
-                   roots_[panel]->cell().center());
+  for (std::size_t position = 0; position < order.size(); ++position) {
+    sources.Insert(std::exchange(rules[position].sources, {}), starts[position],
+                   roots_[order[position]]->cell().center());
   }
-  far_field_ = std::make_unique<const FarField>(std::move(sources), std::move(starts));
-  context_.bytes += far_field_->memory_bytes();
+  far_field_ = std::make_unique<const FarField>(surface.tree(), std::move(sources),
+                                                std::move(starts), budget(), options.far_method,
+                                                options.threads, context_.bytes);
 }
 
 }  // namespace layerpot::core

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "core/close/factorization.h"
+#include "core/close/flat_triangles.h"
 #include "core/far/far_field.h"
 #include "core/geometry/surface.h"
 #include "core/geometry/surface_density.h"
@@ -49,6 +50,7 @@ class Plan {
     bool gradient = false;
     // For the work of the constructor.
     int threads = 1;
+    FarMethod far_method = FarMethod::kAuto;
   };
 
   Plan(const Surface& surface, const Factorizations& factorizations,
@@ -56,8 +58,9 @@ class Plan {
 
   const Surface& surface() const { return surface_; }
   std::span<const ScaledField> fields() const { return fields_; }
-  const Budget& budget() const { return context_.budget; }
+  const Budget& budget() const { return budget_; }
   const SourceCell& root(std::size_t panel) const { return *roots_[panel]; }
+  const FlatTriangles& flat_triangles() const { return flat_triangles_; }
   const FarField& far_field() const { return *far_field_; }
   // False if some panel has no far rule that is good enough.
   bool meets_budget() const { return meets_budget_; }
@@ -66,8 +69,10 @@ class Plan {
  private:
   const Surface& surface_;
   std::span<const ScaledField> fields_;
+  Budget budget_;
   SourceContext context_;
   std::vector<std::unique_ptr<const SourceCell>> roots_;
+  FlatTriangles flat_triangles_;
   std::unique_ptr<const FarField> far_field_;
   bool meets_budget_ = true;
 };

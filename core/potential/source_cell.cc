@@ -8,20 +8,32 @@
 
 namespace layerpot::core {
 
-SourceCell::SourceCell(const Cell& cell, std::vector<Layers> fields, const SourceContext& context)
-    : cell_(cell), fields_(std::move(fields)), context_(context) {
+SourceCell::SourceCell(const Cell& cell, std::vector<Layers> fields, const Budget& budget,
+                       const SourceContext& context)
+    : cell_(cell), fields_(std::move(fields)), budget_(budget), context_(context) {
   std::size_t bytes = sizeof(*this);
   for (const Layers& field : fields_)
     bytes += sizeof(field) + field.sigma.memory_bytes() + field.mu.memory_bytes();
   context_.bytes += bytes;
 }
 
-const Sources* SourceCell::RuleFor(double ratio) const {
-  const auto rung = std::upper_bound(kRungs.begin(), kRungs.end(), ratio) - kRungs.begin() - 1;
-  if (rung < 0) return nullptr;
+const Sources* SourceCell::RuleFor(const Vec3& offset, double ratio) const {
+  std::size_t rung = 0;
+  for (; kRungs[rung].from == Clearance::From::kCenter; ++rung) {
+    if (ratio < kRungs[rung].distance) continue;
+    if (const Sources* rule = Rule(rung)) return rule;
+  }
+  const double gap = cell_.bounds().Distance(cell_.frame().ToLocal(offset)) / cell_.radius();
+  for (; rung < kRungs.size(); ++rung) {
+    if (gap >= kRungs[rung].distance) return Rule(rung);
+  }
+  return nullptr;
+}
+
+const Sources* SourceCell::Rule(std::size_t rung) const {
   const std::optional<Sources>& rule = rules_[rung].Get([&]() -> std::optional<Sources> {
-    const std::optional<RuleOrders> orders =
-        ChooseOrders(cell_, fields_, kRungs[rung] * cell_.radius(), context_.budget);
+    const std::optional<RuleOrders> orders = ChooseOrders(
+        cell_, fields_, {kRungs[rung].from, kRungs[rung].distance * cell_.radius()}, budget_);
     if (!orders) return std::nullopt;
     Sources sources = MakeSources(cell_, fields_, *orders);
     context_.bytes += sizeof(sources) + sources.memory_bytes();
@@ -32,11 +44,9 @@ const Sources* SourceCell::RuleFor(double ratio) const {
 
 const ReducedCell* SourceCell::Reduced() const {
   const auto build = [this]() -> std::unique_ptr<const ReducedCell> {
-    std::optional<HarmonicFit> fit =
-        FitLayers(cell_, fields_, context_.budget, context_.factorizations);
+    std::optional<HarmonicFit> fit = FitLayers(cell_, fields_, budget_, context_.factorizations);
     if (!fit) return nullptr;
-    auto reduced =
-        std::make_unique<const ReducedCell>(cell_, fields_, *std::move(fit), context_.budget);
+    auto reduced = std::make_unique<const ReducedCell>(cell_, fields_, *std::move(fit), budget_);
     context_.bytes += reduced->memory_bytes();
     return reduced;
   };
@@ -46,8 +56,8 @@ const ReducedCell* SourceCell::Reduced() const {
 const SourceCell::Children& SourceCell::children() const {
   return children_.Get([this] {
     const auto half = [this](bool upper) {
-      return std::make_unique<const SourceCell>(*cell_.children()[upper ? 1 : 0],
-                                                HalfLayers(cell_, fields_, upper), context_);
+      return std::make_unique<const SourceCell>(
+          *cell_.children()[upper ? 1 : 0], HalfLayers(cell_, fields_, upper), budget_, context_);
     };
     return Children{half(false), half(true)};
   });

@@ -11,6 +11,7 @@
 
 #include "core/close/factorization.h"
 #include "core/close/reduction.h"
+#include "core/far/smooth_rule.h"
 #include "core/far/sources.h"
 #include "core/geometry/cell.h"
 #include "core/geometry/layers.h"
@@ -21,7 +22,6 @@ namespace layerpot::core {
 
 // What all source cells of one plan share.
 struct SourceContext {
-  Budget budget;
   const Factorizations& factorizations;
   mutable ByteCounter bytes = 0;
 };
@@ -31,24 +31,33 @@ class SourceCell {
  public:
   using Children = std::array<std::unique_ptr<const SourceCell>, 2>;
 
-  // A cell has a smooth rule for each of these distances from its centre, in radii.
-  static constexpr std::array<double, 4> kRungs = {1.25, 1.6, 2.2, kNeighbourhood};
+  // A cell has a smooth rule for each of these clearances, in radii, from the cheapest on.
+  static constexpr std::array<Clearance, 6> kRungs = {{{Clearance::From::kCenter, kNeighbourhood},
+                                                       {Clearance::From::kCenter, 2.2},
+                                                       {Clearance::From::kCenter, 1.6},
+                                                       {Clearance::From::kCenter, 1.25},
+                                                       {Clearance::From::kCell, 0.28},
+                                                       {Clearance::From::kCell, 0.15}}};
 
-  SourceCell(const Cell& cell, std::vector<Layers> fields, const SourceContext& context);
+  SourceCell(const Cell& cell, std::vector<Layers> fields, const Budget& budget,
+             const SourceContext& context);
 
   const Cell& cell() const { return cell_; }
   std::span<const Layers> fields() const { return fields_; }
 
-  // The cheapest rule for a target `ratio` radii from the centre, relative to the centre. Null if
-  // no rule is good enough.
-  const Sources* RuleFor(double ratio) const;
+  // The cheapest rule, relative to the centre, for a target at `offset` from there, which is
+  // `ratio` radii. Null if no rule is good enough.
+  const Sources* RuleFor(const Vec3& offset, double ratio) const;
   // Null if no harmonic polynomial fits the densities.
   const ReducedCell* Reduced() const;
   const Children& children() const;
 
  private:
+  const Sources* Rule(std::size_t rung) const;
+
   const Cell& cell_;
   std::vector<Layers> fields_;
+  Budget budget_;
   const SourceContext& context_;
   std::array<Lazy<std::optional<Sources>>, kRungs.size()> rules_;
   Lazy<std::unique_ptr<const ReducedCell>> reduced_;

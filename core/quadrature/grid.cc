@@ -25,16 +25,6 @@ std::pair<long double, long double> Legendre(int n, long double t) {
 
 }  // namespace
 
-void ChebyshevAt(double t, int count, double* values, double* slopes) {
-  for (int k = 0; k < count; ++k) {
-    values[k] = k == 0 ? 1 : k == 1 ? t : 2 * t * values[k - 1] - values[k - 2];
-  }
-  if (slopes == nullptr) return;
-  for (int k = 0; k < count; ++k) {
-    slopes[k] = k < 2 ? k : 2 * values[k - 1] + 2 * t * slopes[k - 1] - slopes[k - 2];
-  }
-}
-
 Grid::Grid(std::vector<double> nodes, std::vector<double> weights)
     : nodes_(std::move(nodes)),
       weights_(std::move(weights)),

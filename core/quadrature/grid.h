@@ -4,6 +4,7 @@
 #define CORE_QUADRATURE_GRID_H_
 
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "core/math/matrix.h"
@@ -17,7 +18,18 @@ inline constexpr int kMaxTerms = 20;
 inline constexpr int kMaxGridSize = 64;
 
 // T_0(t), T_1(t), ... and, if `slopes` is not null, their derivatives.
-void ChebyshevAt(double t, int count, double* values, double* slopes = nullptr);
+inline void ChebyshevAt(double t, int count, double* values, double* slopes = nullptr) {
+  double value = 1;
+  double value_before = t;
+  double slope = 0;
+  double slope_before = 1;
+  for (int k = 0; k < count; ++k) {
+    values[k] = value;
+    if (slopes != nullptr) slopes[k] = slope;
+    slope_before = std::exchange(slope, 2 * t * slope + (2 * value - slope_before));
+    value_before = std::exchange(value, 2 * t * value - value_before);
+  }
+}
 
 class Grid {
  public:

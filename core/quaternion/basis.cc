@@ -1,6 +1,6 @@
 #include "core/quaternion/basis.h"
 
-#include "core/close/harmonics.h"
+#include "core/math/harmonics.h"
 #include "core/geometry/surface_input.h"
 
 namespace layerpot::core {

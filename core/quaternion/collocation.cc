@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include "core/close/harmonics.h"
+#include "core/math/harmonics.h"
 
 namespace layerpot::core {
 

@@ -5,7 +5,7 @@
 #include <limits>
 #include <utility>
 
-#include "core/close/harmonics.h"
+#include "core/math/harmonics.h"
 #include "core/geometry/closest_point.h"
 
 namespace layerpot::core {

@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-#include "core/close/harmonics.h"
+#include "core/math/harmonics.h"
 #include "core/quaternion/moments.h"
 
 namespace layerpot::core {

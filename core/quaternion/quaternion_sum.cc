@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "core/close/contour.h"
-#include "core/close/harmonics.h"
+#include "core/math/harmonics.h"
 #include "core/quaternion/apex.h"
 
 namespace layerpot::core {

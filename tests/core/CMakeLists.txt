@@ -3,7 +3,7 @@ add_library(layerpot_core_test_support STATIC
 target_link_libraries(layerpot_core_test_support PUBLIC layerpot::core layerpot_core_potential)
 
 layerpot_test(core_test
-  SOURCES geometry/closest_point_test.cc geometry/surface_test.cc potential/box_test.cc
+  SOURCES far/multipole_test.cc geometry/closest_point_test.cc geometry/surface_test.cc potential/box_test.cc
           potential/hard_shapes_test.cc potential/instruction_sets_test.cc
           potential/smooth_surface_test.cc potential/tolerance_sweep_test.cc
   LIBRARIES layerpot_core_test_support layerpot_hwy)

@@ -65,10 +65,13 @@ TEST_P(Box, MatchesClosedForms) {
   const std::vector<Vec3> targets = TargetsRound(box, 400);
   const double width = box.high.x - box.low.x;
 
-  for (const double tolerance : {1e-4, 1e-9, 1e-12}) {
-    const Evaluation got =
-        Evaluate({{.slp = one}, {.slp = steps}, {.dlp = one}, {.dlp = ramp}, {.dlp = steps}},
-                 targets, {.tolerance = tolerance, .gradient = true});
+  // Without the ramp all densities are constant on each triangle, and take the closed forms.
+  const std::vector<core::Field> fields = {
+      {.slp = one}, {.slp = steps}, {.dlp = one}, {.dlp = steps}, {.dlp = ramp}};
+  for (const auto& [tolerance, count] :
+       {std::pair(1e-4, 4), {1e-4, 5}, {1e-9, 4}, {1e-9, 5}, {1e-12, 4}, {1e-12, 5}}) {
+    const Evaluation got = Evaluate({fields.begin(), fields.begin() + count}, targets,
+                                    {.tolerance = tolerance, .gradient = true});
     for (std::size_t i = 0; i < targets.size(); ++i) {
       const std::array<FieldValue, 6> faces = BoxFacePotentials(box.low, box.high, targets[i]);
       const double inside = core::Box{box.low, box.high}.Distance(targets[i]) == 0 ? 1 : 0;
@@ -77,20 +80,20 @@ TEST_P(Box, MatchesClosedForms) {
         exact[0] += faces[face];
         exact[1] +=
             {by_face[2 * face] * faces[face].value, by_face[2 * face] * faces[face].gradient};
-        exact[4].value +=
+        exact[3].value +=
             by_face[2 * face] * (face % 2 == 0 ? 1 : -1) * faces[face].gradient[face / 2];
       }
       exact[2].value = -inside;
       // Green's identity for the ramp leaves the single layers of two faces.
-      exact[3] = {(faces[1].value - faces[0].value - inside * (targets[i].x - box.low.x)) / width,
+      exact[4] = {(faces[1].value - faces[0].value - inside * (targets[i].x - box.low.x)) / width,
                   (1 / width) * (faces[1].gradient - faces[0].gradient - Vec3{inside, 0, 0})};
 
       ASSERT_EQ(got.results.statuses[i], TargetStatus::kFine) << i;
-      for (std::size_t field = 0; field < exact.size(); ++field) {
+      for (std::size_t field = 0; field < got.scales.size(); ++field) {
         SCOPED_TRACE(::testing::Message()
                      << "target " << i << ", field " << field << ", tolerance " << tolerance);
         EXPECT_NEAR(got.Value(i, field), exact[field].value, tolerance * got.scales[field]);
-        if (field == 4) continue;
+        if (field == 3) continue;
         EXPECT_LE(Norm(got.Gradient(i, field) - exact[field].gradient),
                   100 * tolerance *
                       std::max(got.scales[field] / geometry->summary().max_patch_diameter,

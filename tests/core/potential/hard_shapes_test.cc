@@ -5,6 +5,7 @@
 #include <cmath>
 #include <vector>
 
+#include "tests/core/support/box_potential.h"
 #include "tests/core/support/fixtures.h"
 #include "tests/core/support/reference.h"
 
@@ -59,6 +60,33 @@ TEST(HardShapes, TetrahedronWithCapsAndNeedles) {
   }
   CheckLinearGreen(
       MakeGeometry(mesh), targets, [&](const Vec3& x) { return height(x) < 0; }, 1e-10);
+}
+
+// The errors of hundreds of needles, or of sheets, meet at one target with the same sign.
+TEST(HardShapes, CrowdsOfPanelsKeepTheTolerance) {
+  constexpr int kCount = 300;
+  const GeometryPtr needles = MakeGeometry(SamplePatches(kCount, 2, [](int k, double u, double v) {
+    return Vec3{u, (2 * k + 1 + v) / kCount - 1, 0};
+  }));
+  const GeometryPtr sheets = MakeGeometry(SamplePatches(kCount, 2, [](int k, double u, double v) {
+    return Vec3{u, v, -1e-7 * k};
+  }));
+  Random random(5);
+  std::vector<Vec3> targets(40);
+  for (Vec3& target : targets)
+    target = {3 * random.Uniform(), 2 * random.Uniform(), random.PowerOfTen(-1, 0.5)};
+  for (const GeometryPtr& geometry : {needles, sheets}) {
+    for (const double tolerance : {1e-3, 1e-6, 1e-9}) {
+      const Evaluation got =
+          Evaluate({{.dlp = MakeConstant(geometry, 1)}}, targets, {.tolerance = tolerance});
+      for (std::size_t i = 0; i < targets.size(); ++i) {
+        double exact = 0;
+        for (int k = 0; k < (geometry == sheets ? kCount : 1); ++k)
+          exact -= BoxFacePotentials({-1, -1, -1}, {1, 1, -1e-7 * k}, targets[i])[5].gradient.z;
+        EXPECT_NEAR(got.Value(i), exact, tolerance) << i;
+      }
+    }
+  }
 }
 
 // A rough density on a sliver has no fit until the sliver is cut into square cells.

@@ -202,7 +202,10 @@ TEST_P(ToleranceSweep, KeepsThePromise) {
     const double tolerance = std::pow(10.0, -digits);
     const Evaluation got =
         Evaluate(problem.fields, points,
-                 {.tolerance = tolerance, .gradient = (digits + GetParam()) % 3 != 0});
+                 {.tolerance = tolerance,
+                  .gradient = (digits + GetParam()) % 3 != 0,
+                  .far_method = (digits + GetParam() / 3) % 2 == 0 ? core::FarMethod::kMultipole
+                                                                   : core::FarMethod::kAuto});
     for (std::size_t i = 0; i < targets.size(); ++i) {
       EXPECT_EQ(got.results.statuses[i], core::TargetStatus::kFine);
       for (std::size_t field = 0; field < 2; ++field) {

@@ -1,4 +1,4 @@
-#include "core/close/harmonics.h"
+#include "core/math/harmonics.h"
 
 #include <algorithm>
 #include <cmath>
@@ -8,7 +8,7 @@
 #include <utility>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "core/close/harmonics.cc"
+#define HWY_TARGET_INCLUDE "core/math/harmonics.cc"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
@@ -17,18 +17,10 @@
 HWY_BEFORE_NAMESPACE();
 namespace layerpot::core::HWY_NAMESPACE {
 
-// R_l^m = rise z R_(l-1)^m - fall r^2 R_(l-2)^m for l > m, and R_m^m = rise w R_(m-1)^(m-1).
-struct Step {
-  double rise = 0;
-  double fall = 0;
-};
-
-constexpr std::array<Step, kMaxHarmonics> kSteps = [] {
-  std::array<Step, kMaxHarmonics> steps;
+constexpr auto kSteps = [] {
+  std::array<HarmonicStep, kMaxHarmonics> steps;
   for (int l = 1; l <= kMaxHarmonicDegree; ++l) {
-    for (int m = 0; m < l; ++m)
-      steps[HarmonicIndex(l, m)] = {(2.0 * l - 1) / (l * l - m * m), 1.0 / (l * l - m * m)};
-    steps[HarmonicIndex(l, l)].rise = 0.5 / l;
+    for (int m = 0; m <= l; ++m) steps[HarmonicIndex(l, m)] = StepTo(l, m);
   }
   return steps;
 }();
@@ -82,16 +74,36 @@ void AtOnePoint(const Vec3& point, int degree, double* values) {
                   [&](int index, Lanes value) HWY_ATTR { values[index] = hn::GetLane(value); });
 }
 
+// The harmonics are tabulated on a stretch of nodes first, so that the sums can stay in registers.
 void Moments(const Matrix& nodes, int count, int degree, Vec3* moments) {
-  Lanes3 sums[kMaxHarmonics];
-  for (int k = 0; k < HarmonicCount(degree); ++k) sums[k] = Broadcast({});
-  for (int i = 0; i < count; i += kLanes) {
-    const Lanes3 weight = Load3(Rows3(nodes, 3), i);
-    ForEachHarmonic(Load3(Rows3(nodes, 0), i), degree, [&](int index, Lanes value) HWY_ATTR {
-      sums[index] = MulAdd(value, weight, sums[index]);
-    });
+  constexpr int kVectors = 16;
+  constexpr int kGroup = 3;
+  static thread_local AlignedDoubles storage(std::size_t{kMaxHarmonics + kGroup} * kVectors *
+                                             kLanes);
+  const Tag d;
+  const int harmonics = HarmonicCount(degree);
+  double* table = storage.data();
+  std::fill_n(moments, harmonics, Vec3{});
+  for (int first = 0; first < count; first += kVectors * kLanes) {
+    const int width = std::min(kVectors, (count - first + kLanes - 1) / kLanes) * kLanes;
+    for (int i = 0; i < width; i += kLanes) {
+      ForEachHarmonic(Load3(Rows3(nodes, 0), first + i), degree,
+                      [&](int index, Lanes value)
+                          HWY_ATTR { hn::Store(value, d, table + index * width + i); });
+    }
+    const Columns weights = Rows3(nodes, 3);
+    for (int k = 0; k < harmonics; k += kGroup) {
+      Lanes3 sums[kGroup] = {Broadcast({}), Broadcast({}), Broadcast({})};
+      for (int i = 0; i < width; i += kLanes) {
+        const Lanes3 weight = Load3(weights, first + i);
+        for (int g = 0; g < kGroup; ++g)
+          sums[g] = MulAdd(hn::Load(d, table + (k + g) * width + i), weight, sums[g]);
+      }
+      for (int g = 0; g < kGroup; ++g) {
+        if (k + g < harmonics) moments[k + g] += Total(sums[g]);
+      }
+    }
   }
-  for (int k = 0; k < HarmonicCount(degree); ++k) moments[k] = Total(sums[k]);
 }
 
 // Both functions are sums of c_l^m R_l^m over m from -l to l, with c_l^-m = (-1)^m conj(c_l^m).
@@ -180,16 +192,11 @@ HarmonicFacts Describe(int l, int signed_m) {
   const int m = std::abs(signed_m);
   const bool imaginary = signed_m < 0;
   const Complex i(0, 1);
-  const double up = (l + m + 1) / 2.0;
-  const double down = (l - m + 1) / 2.0;
   return {.degree = l,
           .bound = 1 / std::sqrt(std::tgamma(l + m + 1) * std::tgamma(l - m + 1)),
           .gradient = {RealPair(imaginary, l - 1, {{m - 1, 0.5}, {m + 1, -0.5}}),
                        RealPair(imaginary, l - 1, {{m - 1, 0.5 * i}, {m + 1, 0.5 * i}}),
-                       RealPair(imaginary, l - 1, {{m, 1}})},
-          .rotation = {RealPair(imaginary, l, {{m + 1, -up * i}, {m - 1, -down * i}}),
-                       RealPair(imaginary, l, {{m + 1, -up}, {m - 1, down}}),
-                       RealPair(imaginary, l, {{m, Complex(0, m)}})}};
+                       RealPair(imaginary, l - 1, {{m, 1}})}};
 }
 
 }  // namespace

@@ -8,8 +8,8 @@
 // R_(l-j)^(m-k)(b). The real basis has Re R_l^m at index l^2 + l + m and Im R_l^m at index l^2 + l
 // - m, for m >= 0.
 
-#ifndef CORE_CLOSE_HARMONICS_H_
-#define CORE_CLOSE_HARMONICS_H_
+#ifndef CORE_MATH_HARMONICS_H_
+#define CORE_MATH_HARMONICS_H_
 
 #include <array>
 #include <span>
@@ -19,12 +19,23 @@
 
 namespace layerpot::core {
 
-inline constexpr int kMaxHarmonicDegree = 16;
+inline constexpr int kMaxHarmonicDegree = 32;
 
 constexpr int HarmonicCount(int degree) { return (degree + 1) * (degree + 1); }
 constexpr int HarmonicIndex(int l, int m) { return l * l + l + m; }
 
 inline constexpr int kMaxHarmonics = HarmonicCount(kMaxHarmonicDegree);
+
+// R_l^m = rise z R_(l-1)^m - fall r^2 R_(l-2)^m for l > m, and R_m^m = rise w R_(m-1)^(m-1).
+struct HarmonicStep {
+  double rise = 0;
+  double fall = 0;
+};
+
+constexpr HarmonicStep StepTo(int l, int m) {
+  if (l == m) return {0.5 / l, 0};
+  return {(2.0 * l - 1) / (l * l - m * m), 1.0 / (l * l - m * m)};
+}
 
 // A combination of at most two harmonics. Unused terms have the weight 0.
 struct HarmonicPair {
@@ -41,9 +52,8 @@ struct HarmonicFacts {
   int degree = 0;
   // The largest magnitude on the unit sphere is at most this.
   double bound = 0;
-  // The components of grad H, and of r x grad H.
+  // The components of grad H.
   std::array<HarmonicPair, 3> gradient;
-  std::array<HarmonicPair, 3> rotation;
 };
 
 const std::array<HarmonicFacts, kMaxHarmonics>& Harmonics();
@@ -72,4 +82,4 @@ class HarmonicShift {
 
 }  // namespace layerpot::core
 
-#endif  // CORE_CLOSE_HARMONICS_H_
+#endif  // CORE_MATH_HARMONICS_H_
