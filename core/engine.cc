@@ -12,6 +12,7 @@
 #include "core/potential/evaluate.h"
 #include "core/potential/near_field.h"
 #include "core/potential/plan.h"
+#include "core/potential/spatial_order.h"
 #include "core/quaternion/density_fit.h"
 #include "core/quaternion/quaternion_sum.h"
 #include "core/quaternion/split_panel.h"
@@ -46,6 +47,9 @@ absl::StatusOr<std::shared_ptr<const Geometry>> Geometry::Create(const SurfaceIn
 
 const SurfaceSummary& Geometry::summary() const { return state_->surface->summary(); }
 std::span<const Node> Geometry::nodes() const { return state_->surface->nodes(); }
+std::vector<std::size_t> Geometry::SpatialOrder(std::span<const double> targets) const {
+  return core::SpatialOrder(targets, summary().box_min, summary().box_max);
+}
 std::size_t Geometry::factorization_count() const {
   const SplitPanels* split = state_->split_panels.Peek();
   return state_->factorizations.count() + (split != nullptr ? split->factorization_count() : 0);
@@ -138,12 +142,11 @@ absl::StatusOr<Results> Potential::Evaluate(std::span<const double> targets,
   const Geometry::State& geometry = *state_->geometry->state_;
   const int digits = static_cast<int>(std::ceil(-std::log10(options.tolerance) - kDigitSlack));
   const int variant = 2 * static_cast<int>(options.far_method) + (options.gradient ? 1 : 0);
-  const std::unique_ptr<const Plan>& plan =
-      state_->plans.at(digits)[variant].Get([&] {
-        return std::make_unique<const Plan>(
-            *geometry.surface, geometry.factorizations, state_->fields,
-            Plan::Options{std::pow(10.0, -digits), options.gradient, options.threads, options.far_method});
-      });
+  const std::unique_ptr<const Plan>& plan = state_->plans.at(digits)[variant].Get([&] {
+    return std::make_unique<const Plan>(*geometry.surface, geometry.factorizations, state_->fields,
+                                        Plan::Options{std::pow(10.0, -digits), options.gradient,
+                                                      options.threads, options.far_method});
+  });
   if (options.method == Method::kAuto) {
     return EvaluatePlan(*plan, targets, options.side, options.threads,
                         [&plan] { return std::make_unique<NearField>(*plan); });

@@ -35,6 +35,9 @@ class Geometry {
   const SurfaceSummary& summary() const;
   // The points at which densities are given, in their order.
   std::span<const Node> nodes() const;
+  // The indices of `targets`, of shape (n, 3), in an order that keeps neighbours together. A batch
+  // is evaluated in this order, so whoever cuts a job into batches does well to follow it too.
+  std::vector<std::size_t> SpatialOrder(std::span<const double> targets) const;
   // Patch factorizations computed so far.
   std::size_t factorization_count() const;
   std::size_t memory_bytes() const;

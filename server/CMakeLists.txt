@@ -11,7 +11,7 @@ add_library(layerpot_server
   registry.cc
   server.cc
   service.cc
-  upload.cc)
+  upload.cc window.cc)
 target_include_directories(layerpot_server PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(layerpot_server
   PUBLIC layerpot::core layerpot::proto absl::flat_hash_map absl::flat_hash_set absl::function_ref

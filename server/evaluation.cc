@@ -14,6 +14,9 @@
 namespace layerpot::server {
 namespace {
 
+// Results are held back for a window, which is about two seconds of work and at most 24 messages.
+constexpr std::size_t kSlicesPerWindow = 24;
+
 std::span<const double> AsSpan(const google::protobuf::RepeatedField<double>& values) {
   return {values.data(), static_cast<std::size_t>(values.size())};
 }
@@ -96,27 +99,43 @@ v1::EvaluateReady Evaluation::Ready() const {
   return ready;
 }
 
-absl::Status Evaluation::Run(const v1::TargetBatch& batch, Sink sink) {
+absl::Status Evaluation::RunSlice(Window& window) {
+  const std::vector<double> points = window.NextSlice(sizer_.size());
+  absl::StatusOr<core::Results> results;
+  queue_->Run([&] {
+    const auto start = std::chrono::steady_clock::now();
+    results = potential_.potential->Evaluate(points, options_);
+    sizer_.Record(points.size() / 3, std::chrono::steady_clock::now() - start);
+  });
+  if (const std::size_t bytes = potential_.potential->memory_bytes(); bytes != weighed_bytes_) {
+    registry_->Reweigh(geometry_, potential_);
+    weighed_bytes_ = bytes;
+  }
+  if (results.ok()) window.Record(*results);
+  return results.status();
+}
+
+absl::Status Evaluation::Run(const v1::TargetBatch& batch, Sink sink,
+                             absl::FunctionRef<bool()> is_cancelled) {
   std::span<const double> rest = AsSpan(batch.points());
   if (absl::Status status = core::CheckTargets(rest, targets_done_); !status.ok()) return status;
   if (rest.empty()) return sink(targets_done_, {});
 
+  const std::size_t per_message = kResponseBytes / bytes_per_target_;
   while (!rest.empty()) {
-    const std::size_t count = std::min(sizer_.size(), rest.size() / 3);
-    absl::StatusOr<core::Results> results;
-    queue_->Run([&] {
-      const auto start = std::chrono::steady_clock::now();
-      results = potential_.potential->Evaluate(rest.first(3 * count), options_);
-      sizer_.Record(count, std::chrono::steady_clock::now() - start);
-    });
-    if (const std::size_t bytes = potential_.potential->memory_bytes(); bytes != weighed_bytes_) {
-      registry_->Reweigh(geometry_, potential_);
-      weighed_bytes_ = bytes;
+    Window window(*geometry_.geometry,
+                  rest.first(std::min(rest.size(), 3 * kSlicesPerWindow * sizer_.size())));
+    while (!window.is_done()) {
+      if (is_cancelled()) return absl::CancelledError("the call was cancelled");
+      if (absl::Status status = RunSlice(window); !status.ok()) return status;
     }
-    if (!results.ok()) return results.status();
-    if (absl::Status status = sink(targets_done_, *results); !status.ok()) return status;
-    targets_done_ += count;
-    rest = rest.subspan(3 * count);
+    for (std::size_t first = 0; first < window.size(); first += per_message) {
+      if (absl::Status status = sink(targets_done_ + first, window.Part(first, per_message));
+          !status.ok())
+        return status;
+    }
+    targets_done_ += window.size();
+    rest = rest.subspan(3 * window.size());
   }
   return absl::OkStatus();
 }

@@ -13,13 +13,14 @@
 #include "server/compute_queue.h"
 #include "server/registry.h"
 #include "server/slice_sizer.h"
+#include "server/window.h"
 
 namespace layerpot::server {
 
 // Holds its potential, so that it runs on whatever is deleted. Not thread-safe.
 class Evaluation {
  public:
-  // Takes the results of one slice and the number of its first target within the call.
+  // Takes the results of some targets and the number of the first within the call.
   using Sink = absl::FunctionRef<absl::Status(std::size_t first_target, const core::Results&)>;
 
   // Checks `setup`, and finds or builds its potential. `registry` and `queue` must outlive the
@@ -32,14 +33,17 @@ class Evaluation {
   // The size of one target's results in a message.
   std::size_t bytes_per_target() const { return bytes_per_target_; }
 
-  // Evaluates a batch in slices whose results each fit one message, and passes them to `sink` in
-  // order: at least one, even for an empty batch. An error from `sink` stops the work. The compute
-  // queue is free for other calls while `sink` runs.
-  absl::Status Run(const v1::TargetBatch& batch, Sink sink);
+  // Evaluates a batch, and passes its results to `sink` in order, in parts that each fit one
+  // message: at least one, even for an empty batch. An error from `sink` stops the work, as does
+  // `is_cancelled`, which is asked before each slice. The compute queue is free for other calls
+  // while `sink` runs.
+  absl::Status Run(const v1::TargetBatch& batch, Sink sink, absl::FunctionRef<bool()> is_cancelled);
 
  private:
   Evaluation(Registry& registry, ComputeQueue& queue, GeometryHandle geometry,
              PotentialHandle potential, const core::EvaluateOptions& options);
+
+  absl::Status RunSlice(Window& window);
 
   Registry* registry_;
   ComputeQueue* queue_;

@@ -135,14 +135,17 @@ grpc::Status Service::Evaluate(
       batch.Clear();
       batch.set_first_target(first_target);
       AppendResults(results, batch);
-      return stream->Write(response) && !context->IsCancelled() ? absl::OkStatus() : Cancelled();
+      return stream->Write(response) ? absl::OkStatus() : Cancelled();
     };
     while (stream->Read(&request)) {
       if (!request.has_targets()) {
         return absl::InvalidArgumentError("every message after the first must be targets");
       }
-      if (absl::Status status = evaluation->Run(request.targets(), send); !status.ok())
+      if (absl::Status status = evaluation->Run(request.targets(), send,
+                                                [context] { return context->IsCancelled(); });
+          !status.ok()) {
         return status;
+      }
     }
     return absl::OkStatus();
   });
@@ -162,10 +165,13 @@ grpc::Status Service::EvaluateOnce(grpc::ServerContext* context,
                        " targets, but one response holds the results of ", most, ": use Evaluate"));
     }
     *response->mutable_ready() = evaluation->Ready();
-    return evaluation->Run(request->targets(), [&](std::size_t, const core::Results& results) {
-      AppendResults(results, *response->mutable_results());
-      return context->IsCancelled() ? Cancelled() : absl::OkStatus();
-    });
+    return evaluation->Run(
+        request->targets(),
+        [&](std::size_t, const core::Results& results) {
+          AppendResults(results, *response->mutable_results());
+          return absl::OkStatus();
+        },
+        [context] { return context->IsCancelled(); });
   });
 }
 

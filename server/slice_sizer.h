@@ -18,8 +18,7 @@ class SliceSizer {
   // Short enough that other calls and cancellations hardly wait, and long against the cost of a
   // turn.
   static constexpr Seconds kGoal{0.075};
-  // The engine hands targets to its threads in blocks. Whole multiples of this keep all of them
-  // busy.
+  // Enough to keep all threads busy for most of a slice.
   static constexpr std::size_t kMinTargetsPerThread = 32;
   // A few cheap targets say little about the next ones.
   static constexpr std::size_t kMaxGrowth = 4;

@@ -157,10 +157,10 @@ std::optional<RuleOrders> ChooseOrders(const Cell& cell, std::span<const Layers>
   return RuleOrders{*nu, *nv};
 }
 
-Sources MakeSources(const Cell& cell, std::span<const Layers> fields, RuleOrders orders) {
+Sources MakeSources(const Series2<Vec3>& shape, std::span<const Layers> fields, RuleOrders orders) {
   const Grid& u = Grid::Gauss(orders.nu);
   const Grid& v = Grid::Gauss(orders.nv);
-  const std::vector<Tangents<Vec3>> samples = SampleTangents(cell.shape(), u, v);
+  const std::vector<Tangents<Vec3>> samples = SampleTangents(shape, u, v);
   Sources sources(static_cast<int>(samples.size()), fields);
   std::vector<Vec3> points(samples.size());
   std::vector<Vec3> areas(samples.size());
@@ -183,7 +183,7 @@ Sources MakeSources(const Cell& cell, std::span<const Layers> fields, RuleOrders
 CompositeRule MakeCompositeRule(const Cell& cell, std::span<const Layers> fields, double clearance,
                                 const Budget& budget) {
   if (const auto orders = ChooseOrders(cell, fields, {.distance = clearance}, budget))
-    return {MakeSources(cell, fields, *orders)};
+    return {MakeSources(cell.shape(), fields, *orders)};
 
   struct Part {
     std::unique_ptr<const Cell> cell;
@@ -211,8 +211,8 @@ CompositeRule MakeCompositeRule(const Cell& cell, std::span<const Layers> fields
       continue;
     }
     rule.meets_budget = rule.meets_budget && orders.has_value();
-    parts.emplace_back(MakeSources(*part.cell, part.fields, orders.value_or(RuleOrders{12, 12})),
-                       shift);
+    parts.emplace_back(
+        MakeSources(part.cell->shape(), part.fields, orders.value_or(RuleOrders{12, 12})), shift);
     size += parts.back().first.size();
   }
   rule.sources = Sources(size, fields);

@@ -36,8 +36,8 @@ struct RuleOrders {
 std::optional<RuleOrders> ChooseOrders(const Cell& cell, std::span<const Layers> fields,
                                        const Clearance& clearance, const Budget& budget);
 
-// The rule as sources, relative to the cell's centre.
-Sources MakeSources(const Cell& cell, std::span<const Layers> fields, RuleOrders orders);
+// The rule on the surface `shape`, as sources.
+Sources MakeSources(const Series2<Vec3>& shape, std::span<const Layers> fields, RuleOrders orders);
 
 struct CompositeRule {
   // Relative to the cell's centre.

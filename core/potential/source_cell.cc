@@ -35,7 +35,7 @@ const Sources* SourceCell::Rule(std::size_t rung) const {
     const std::optional<RuleOrders> orders = ChooseOrders(
         cell_, fields_, {kRungs[rung].from, kRungs[rung].distance * cell_.radius()}, budget_);
     if (!orders) return std::nullopt;
-    Sources sources = MakeSources(cell_, fields_, *orders);
+    Sources sources = MakeSources(cell_.shape(), fields_, *orders);
     context_.bytes += sizeof(sources) + sources.memory_bytes();
     return sources;
   });

@@ -79,3 +79,10 @@ build() {
   say "Building in $build_dir/"
   cmake --build "$build_dir" --parallel "$(job_count)" --target "$@" >&2
 }
+
+# python_tools FOLDER PACKAGE...: makes sure of a virtual environment with these packages from PyPI.
+python_tools() {
+  install_packages python
+  [[ -x $1/bin/pip ]] || /usr/bin/python3 -m venv "$1"
+  "$1/bin/pip" install --quiet --disable-pip-version-check "${@:2}"
+}

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "client/io/array.h"
-#include "tests/client/cli/process.h"
+#include "tests/support/process.h"
 
 namespace layerpot::testing {
 

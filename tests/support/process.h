@@ -1,7 +1,7 @@
 // Runs the project's programs as a user would.
 
-#ifndef TESTS_CLIENT_CLI_PROCESS_H_
-#define TESTS_CLIENT_CLI_PROCESS_H_
+#ifndef TESTS_SUPPORT_PROCESS_H_
+#define TESTS_SUPPORT_PROCESS_H_
 
 #include <sys/types.h>
 
@@ -30,6 +30,7 @@ class Process {
 
   // The next line of standard output, without its newline.
   std::string ReadLine();
+  pid_t id() const { return pid_; }
   void Signal(int signal) const;
   // Call once.
   Outcome Wait();
@@ -44,4 +45,4 @@ class Process {
 
 }  // namespace layerpot::testing
 
-#endif  // TESTS_CLIENT_CLI_PROCESS_H_
+#endif  // TESTS_SUPPORT_PROCESS_H_

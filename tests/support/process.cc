@@ -1,4 +1,4 @@
-#include "tests/client/cli/process.h"
+#include "tests/support/process.h"
 
 #include <fcntl.h>
 #include <sys/prctl.h>

@@ -1,0 +1,54 @@
+// The processes and files that the service's benchmarks need. Everything throws on failure.
+
+#ifndef BENCH_HARNESS_H_
+#define BENCH_HARNESS_H_
+
+#include <cstddef>
+#include <filesystem>
+#include <span>
+#include <string>
+
+#include "layerpot/client.h"
+#include "tests/support/process.h"
+
+namespace layerpot::bench {
+
+// A fresh layerpot-server on a loopback port.
+class ServerProcess {
+ public:
+  explicit ServerProcess(int threads);
+
+  const std::string& address() const { return address_; }
+  const Client& client() const { return client_; }
+  // The most memory that it has had resident.
+  double PeakGibibytes() const;
+
+ private:
+  testing::Process process_;
+  std::string address_;
+  Client client_;
+};
+
+// A temporary folder, removed with this object.
+class Scratch {
+ public:
+  Scratch();
+  Scratch(const Scratch&) = delete;
+  Scratch& operator=(const Scratch&) = delete;
+  ~Scratch();
+
+  // Writes rows of `columns` numbers as the .npy file `name`.
+  void Save(const std::string& name, std::span<const double> numbers, std::size_t columns) const;
+  // Runs a program in this folder, and returns its standard output.
+  std::string Run(const std::string& program, const std::vector<std::string>& arguments) const;
+
+ private:
+  std::filesystem::path path_;
+};
+
+// The median seconds for one target to go to a gRPC server that computes nothing, and back.
+double BareRoundTrip();
+
+}  // namespace layerpot::bench
+
+#endif  // BENCH_HARNESS_H_
