@@ -14,7 +14,7 @@ FROM ${BASE}
 RUN apt-get update \
     && apt-get install -y --no-install-recommends \
         libabsl20220623 libfmt9 libgomp1 libgrpc++1.51 libhwy1 libmuparser2v5 libprotobuf32 \
-        libspdlog1.10 libssl3 \
+        libssl3 \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --user-group --no-create-home --shell /usr/sbin/nologin layerpot
 COPY --from=build /src/build/bin/layerpot /src/build/bin/layerpot-server /usr/local/bin/

@@ -1,6 +1,9 @@
 find_package(GTest CONFIG REQUIRED)
 include(GoogleTest)
 
+# Tests spend their time in the libraries, and compile twice as fast with little optimization.
+add_compile_options($<$<CONFIG:Release>:-O1>)
+
 # layerpot_test(NAME SOURCES ... LIBRARIES ...) builds one test program and registers its cases.
 function(layerpot_test name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")

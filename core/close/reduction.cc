@@ -148,9 +148,10 @@ void ReducedCell::AddTo(const ExactVec3& exact_target, const Contour& contour, J
                   workspace.gradients.data());
 
   const HarmonicShift shift(target.point, fit_.degree);
-  std::array<double, kMaxHarmonics> shifted;
+  workspace.shifted.resize(std::max(workspace.shifted.size(), fit_.coefficients.size()));
+  shift.Apply(fit_.coefficients.data(), workspace.shifted.data(), static_cast<int>(sums.size()));
   for (std::size_t field = 0; field < sums.size(); ++field) {
-    shift.Apply(&fit_.coefficients[field * count], shifted.data());
+    const double* shifted = &workspace.shifted[field * count];
     double value = 0;
     for (int i = count - 1; i >= 0; --i) value += shifted[i] * potentials[i];
     sums[field].value += value;

@@ -31,6 +31,7 @@ struct ReductionWorkspace {
   EdgeRule rule;
   std::vector<Vec3> moments;
   std::vector<Vec3> gradients;
+  std::vector<double> shifted;
   std::vector<Series1<double>> jumps;
   std::vector<const Series1<double>*> strengths;
 };

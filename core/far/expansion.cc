@@ -32,16 +32,19 @@ Expansion Expansion::OfSources(const Sources& sources, SourceRange range, const 
           4, strengths[i] + 4 * field);
     }
   }
-  const Matrix moments = Multiply(TabulateHarmonics(points, degree), strengths).Transposed();
+  const Matrix moments = Multiply(TabulateHarmonics(points, degree), strengths);
 
   Expansion expansion(sphere, degree, fields);
   const auto& facts = Harmonics();
   for (int k = 0; k < HarmonicCount(degree); ++k) {
     const double factor = SchmidtFactor(k);
     for (int field = 0; field < fields; ++field) {
-      double sum = moments[4 * field][k];
-      for (int axis = 0; axis < 3; ++axis)
-        sum += facts[k].gradient[axis].Of(moments[4 * field + 1 + axis]);
+      double sum = moments[k][4 * field];
+      for (int axis = 0; axis < 3; ++axis) {
+        const auto& [index, weight] = facts[k].gradient[axis];
+        sum += weight[0] * moments[index[0]][4 * field + 1 + axis] +
+               weight[1] * moments[index[1]][4 * field + 1 + axis];
+      }
       expansion[field][k] = factor * sum;
     }
   }

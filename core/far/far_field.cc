@@ -19,9 +19,13 @@ constexpr double kTouch = 1.2 / (kNeighbourhood * kNeighbourhood);
 // Boxes are not made smaller than this, in working units.
 constexpr double kSmallestBox = 1e-12;
 
-// A leaf may sum this many sources for each term of an expansion. Smaller leaves save little for
-// each target, and there are many more of them to make.
-constexpr int kSourcesPerTerm = 8;
+// The most sources that a leaf sums directly. Smaller leaves save a little for each target, but
+// there are many more of them to make, and the larger the surface, the fewer targets each of them
+// serves.
+int LeafSources(int sources, int degree) {
+  return static_cast<int>(6.5 * HarmonicCount(degree) *
+                          std::pow(std::max(1.0, sources / 1e5), 0.3));
+}
 
 void Append(SourceRange range, std::vector<SourceRange>& ranges) {
   if (!ranges.empty() && ranges.back().end == range.begin) {
@@ -70,7 +74,7 @@ FarField::FarField(const SphereTree& tree, Sources sources, std::vector<int> sta
       multipoles_(tree, sources_, starts_, budget, bytes),
       leaf_sources_(method == FarMethod::kMultipole
                         ? 0
-                        : kSourcesPerTerm * HarmonicCount(multipoles_.degree())) {
+                        : LeafSources(sources_.size(), multipoles_.degree())) {
   bytes_ += sources_.memory_bytes() + starts_.size() * sizeof(int);
   const Sphere& all = tree.nodes()[0].bounds;
   double half_side = 2 * all.radius;

@@ -16,7 +16,8 @@ namespace {
 constexpr double kShare = 0.1;
 
 constexpr int kMaxOrder = 54;
-constexpr int kMaxNodes = 1700;
+// With one field. The reduction shares more of its work among several, and wins sooner.
+constexpr double kMaxNodes = 1700;
 
 // How far from the cell, or its centre, the kernel's singularities can lie, for one line of the
 // cell.
@@ -153,7 +154,9 @@ std::optional<RuleOrders> ChooseOrders(const Cell& cell, std::span<const Layers>
   const std::optional<int> nu = ChooseOrder(cell, fields, Axis::kU, clearance, budget);
   const std::optional<int> nv =
       nu ? ChooseOrder(cell, fields, Axis::kV, clearance, budget) : std::nullopt;
-  if (!nv || *nu * *nv > kMaxNodes) return std::nullopt;
+  const double sharing =
+      clearance.from == Clearance::From::kCell ? std::sqrt(static_cast<double>(fields.size())) : 1;
+  if (!nv || sharing * *nu * *nv > kMaxNodes) return std::nullopt;
   return RuleOrders{*nu, *nv};
 }
 

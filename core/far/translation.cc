@@ -173,7 +173,7 @@ class Batch {
 
 void TranslateAll(Translation kind, std::span<const Move> moves, Expansion& to) {
   constexpr std::size_t kBuffer = PadToLanes((kMaxHarmonics + 1) * std::size_t{kBatch});
-  static thread_local AlignedDoubles buffers(2 * kBuffer);
+  static thread_local AlignedDoubles buffers(2 * kBuffer, 0.0);
   const int count = HarmonicCount(to.degree());
   Matrix sums(to.field_count(), count * kLanes);
   for (std::size_t first = 0; first < moves.size(); first += kBatch) {

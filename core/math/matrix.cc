@@ -78,7 +78,7 @@ Matrix Matrix::Transposed() const {
 }
 
 Matrix Multiply(const Matrix& a, const Matrix& b) {
-  Matrix c(a.rows(), b.cols());
+  Matrix c = Matrix::Unfilled(a.rows(), b.cols());
   HWY_DYNAMIC_DISPATCH(MultiplyInto)(a, b, false, c);
   return c;
 }

@@ -6,6 +6,7 @@
 #ifndef CORE_MATH_MATRIX_H_
 #define CORE_MATH_MATRIX_H_
 
+#include <algorithm>
 #include <cstddef>
 #include <new>
 #include <vector>
@@ -31,6 +32,11 @@ struct CacheLineAllocator {
   T* allocate(std::size_t n) { return static_cast<T*>(::operator new(n * sizeof(T), kAlignment)); }
   // NOLINTNEXTLINE(readability-identifier-naming)
   void deallocate(T* pointer, std::size_t) { ::operator delete(pointer, kAlignment); }
+  // Leaves a new element as it is, unless it is given a value.
+  template <typename U, typename... Value>
+  void construct(U* pointer, const Value&... value) {  // NOLINT(readability-identifier-naming)
+    if constexpr (sizeof...(value) > 0) *pointer = U(value...);
+  }
   bool operator==(const CacheLineAllocator&) const = default;
 };
 
@@ -41,8 +47,19 @@ using AlignedDoubles = std::vector<double, CacheLineAllocator<double>>;
 class Matrix {
  public:
   Matrix() = default;
-  Matrix(int rows, int cols)
-      : rows_(rows), cols_(cols), stride_(PadToLanes(cols)), data_(rows * stride_ + kMaxLanes) {}
+  Matrix(int rows, int cols) : Matrix(Unfilled(rows, cols)) {
+    std::fill(data_.begin(), data_.end(), 0.0);
+  }
+
+  // For a kernel that writes every entry itself, up to whole vectors.
+  static Matrix Unfilled(int rows, int cols) {
+    Matrix matrix;
+    matrix.rows_ = rows;
+    matrix.cols_ = cols;
+    matrix.stride_ = PadToLanes(cols);
+    matrix.data_.resize(rows * matrix.stride_ + kMaxLanes);
+    return matrix;
+  }
 
   int rows() const { return rows_; }
   int cols() const { return cols_; }

@@ -1,7 +1,7 @@
 #include "core/quaternion/basis.h"
 
-#include "core/math/harmonics.h"
 #include "core/geometry/surface_input.h"
+#include "core/math/harmonics.h"
 
 namespace layerpot::core {
 namespace {

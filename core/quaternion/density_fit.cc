@@ -5,8 +5,8 @@
 #include <limits>
 #include <utility>
 
-#include "core/math/harmonics.h"
 #include "core/geometry/closest_point.h"
+#include "core/math/harmonics.h"
 
 namespace layerpot::core {
 namespace {

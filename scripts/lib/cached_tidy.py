@@ -22,17 +22,20 @@ CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "laye
 # The compile commands are GCC's, and GCC is the judge of compiler warnings.
 TIDY = ["clang-tidy", "--quiet", "--extra-arg=-w"]
 
+# One entry of compile_commands.json.
+Entry = dict[str, str]
 
-def output_of(command, **options):
-    return subprocess.run(command, capture_output=True, text=True, check=False, **options).stdout
+
+def output_of(command: list[str], cwd: str | None = None) -> str:
+    return subprocess.run(command, capture_output=True, text=True, check=False, cwd=cwd).stdout
 
 
 @functools.cache
-def file_digest(path):
+def file_digest(path: Path) -> str:
     return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
-def included_files(entry):
+def included_files(entry: Entry) -> list[Path]:
     """The source and all its headers. Empty if it does not preprocess."""
     command = shlex.split(entry["command"])
     output = command.index("-o")
@@ -42,7 +45,7 @@ def included_files(entry):
     return [Path(entry["directory"], name.replace("\\ ", " ")) for name in names]
 
 
-def cache_key(entry, version):
+def cache_key(entry: Entry, version: str) -> str | None:
     files = included_files(entry)
     if not files:
         return None
@@ -51,7 +54,7 @@ def cache_key(entry, version):
     return hashlib.sha256(text.replace(str(ROOT), "").encode()).hexdigest()
 
 
-def check(entry, build_dir, version):
+def check(entry: Entry, build_dir: Path, version: str) -> str:
     """Returns "unchanged", "passed" or "failed", and prints the findings."""
     key = cache_key(entry, version)
     if key and (CACHE / key).exists():
@@ -67,14 +70,14 @@ def check(entry, build_dir, version):
     return "passed"
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build-dir", type=Path, required=True)
     parser.add_argument("--jobs", type=int, required=True)
     parser.add_argument("paths", type=Path, nargs="*", default=[ROOT])
     arguments = parser.parse_args()
 
-    def is_wanted(source):
+    def is_wanted(source: Path) -> bool:
         return not source.is_relative_to(arguments.build_dir.resolve()) and any(
             source.is_relative_to(path.resolve()) for path in arguments.paths
         )
@@ -88,7 +91,9 @@ def main():
     with ThreadPoolExecutor(arguments.jobs) as pool:
         outcomes = list(pool.map(lambda e: check(e, arguments.build_dir, version), entries))
     failed = outcomes.count("failed")
-    print(f"{len(outcomes)} sources: {outcomes.count('unchanged')} unchanged, {failed} with findings")
+    print(
+        f"{len(outcomes)} sources: {outcomes.count('unchanged')} unchanged, {failed} with findings"
+    )
     sys.exit(1 if failed else 0)
 
 

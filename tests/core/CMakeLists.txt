@@ -1,11 +1,13 @@
 add_library(layerpot_core_test_support STATIC
   support/box_potential.cc support/fixtures.cc support/reference.cc)
 target_link_libraries(layerpot_core_test_support PUBLIC layerpot::core layerpot_core_potential)
+target_compile_options(layerpot_core_test_support PRIVATE $<$<CONFIG:Release>:-O2>)
 
 layerpot_test(core_test
   SOURCES far/multipole_test.cc geometry/closest_point_test.cc geometry/surface_test.cc potential/box_test.cc
           potential/hard_shapes_test.cc potential/instruction_sets_test.cc
-          potential/smooth_surface_test.cc potential/tolerance_sweep_test.cc
-  LIBRARIES layerpot_core_test_support layerpot_hwy)
+          potential/real_meshes_test.cc potential/smooth_surface_test.cc
+          potential/tolerance_sweep_test.cc
+  LIBRARIES layerpot_core_test_support layerpot_hwy layerpot::io)
 
 add_subdirectory(quaternion)
