@@ -148,7 +148,7 @@ absl::StatusOr<Results> Potential::Evaluate(std::span<const double> targets,
                                                       options.threads, options.far_method});
   });
   if (options.method == Method::kAuto) {
-    return EvaluatePlan(*plan, targets, options.side, options.threads,
+    return EvaluatePlan(*plan, targets, options,
                         [&plan] { return std::make_unique<NearField>(*plan); });
   }
   const DensityFits& fits = state_->quaternion_fits.Get([&] {
@@ -156,7 +156,7 @@ absl::StatusOr<Results> Potential::Evaluate(std::span<const double> targets,
                        state_->fields);
   });
   std::atomic<double> residual = 0;
-  Results results = EvaluatePlan(*plan, targets, options.side, options.threads, [&] {
+  Results results = EvaluatePlan(*plan, targets, options, [&] {
     return std::make_unique<QuaternionSum>(*plan, fits, residual);
   });
   results.fit_residual = residual;

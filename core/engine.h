@@ -5,7 +5,8 @@
 //   Evaluate    targets -> values and gradients        once a batch
 //
 // All objects are logically immutable, and any thread may call any method at any time. Their
-// expensive parts are filled in on first use; what has been filled in never changes a result.
+// expensive parts are filled in on first use; that changes a result only within
+// the tolerance, and only by moving small jobs to the multipole method.
 // Bad input gives INVALID_ARGUMENT, and input beyond a size limit RESOURCE_EXHAUSTED. Running out
 // of memory throws std::bad_alloc on the calling thread.
 
@@ -84,7 +85,7 @@ class Potential {
   std::span<const double> scales() const;
   std::size_t memory_bytes() const;
 
-  // `targets` has shape (n, 3). A target's result does not depend on the rest of the batch.
+  // `targets` has shape (n, 3). Only the batch's size bears on a target's result.
   absl::StatusOr<Results> Evaluate(std::span<const double> targets,
                                    const EvaluateOptions& options) const;
 

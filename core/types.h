@@ -72,8 +72,8 @@ enum class Method {
   kQuaternion,
 };
 
-// How distant panels are summed. kAuto takes the direct sum on a small surface, and the multipole
-// method otherwise. The other two are for tests and benchmarks.
+// How distant panels are summed. kAuto takes the direct sum on a small surface or for a small job,
+// and the multipole method otherwise. The other two are for tests and benchmarks.
 enum class FarMethod { kAuto, kDirect, kMultipole };
 
 struct EvaluateOptions {
@@ -85,6 +85,8 @@ struct EvaluateOptions {
   // Size of the OpenMP team that the calling thread starts. 0 means one thread a processor.
   int threads = 1;
   FarMethod far_method = FarMethod::kAuto;
+  // The targets of the whole job, if this batch is a part of one.
+  std::size_t job_size = 0;
 };
 
 // If several apply, the last one is given.

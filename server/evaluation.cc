@@ -121,6 +121,7 @@ absl::Status Evaluation::Run(const v1::TargetBatch& batch, Sink sink,
   if (absl::Status status = core::CheckTargets(rest, targets_done_); !status.ok()) return status;
   if (rest.empty()) return sink(targets_done_, {});
 
+  options_.job_size = rest.size() / 3;
   const std::size_t per_message = kResponseBytes / bytes_per_target_;
   while (!rest.empty()) {
     Window window(*geometry_.geometry,

@@ -13,6 +13,9 @@ namespace {
 // Up to this many sources, one direct sum is as fast as a leaf's.
 constexpr int kSmallSurface = 4000;
 
+// After this many of the largest small jobs, targets are taken to keep coming.
+constexpr std::size_t kSmallJobs = 6;
+
 // A little more than a panel's sphere over its neighbourhood, squared.
 constexpr double kTouch = 1.2 / (kNeighbourhood * kNeighbourhood);
 
@@ -63,7 +66,7 @@ struct FarField::Box {
 };
 
 FarField::FarField(const SphereTree& tree, Sources sources, std::vector<int> starts,
-                   const Budget& budget, FarMethod method, int threads, ByteCounter& bytes)
+                   const Budget& budget, FarMethod method, ByteCounter& bytes)
     : tree_(tree),
       sources_(std::move(sources)),
       starts_(std::move(starts)),
@@ -76,19 +79,29 @@ FarField::FarField(const SphereTree& tree, Sources sources, std::vector<int> sta
                         ? 0
                         : LeafSources(sources_.size(), multipoles_.degree())) {
   bytes_ += sources_.memory_bytes() + starts_.size() * sizeof(int);
-  const Sphere& all = tree.nodes()[0].bounds;
-  double half_side = 2 * all.radius;
-  if (method_ != FarMethod::kDirect) {
-    multipoles_.Prepare(threads);
-    // Beyond one diameter the promise tightens with the distance, so the multipole has some margin.
-    while (!multipoles_.MoveTo(0, {all.center + Vec3{0.9 * half_side, 0, 0}, 0}))
-      half_side *= 1.125;
-    outside_.emplace(multipoles_.ExpansionOf(0));
-  }
-  root_ = MakeBox(nullptr, all.center, half_side);
 }
 
 FarField::~FarField() = default;
+
+bool FarField::PrepareFor(std::size_t count, std::size_t job_size, int threads) const {
+  if (method_ == FarMethod::kDirect) return false;
+  if (method_ == FarMethod::kAuto && octree_.Peek() == nullptr) {
+    // Expanding the sources costs about as much as summing them for this many targets.
+    const std::size_t small_job = 3 * HarmonicCount(multipoles_.degree()) / 2;
+    if (job_size <= small_job && (direct_targets_ += count) <= kSmallJobs * small_job) return false;
+  }
+  octree_.Get([&] {
+    multipoles_.Prepare(threads);
+    const Sphere& all = tree_.nodes()[0].bounds;
+    double half_side = 2 * all.radius;
+    // Beyond one diameter the promise tightens with the distance, so the multipole has some margin.
+    while (!multipoles_.MoveTo(0, {all.center + Vec3{0.9 * half_side, 0, 0}, 0}))
+      half_side *= 1.125;
+    return Octree{MakeBox(nullptr, all.center, half_side),
+                  ExpansionSum(multipoles_.ExpansionOf(0))};
+  });
+  return true;
+}
 
 void FarField::Sort(std::uint32_t node, const Sphere& region, std::vector<Move>& moves,
                     std::vector<std::uint32_t>& pending) const {
@@ -154,10 +167,9 @@ std::unique_ptr<const FarField::Box> FarField::MakeBox(const Box* parent, const 
     local = local.Truncated(multipoles_.DegreeNeeded(local));
   }
 
-  if (method_ == FarMethod::kDirect || (parent != nullptr && IsLeaf(region, pending))) {
+  if (parent != nullptr && IsLeaf(region, pending)) {
     Leaf& leaf = box->leaf.emplace(Leaf{ExpansionSum(local), {}});
-    for (const std::uint32_t node : pending)
-      AddPanels(node, center, parent != nullptr ? half_side : HUGE_VAL, leaf);
+    for (const std::uint32_t node : pending) AddPanels(node, center, half_side, leaf);
     leaf.stretches.shrink_to_fit();
     bytes_ +=
         sizeof(Box) + leaf.local.memory_bytes() + leaf.stretches.size() * sizeof(Leaf::Stretch);
@@ -169,14 +181,17 @@ std::unique_ptr<const FarField::Box> FarField::MakeBox(const Box* parent, const 
   return box;
 }
 
-void FarField::AddTo(const Vec3& target, Workspace& workspace, std::span<FieldValue> sums) const {
+void FarField::AddTo(const Vec3& target, bool by_multipoles, Workspace& workspace,
+                     std::span<FieldValue> sums) const {
   workspace.near_panels.clear();
   workspace.touched_panels.clear();
-  const Box* box = root_.get();
-  if (outside_) {
+  const Leaf* leaf = nullptr;
+  if (by_multipoles) {
+    const Octree& octree = *octree_.Peek();
+    const Box* box = octree.root.get();
     const Vec3 offset = target - box->center;
     if (std::max({std::abs(offset.x), std::abs(offset.y), std::abs(offset.z)}) > box->half_side) {
-      outside_->AddMultipole(target, gradient_, sums);
+      octree.outside.AddMultipole(target, gradient_, sums);
       return;
     }
     while (!box->leaf) {
@@ -190,11 +205,19 @@ void FarField::AddTo(const Vec3& target, Workspace& workspace, std::span<FieldVa
       }
       box = box->children[octant].Get([&] { return MakeBox(box, center, quarter); }).get();
     }
-    box->leaf->local.AddLocal(target, gradient_, sums);
+    leaf = &*box->leaf;
+    leaf->local.AddLocal(target, gradient_, sums);
+  } else {
+    leaf = &everything_.Get([this] {
+      Leaf all{ExpansionSum(Expansion()), {}};
+      AddPanels(0, {}, HUGE_VAL, all);
+      bytes_ += all.stretches.capacity() * sizeof(Leaf::Stretch);
+      return all;
+    });
   }
 
   workspace.ranges.clear();
-  for (const Leaf::Stretch& stretch : box->leaf->stretches) {
+  for (const Leaf::Stretch& stretch : leaf->stretches) {
     if (const double squared = SquaredNorm(target - stretch.center);
         squared < stretch.squared_reach) {
       workspace.near_panels.push_back(stretch.panel);

@@ -4,7 +4,7 @@
 // Space is an octree of boxes, which are made when a target first lands in them and then kept. A
 // box takes over its parent's local expansion and the clusters of panels that were too near for it,
 // and adds to its own expansion those that no longer are. It is a leaf once the rest is cheap to
-// sum directly, which on a small surface the root is. A target then costs one local expansion and
+// sum directly. A target then costs one local expansion and
 // that sum, however large the surface and whatever else is in its batch.
 //
 // Near panels are never in the sum. Adding them and subtracting them again would lose every digit
@@ -14,6 +14,7 @@
 #define CORE_FAR_FAR_FIELD_H_
 
 #include <array>
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -50,11 +51,17 @@ class FarField {
   // `tree` is over the panels, and must outlive this object, as must `bytes`. The panel at position
   // i of its order has the sources from starts[i] to starts[i + 1].
   FarField(const SphereTree& tree, Sources sources, std::vector<int> starts, const Budget& budget,
-           FarMethod method, int threads, ByteCounter& bytes);
+           FarMethod method, ByteCounter& bytes);
   ~FarField();
 
-  // Adds each field at `target` to `sums`.
-  void AddTo(const Vec3& target, Workspace& workspace, std::span<FieldValue> sums) const;
+  // Whether a batch of `count` targets, out of a job of `job_size`, should take the multipole
+  // method. Small jobs do not, until there has been a large one or many of them. Makes the root if
+  // so.
+  bool PrepareFor(std::size_t count, std::size_t job_size, int threads) const;
+
+  // Adds each field at `target` to `sums`. `by_multipoles` is what PrepareFor returned.
+  void AddTo(const Vec3& target, bool by_multipoles, Workspace& workspace,
+             std::span<FieldValue> sums) const;
 
  private:
   struct Box;
@@ -75,9 +82,15 @@ class FarField {
   MultipoleTree multipoles_;
   // The most sources that a box may leave to the direct sum for want of being smaller.
   int leaf_sources_;
-  std::unique_ptr<const Box> root_;
-  // For targets outside the root. Absent if the root is a leaf, which then serves all space.
-  std::optional<ExpansionSum> outside_;
+  // The root box, and the expansion for targets outside it.
+  struct Octree {
+    std::unique_ptr<const Box> root;
+    ExpansionSum outside;
+  };
+  Lazy<Octree> octree_;
+  // All panels as one leaf, for the direct sum.
+  Lazy<Leaf> everything_;
+  mutable std::atomic<std::size_t> direct_targets_ = 0;
 };
 
 }  // namespace layerpot::core

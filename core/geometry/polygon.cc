@@ -1,6 +1,7 @@
 #include "core/geometry/polygon.h"
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 
 namespace layerpot::core {
@@ -17,6 +18,16 @@ class Polygon {
       area += Cross(corners[i] - corners[0], next - corners[0]);
     }
     normal_ = Unit(area);
+    Vec3 widest;
+    double size = 0;
+    for (int i = 1; i + 1 < count; ++i) {
+      const Vec3 fan = Cross(corners[i] - corners[0], corners[i + 1] - corners[0]);
+      if (Norm(fan) > Norm(widest)) widest = fan;
+      size = std::max(size, Norm(corners[i] - corners[0]));
+    }
+    is_warped_ = std::any_of(corners.begin(), corners.end(), [&](const Vec3& corner) {
+      return std::abs(Dot(corner - corners[0], Unit(widest))) > 1e-6 * size;
+    });
   }
 
   const std::vector<int>& ring() const { return ring_; }
@@ -32,13 +43,17 @@ class Polygon {
     const Vec3& b = At(k);
     const Vec3& c = At(k + 1);
     const double area = Area(a, b, c);
-    if (Turn(k) <= 1e-12) return 0;
+    const double size = SquaredNorm(b - a) + SquaredNorm(c - b) + SquaredNorm(a - c);
+    // A warped polygon may cross itself only in projection. Then any ear will do, as the last
+    // choice.
+    const double fallback = is_warped_ ? 1e-15 * Norm(Cross(b - a, c - a)) / size : 0;
+    if (Turn(k) <= 1e-12) return fallback;
     for (std::size_t other = k + 2; other + 1 < k + ring_.size(); ++other) {
       const Vec3& p = At(other);
       if (Norm(p - a) == 0 || Norm(p - b) == 0 || Norm(p - c) == 0) continue;
-      if (std::min({Area(a, b, p), Area(b, c, p), Area(c, a, p)}) >= -1e-12 * area) return 0;
+      if (std::min({Area(a, b, p), Area(b, c, p), Area(c, a, p)}) >= -1e-12 * area) return fallback;
     }
-    return area / (SquaredNorm(b - a) + SquaredNorm(c - b) + SquaredNorm(a - c));
+    return area / size;
   }
 
   std::vector<int> CutEar(std::size_t k) {
@@ -57,6 +72,7 @@ class Polygon {
   std::span<const Vec3> corners_;
   std::vector<int> ring_;
   Vec3 normal_;
+  bool is_warped_ = false;
 };
 
 }  // namespace

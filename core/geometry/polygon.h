@@ -12,7 +12,8 @@ namespace layerpot::core {
 
 // Returns lists of 3 or 4 positions in `corners`, wound as the polygon is. A convex quadrilateral
 // stays whole; other polygons, convex or not, become triangles. A corner that repeats the one
-// before it is left out. The result is empty if the polygon has no area or crosses itself.
+// before it is left out. The result is empty if the polygon has no area, or is flat and crosses
+// itself.
 std::vector<std::vector<int>> CutPolygon(std::span<const Vec3> corners);
 
 }  // namespace layerpot::core

@@ -20,10 +20,11 @@ constexpr double kHorizon = 1e40;
 // Evaluates one target after another, in storage that it keeps.
 class Worker {
  public:
-  Worker(const Plan& plan, Side side, std::unique_ptr<NearSum> near_sum)
+  Worker(const Plan& plan, Side side, bool by_multipoles, std::unique_ptr<NearSum> near_sum)
       : plan_(plan),
         surface_(plan.surface()),
         side_(side),
+        by_multipoles_(by_multipoles),
         near_sum_(std::move(near_sum)),
         far_(static_cast<int>(plan.fields().size()), plan.budget().has_gradient()),
         sums_(plan.fields().size()) {}
@@ -52,7 +53,7 @@ class Worker {
  private:
   void StartWithFarField(const Vec3& point) {
     std::fill(sums_.begin(), sums_.end(), FieldValue{});
-    plan_.far_field().AddTo(point, far_, sums_);
+    plan_.far_field().AddTo(point, by_multipoles_, far_, sums_);
   }
 
   // The closest point of the surface, if the target gets the limit there.
@@ -98,6 +99,7 @@ class Worker {
   const Plan& plan_;
   const Surface& surface_;
   Side side_;
+  bool by_multipoles_;
   std::unique_ptr<NearSum> near_sum_;
   FarField::Workspace far_;
   std::vector<FieldValue> sums_;
@@ -105,8 +107,8 @@ class Worker {
 
 }  // namespace
 
-Results EvaluatePlan(const Plan& plan, std::span<const double> targets, Side side, int threads,
-                     NearSumFactory make_near_sum) {
+Results EvaluatePlan(const Plan& plan, std::span<const double> targets,
+                     const EvaluateOptions& options, NearSumFactory make_near_sum) {
   const std::size_t count = targets.size() / 3;
   Results results;
   results.values.resize(count * plan.fields().size());
@@ -114,8 +116,10 @@ Results EvaluatePlan(const Plan& plan, std::span<const double> targets, Side sid
   results.statuses.resize(count);
   const SurfaceSummary& summary = plan.surface().summary();
   const std::vector<std::size_t> order = SpatialOrder(targets, summary.box_min, summary.box_max);
-  ParallelRuns(count, threads, [&](IndexSource next) {
-    Worker worker(plan, side, make_near_sum());
+  const bool by_multipoles =
+      plan.far_field().PrepareFor(count, std::max(count, options.job_size), options.threads);
+  ParallelRuns(count, options.threads, [&](IndexSource next) {
+    Worker worker(plan, options.side, by_multipoles, make_near_sum());
     while (const std::optional<std::size_t> position = next()) {
       const std::size_t i = order[*position];
       worker.Evaluate({targets[3 * i], targets[3 * i + 1], targets[3 * i + 2]}, i, results);

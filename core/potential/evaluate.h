@@ -17,8 +17,8 @@ namespace layerpot::core {
 using NearSumFactory = absl::FunctionRef<std::unique_ptr<NearSum>()>;
 
 // `targets` are finite, of shape (n, 3), and like the results in the user's units.
-Results EvaluatePlan(const Plan& plan, std::span<const double> targets, Side side, int threads,
-                     NearSumFactory make_near_sum);
+Results EvaluatePlan(const Plan& plan, std::span<const double> targets,
+                     const EvaluateOptions& options, NearSumFactory make_near_sum);
 
 }  // namespace layerpot::core
 

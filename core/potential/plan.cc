@@ -104,9 +104,9 @@ Plan::Plan(const Surface& surface, const Factorizations& factorizations,
     sources.Insert(std::exchange(rules[position].sources, {}), starts[position],
                    roots_[order[position]]->cell().center());
   }
-  far_field_ = std::make_unique<const FarField>(surface.tree(), std::move(sources),
-                                                std::move(starts), budget(), options.far_method,
-                                                options.threads, context_.bytes);
+  far_field_ =
+      std::make_unique<const FarField>(surface.tree(), std::move(sources), std::move(starts),
+                                       budget(), options.far_method, context_.bytes);
 }
 
 }  // namespace layerpot::core

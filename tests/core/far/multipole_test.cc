@@ -133,6 +133,25 @@ TEST(Multipole, MatchesClosedFormsOnAGradedCube) {
   }
 }
 
+TEST(Multipole, WaitsForALargeJobOrManySmallOnes) {
+  const GeometryPtr geometry = MakeShape("cruller:24x32:p=6");
+  const std::vector<double> target = {0.1, 0.2, 0.3};
+  for (const bool large_job : {false, true}) {
+    const auto potential = OrThrow(core::Potential::Create({{.slp = MakeConstant(geometry, 1)}}));
+    const auto value = [&](FarMethod method, std::size_t job_size = 0) {
+      return OrThrow(potential->Evaluate(
+                         target, {.tolerance = 1e-4, .far_method = method, .job_size = job_size}))
+          .values[0];
+    };
+
+    EXPECT_EQ(value(FarMethod::kAuto), value(FarMethod::kDirect));
+    for (int i = 0; i < (large_job ? 1 : 3000); ++i)
+      value(FarMethod::kAuto, large_job ? 100'000 : 0);
+    EXPECT_NE(value(FarMethod::kAuto), value(FarMethod::kDirect));
+    EXPECT_NEAR(value(FarMethod::kAuto), value(FarMethod::kDirect), 1e-4);
+  }
+}
+
 // Concentric clusters, as the two sides of a shell give, have no direction to translate along.
 TEST(Multipole, TakesPanelsWithOneCentre) {
   const GeometryPtr geometry = MakeGeometry(SamplePatches(12, 3, [](int patch, double u, double v) {

@@ -152,6 +152,15 @@ TEST(Surface, CutsPolygonsThatAreNotConvex) {
   for (const core::Node& node : geometry->nodes()) EXPECT_NEAR(node.normal[2], 1, 1e-14);
 }
 
+TEST(Surface, TakesWarpedPolygonsThatCrossOnlyInProjection) {
+  const auto bow_tie = [](double lift) {
+    return core::Mesh{{0, 0, 0, 2, 1, lift, 2, 0, 0, 0, 2, 0}, {4}, {}, {0, 1, 2, 3}};
+  };
+  EXPECT_EQ(MakeGeometry(bow_tie(0.1))->summary().open_edge_count, 4);
+  EXPECT_THAT(std::string(core::Geometry::Create({{bow_tie(0)}}).status().message()),
+              HasSubstr("crosses itself"));
+}
+
 // Users store densities at these nodes.
 TEST(Surface, KeepsTheNodesOfMeshFaces) {
   const GeometryPtr geometry = MakeGeometry(

@@ -56,7 +56,7 @@ TEST_P(RealMesh, HasASolidAngleOfMinusOneOrZero) {
 
 INSTANTIATE_TEST_SUITE_P(Shared, RealMesh,
                          ::testing::Values("spot_triangulated.obj", "gmsh_test1.msh",
-                                           "spot_control_mesh.obj", "cow_new.msh",
+                                           "spot_quadrangulated.obj", "cow_new.msh",
                                            "lens_r00_gmshv4.msh"));
 
 }  // namespace
