@@ -25,6 +25,9 @@ struct Outline {
   // At the middle: the unit vector that leads into the patch, square to the side.
   Vec3 inward;
   double length = 0;
+  // The patch's extent through its middle: along the side, and square to it.
+  double breadth = 0;
+  double depth = 0;
   // The size of the patch's last coefficients, and the patch's own size.
   double tail = 0;
   double patch_size = 0;
@@ -51,6 +54,10 @@ Outline Trace(const PatchSet& set, SideRef ref) {
   const Vec3 along = (ref.side < 2 ? 1.0 : -1.0) * (ref.side % 2 == 0 ? middle.du : middle.dv);
   outline.inward = Unit(Cross(Cross(middle.du, middle.dv), along));
   outline.patch_size = std::max(Norm(middle.du), Norm(middle.dv));
+  const Tangents<Vec3> center = TangentsAt(sheet.series, {0, 0});
+  const Vec3& parallel = ref.side % 2 == 0 ? center.du : center.dv;
+  outline.breadth = 2 * Norm(parallel);
+  outline.depth = 2 * Norm(Cross(Unit(parallel), ref.side % 2 == 0 ? center.dv : center.du));
   if (!sheet.exact_rim && analytic.shape == nullptr) {
     outline.tail = MeasureDecay(sheet.series, sheet.series.nu, 1, outline.patch_size).tail;
     outline.is_bilinear = sheet.series.nu == 2;
@@ -90,7 +97,10 @@ std::optional<Match> Compare(const Outline& a, const Outline& b, double rounding
   if (const double turn = Norm(a.inward + b.inward); (a.is_bilinear || b.is_bilinear) && turn < 1) {
     explained += turn * (a.patch_size + b.patch_size);
   }
-  explained = folded ? 0 : std::min(explained, 0.25 * std::min(a.length, b.length));
+  // However bent a narrow strip is, its own width is no gap.
+  explained = folded ? 0
+                     : std::min({explained, 0.25 * std::min(a.length, b.length),
+                                 0.4 * std::min(a.depth, b.depth)});
   if (gap > rounding + explained) return std::nullopt;
   return Match{gap > rounding, folded, aligned_gap < opposed_gap, gap, 0, 0};
 }
@@ -106,7 +116,7 @@ void MatchByPosition(const PatchSet& set, const std::vector<SideRef>& sides,
     // A mesh's corners are exact, so its side is a point only if they are the same.
     const double blur = set.sheets[side.patch].exact_rim
                             ? 0
-                            : rounding + std::min(outline.tail, 1e-3 * outline.patch_size);
+                            : rounding + std::min(outline.tail, 1e-3 * outline.breadth);
     if (outline.length <= std::max(blur, 1e-14 * outline.patch_size)) {
       seams.push_back({Kind::kCollapsed, side, {}});
       continue;

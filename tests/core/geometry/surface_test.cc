@@ -85,6 +85,20 @@ TEST(Surface, KeepsNearlyTouchingBodiesApart) {
   EXPECT_EQ(OrThrow(core::Geometry::Create({{plate(0), plate(2)}}))->summary().open_edge_count, 6);
 }
 
+TEST(Surface, LeavesTheSidesOfNarrowBentStripsOpen) {
+  for (const int count : {1, 2}) {
+    for (const double width : {0.1, 1e-5}) {
+      const GeometryPtr strip =
+          MakeGeometry(SamplePatches(count, 3, [=](int k, double u, double v) {
+            return Vec3{u, width * (k + v / 2), 0.5 * u * u};
+          }));
+      EXPECT_EQ(strip->summary().open_edge_count, 2 * count + 2);
+      EXPECT_NEAR(strip->summary().area, count * width * (std::sqrt(2.0) + std::asinh(1.0)),
+                  1e-5 * width);
+    }
+  }
+}
+
 TEST(Surface, StitchesTrianglePatches) {
   const core::Shape sphere = OrThrow(core::Shape::Parse("sphere:2"));
   const std::vector<core::Uv> interior(core::Element::GaussTriangle(8).nodes().begin(),

@@ -226,7 +226,7 @@ TEST_P(ToleranceSweep, KeepsThePromise) {
 
 int SeedCount() {
   const char* count = std::getenv("LAYERPOT_SWEEP_SEEDS");
-  return count != nullptr ? static_cast<int>(std::strtol(count, nullptr, 10)) : 24;
+  return count != nullptr ? static_cast<int>(std::strtol(count, nullptr, 10)) : 32;
 }
 
 INSTANTIATE_TEST_SUITE_P(Seeds, ToleranceSweep, ::testing::Range(0, SeedCount()));
