@@ -3,6 +3,7 @@ find_package(OpenSSL REQUIRED COMPONENTS Crypto)
 find_package(Threads REQUIRED)
 
 add_library(layerpot_server
+  backend.cc
   compute_queue.cc
   content_id.cc
   convert.cc

@@ -10,10 +10,8 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
-#include "server/compute_queue.h"
+#include "server/backend.h"
 #include "server/limits.h"
-#include "server/registry.h"
-#include "server/service.h"
 
 namespace layerpot::server {
 namespace {
@@ -32,12 +30,7 @@ absl::StatusOr<std::string> HostOf(const std::string& address) {
 }  // namespace
 
 struct Server::State {
-  explicit State(const ServerOptions& options)
-      : registry(options.cache_bytes), queue(options.threads), service(registry, queue) {}
-
-  Registry registry;
-  ComputeQueue queue;
-  Service service;
+  std::unique_ptr<Backend> backend;
   std::string address;
   // Last, so that it stops before what its handlers use.
   std::unique_ptr<grpc::Server> server;
@@ -52,9 +45,13 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& optio
   const absl::StatusOr<std::string> host = listens ? HostOf(options.listen) : std::string();
   if (!host.ok()) return host.status();
 
-  auto state = std::make_unique<State>(options);
+  auto backend = Backend::Create({.memory_bytes = options.cache_bytes, .threads = options.threads});
+  if (!backend.ok()) return backend.status();
+
+  auto state = std::make_unique<State>();
+  state->backend = *std::move(backend);
   grpc::ServerBuilder builder;
-  builder.RegisterService(&state->service);
+  builder.RegisterService(state->backend->service());
   builder.SetMaxReceiveMessageSize(static_cast<int>(kMaxRequestBytes));
   builder.SetResourceQuota(grpc::ResourceQuota().SetMaxThreads(kMaxOpenCalls));
   // Otherwise a second server would share the port, and each would know half of the ids.

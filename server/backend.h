@@ -1,0 +1,86 @@
+// The service and all that stands behind it: the cache, the compute threads and the store.
+
+#ifndef SERVER_BACKEND_H_
+#define SERVER_BACKEND_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+namespace grpc {
+class Service;
+}  // namespace grpc
+
+namespace layerpot::server {
+
+// Something that an operator may want in the log.
+struct Event {
+  enum class Level { kInfo, kWarning };
+
+  Level level = Level::kInfo;
+  // A fixed word, such as "store_file_skipped".
+  std::string name;
+  // Names and values. A value may hold any bytes.
+  std::vector<std::pair<std::string, std::string>> fields = {};
+};
+
+// Called from any thread, and from several at once.
+using EventSink = std::function<void(const Event&)>;
+
+struct BackendOptions {
+  // Bounds geometries, densities, all that is cached for them, and the buffers of open calls.
+  std::size_t memory_bytes = std::size_t{4} << 30;
+  // How many threads compute at a time. 0 means one a processor.
+  int threads = 0;
+  // Where geometries that ask to persist are kept. If empty, none are.
+  std::string store_dir = {};
+  // May be empty.
+  EventSink on_event = {};
+};
+
+struct Stats {
+  // Totals since the start.
+  std::uint64_t targets = 0;
+  // Lookups of geometries, densities and potentials.
+  std::uint64_t cache_hits = 0;
+  std::uint64_t cache_misses = 0;
+  std::uint64_t evictions = 0;
+  // Requests for memory that could not be met.
+  std::uint64_t memory_refusals = 0;
+
+  // The present state.
+  std::size_t bytes_used = 0;
+  std::size_t bytes_budget = 0;
+  std::size_t open_streams = 0;
+  // In memory, and in the store.
+  std::size_t geometries = 0;
+  std::size_t stored_geometries = 0;
+  // Tasks that wait for a turn to compute.
+  std::size_t waiting_tasks = 0;
+};
+
+// Thread-safe. It must outlive the gRPC server that has its service.
+class Backend {
+ public:
+  // Fails if the store cannot be opened.
+  static absl::StatusOr<std::unique_ptr<Backend>> Create(const BackendOptions& options);
+  ~Backend();
+
+  grpc::Service* service();
+  Stats stats() const;
+
+ private:
+  struct State;
+  explicit Backend(std::unique_ptr<State> state);
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace layerpot::server
+
+#endif  // SERVER_BACKEND_H_
