@@ -6,30 +6,11 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <string>
 #include <vector>
 
-namespace layerpot::core {
+#include "core/geometry/surface_summary.h"
 
-struct SurfaceSummary {
-  std::size_t patch_count = 0;
-  std::size_t node_count = 0;
-  // Both 0 unless every part is a mesh.
-  std::size_t vertex_count = 0;
-  std::size_t face_count = 0;
-  std::size_t body_count = 0;
-  std::size_t open_edge_count = 0;
-  double area = 0;
-  double volume = 0;
-  double diameter = 0;
-  double max_patch_diameter = 0;
-  // Estimated distance between the patches and the smooth surface that they sample.
-  double surface_error = 0;
-  std::array<double, 3> box_min = {};
-  std::array<double, 3> box_max = {};
-  // Sentences for the user.
-  std::vector<std::string> notes;
-};
+namespace layerpot::core {
 
 struct Node {
   std::array<double, 3> point = {};

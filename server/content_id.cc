@@ -2,6 +2,7 @@
 
 #include <openssl/evp.h>
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstddef>
@@ -116,7 +117,7 @@ bool MeshOrderMatters(const core::SurfaceInput& input) {
   for (const core::SurfacePart& part : input.parts) {
     const auto* mesh = std::get_if<core::Mesh>(&part);
     if (mesh == nullptr) continue;
-    if (input.mesh_order != 4) return true;
+    if (input.mesh_order != 4 || input.smooth) return true;
     if (mesh->vertex_counts.size() != mesh->corner_counts.size()) continue;
     for (std::size_t face = 0; face < mesh->vertex_counts.size(); ++face) {
       const std::uint32_t corners = mesh->corner_counts[face];
@@ -127,11 +128,26 @@ bool MeshOrderMatters(const core::SurfaceInput& input) {
   return false;
 }
 
+void AddMeshOptions(const core::SurfaceInput& input, RecordHasher& hasher) {
+  if (std::none_of(input.parts.begin(), input.parts.end(), [](const core::SurfacePart& part) {
+        return std::holds_alternative<core::Mesh>(part);
+      })) {
+    return;
+  }
+  if (MeshOrderMatters(input)) hasher.AddInteger("mesh_order", input.mesh_order);
+  if (input.as_is) hasher.AddInteger("as_is", 1);
+  if (input.weld_tolerance) hasher.AddReals("weld_tolerance", {&*input.weld_tolerance, 1});
+  if (input.smooth) hasher.AddInteger("smooth", 1);
+  if (input.crease_angle) hasher.AddReals("crease_angle", {&*input.crease_angle, 1});
+  if (input.smooth_tolerance != core::kDefaultSmoothTolerance)
+    hasher.AddReals("smooth_tolerance", {&input.smooth_tolerance, 1});
+}
+
 }  // namespace
 
 std::string GeometryId(const core::SurfaceInput& input) {
   RecordHasher hasher;
-  if (MeshOrderMatters(input)) hasher.AddInteger("mesh_order", input.mesh_order);
+  AddMeshOptions(input, hasher);
   for (const core::SurfacePart& part : input.parts) {
     std::visit([&](const auto& kind) { AddPart(kind, hasher); }, part);
   }

@@ -111,6 +111,18 @@ v1::GeometryInfo ToMessage(const GeometryHandle& handle) {
   Append(summary.box_min, info.mutable_box_min());
   Append(summary.box_max, info.mutable_box_max());
   for (const std::string& note : summary.notes) info.add_notes(note);
+  for (const std::string& warning : summary.warnings) info.add_warnings(warning);
+  v1::MeshRepairs& repairs = *info.mutable_repairs();
+  repairs.set_welded_vertex_count(summary.repairs.welded_vertex_count);
+  repairs.set_max_weld_distance(summary.repairs.max_weld_distance);
+  repairs.set_dropped_face_count(summary.repairs.dropped_face_count);
+  repairs.set_split_face_count(summary.repairs.split_face_count);
+  repairs.set_flipped_face_count(summary.repairs.flipped_face_count);
+  info.set_misoriented_edge_count(summary.misoriented_edge_count);
+  info.set_non_manifold_edge_count(summary.non_manifold_edge_count);
+  info.set_duplicate_face_count(summary.duplicate_face_count);
+  info.set_max_aspect_ratio(summary.max_aspect_ratio);
+  info.set_max_edge_angle(summary.max_edge_angle);
   info.set_factorization_count(handle.geometry->factorization_count());
   info.set_memory_bytes(handle.geometry->memory_bytes());
   return info;

@@ -8,6 +8,7 @@
 
 #include "absl/status/status.h"
 #include "absl/strings/str_cat.h"
+#include "core/geometry/input_check.h"
 #include "server/convert.h"
 #include "server/limits.h"
 
@@ -49,9 +50,7 @@ class SurfaceBuilder {
       if (!is_first) {
         return absl::InvalidArgumentError("options are allowed in the first message only");
       }
-      const std::uint32_t order = request.options().mesh_order();
-      if (absl::Status status = CheckOrder("mesh_order", order); !status.ok()) return status;
-      input_.mesh_order = static_cast<int>(order);
+      if (absl::Status status = SetOptions(request.options()); !status.ok()) return status;
     }
     if (!request.has_part()) return absl::OkStatus();
     if (absl::Status status = AddPart(request.part(), request.continues_part()); !status.ok()) {
@@ -71,6 +70,20 @@ class SurfaceBuilder {
   core::SurfaceInput Take() && { return std::move(input_); }
 
  private:
+  absl::Status SetOptions(const v1::GeometryOptions& options) {
+    if (absl::Status status = CheckOrder("mesh_order", options.mesh_order()); !status.ok()) {
+      return status;
+    }
+    input_.mesh_order = static_cast<int>(options.mesh_order());
+    input_.as_is = options.as_is();
+    input_.smooth = options.smooth();
+    if (options.has_weld_tolerance()) input_.weld_tolerance = options.weld_tolerance();
+    if (options.has_crease_angle()) input_.crease_angle = options.crease_angle();
+    if (options.has_smooth_tolerance()) input_.smooth_tolerance = options.smooth_tolerance();
+    // An option that has no effect is not in the id, so a cached entry would hide a bad value.
+    return core::CheckMeshOptions(input_);
+  }
+
   absl::Status AddPart(const v1::GeometryPart& part, bool continues) {
     if (continues && part.kind_case() != last_kind_) {
       return absl::InvalidArgumentError(

@@ -100,6 +100,18 @@ GeometryInfo FromMessage(const v1::GeometryInfo& message) {
       .notes = {message.notes().begin(), message.notes().end()},
       .factorization_count = message.factorization_count(),
       .memory_bytes = message.memory_bytes(),
+      .warnings = {message.warnings().begin(), message.warnings().end()},
+      .repairs = {.welded_vertex_count = message.repairs().welded_vertex_count(),
+                  .max_weld_distance = message.repairs().max_weld_distance(),
+                  .dropped_face_count = message.repairs().dropped_face_count(),
+                  .split_face_count = message.repairs().split_face_count(),
+                  .flipped_face_count = message.repairs().flipped_face_count()},
+      .misoriented_edge_count = message.misoriented_edge_count(),
+      .non_manifold_edge_count = message.non_manifold_edge_count(),
+      .duplicate_face_count = message.duplicate_face_count(),
+      .max_aspect_ratio = message.max_aspect_ratio(),
+      .max_edge_angle = message.max_edge_angle(),
+      .persistent = message.persistent(),
   };
 }
 

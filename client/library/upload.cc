@@ -70,10 +70,21 @@ absl::Status CheckSendable(const Surface& surface) {
   return absl::OkStatus();
 }
 
+v1::GeometryOptions OptionsOf(const Surface& surface) {
+  v1::GeometryOptions options;
+  options.set_mesh_order(surface.mesh_order);
+  options.set_as_is(surface.as_is);
+  options.set_smooth(surface.smooth);
+  if (surface.weld_tolerance) options.set_weld_tolerance(*surface.weld_tolerance);
+  if (surface.crease_angle) options.set_crease_angle(*surface.crease_angle);
+  if (surface.smooth_tolerance) options.set_smooth_tolerance(*surface.smooth_tolerance);
+  return options;
+}
+
 // Stops at a failed write: the call has then ended, and its status says why.
 void WriteSurface(const Surface& surface, grpc::ClientWriter<v1::RegisterGeometryRequest>& writer) {
   v1::RegisterGeometryRequest request;
-  request.mutable_options()->set_mesh_order(surface.mesh_order);
+  *request.mutable_options() = OptionsOf(surface);
   for (const SurfacePart& part : surface.parts) {
     bool more = true;
     for (std::size_t index = 0; more; ++index) {

@@ -83,6 +83,23 @@ absl::Status CheckNodeCount(std::size_t count) {
       absl::StrFormat("the surface has at least %d nodes; the limit is %d", count, kMaxNodes));
 }
 
+absl::Status CheckMeshOptions(const SurfaceInput& input) {
+  if (input.mesh_order < 0 || input.mesh_order > kMaxOrder)
+    return Invalid("the mesh order is %d; it must be from 1 to %d", input.mesh_order, kMaxOrder);
+  if (input.weld_tolerance && input.as_is)
+    return Invalid("a weld tolerance has no use on a mesh that is taken as it is");
+  if (!input.smooth && (input.crease_angle || input.smooth_tolerance != kDefaultSmoothTolerance))
+    return Invalid("a crease angle or a smoothing tolerance has no use without smoothing");
+  const auto check = [](const char* name, double value, double low, double high) {
+    if (value >= low && value <= high) return absl::OkStatus();
+    return Invalid("the %s is %g; it must be from %g to %g", name, value, low, high);
+  };
+  absl::Status status = check("weld tolerance", input.weld_tolerance.value_or(0), 0, 0.1);
+  status.Update(check("crease angle", input.crease_angle.value_or(0), 0, 180));
+  status.Update(check("smoothing tolerance", input.smooth_tolerance, 1e-10, 0.01));
+  return status;
+}
+
 absl::Status CheckPart(const QuadPatches& part) {
   if (part.order < 2 || part.order > kMaxOrder) {
     return Invalid("the patches have %d nodes a direction; they must have from 2 to %d", part.order,

@@ -21,6 +21,9 @@ absl::Status CheckPart(const QuadPatches& part);
 absl::Status CheckPart(const TrianglePatches& part);
 absl::Status CheckPart(const Mesh& mesh);
 
+// Checks the options, and not the parts.
+absl::Status CheckMeshOptions(const SurfaceInput& input);
+
 // The number of vertices of a face.
 inline std::size_t FaceSize(const Mesh& mesh, std::size_t face) {
   return mesh.vertex_counts.empty() ? mesh.corner_counts[face] : mesh.vertex_counts[face];

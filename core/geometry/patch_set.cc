@@ -219,10 +219,7 @@ absl::Status ForEachPart(const SurfaceInput& input, Visit&& visit) {
 
 absl::StatusOr<PatchSet> ReadPatches(const SurfaceInput& input) {
   if (input.parts.empty()) return absl::InvalidArgumentError("the surface has no parts");
-  if (input.mesh_order < 0 || input.mesh_order > kMaxOrder) {
-    return absl::InvalidArgumentError(absl::StrFormat(
-        "the mesh order is %d; it must be from 1 to %d", input.mesh_order, kMaxOrder));
-  }
+  if (absl::Status status = CheckMeshOptions(input); !status.ok()) return status;
   Box box;
   absl::Status status = ForEachPart(input, [&box](const auto& part) { return Survey(part, box); });
   if (!status.ok()) return status;

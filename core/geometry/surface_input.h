@@ -4,6 +4,7 @@
 #define CORE_GEOMETRY_SURFACE_INPUT_H_
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <variant>
 #include <vector>
@@ -12,6 +13,8 @@ namespace layerpot::core {
 
 // The most nodes a direction on a patch.
 inline constexpr int kMaxOrder = 16;
+
+inline constexpr double kDefaultSmoothTolerance = 1e-6;
 
 // A name such as "cruller:36x48:p=7".
 struct BuiltInShape {
@@ -50,6 +53,20 @@ struct SurfaceInput {
   std::vector<SurfacePart> parts;
   // Density nodes a direction on mesh faces. 0 means 4, or the element's own if that is more.
   int mesh_order = 0;
+
+  // The rest bears on meshes only. Lengths are relative to the diagonal of the box round them.
+
+  // Turns all repairs off.
+  bool as_is = false;
+  // How far apart the vertices of open edges may be and still be welded. Without it, as far as the
+  // rounding of the coordinates explains.
+  std::optional<double> weld_tolerance = std::nullopt;
+  // Takes the meshes as the control net of a subdivision surface.
+  bool smooth = false;
+  // With `smooth`: edges whose faces turn by more degrees than this stay sharp.
+  std::optional<double> crease_angle = std::nullopt;
+  // With `smooth`: how far patches may be from the limit surface at extraordinary vertices.
+  double smooth_tolerance = kDefaultSmoothTolerance;
 };
 
 // One spelling for all the names of a built-in shape, or `name` itself if it is not valid.

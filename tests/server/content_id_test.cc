@@ -34,6 +34,8 @@ TEST(ContentId, IgnoresHowTheSameSurfaceIsSpelled) {
   spelled_out.vertex_counts = {3};
   EXPECT_EQ(Id(spelled_out, 4), Id(Triangle()));
   EXPECT_EQ(Id(core::BuiltInShape{"sphere:02:p=4"}, 7), Id(core::BuiltInShape{"sphere:2:p=4"}));
+  EXPECT_EQ(GeometryId({.parts = {core::BuiltInShape{"sphere:2:p=4"}}, .as_is = true}),
+            Id(core::BuiltInShape{"sphere:2:p=4"}));
 }
 
 TEST(ContentId, TellsDifferentSurfacesApart) {
@@ -52,6 +54,13 @@ TEST(ContentId, TellsDifferentSurfacesApart) {
       Id(quartic, 4),
       GeometryId({.parts = {Triangle(), flipped}}),
       GeometryId({.parts = {flipped, Triangle()}}),
+      GeometryId({.parts = {Triangle()}, .as_is = true}),
+      GeometryId({.parts = {Triangle()}, .weld_tolerance = 0}),
+      GeometryId({.parts = {Triangle()}, .weld_tolerance = 1e-3}),
+      GeometryId({.parts = {Triangle()}, .smooth = true}),
+      GeometryId({.parts = {Triangle()}, .mesh_order = 4, .smooth = true}),
+      GeometryId({.parts = {Triangle()}, .smooth = true, .crease_angle = 1e-3}),
+      GeometryId({.parts = {Triangle()}, .smooth = true, .smooth_tolerance = 1e-3}),
       Id(core::TrianglePatches{.reference_nodes = {1, 2}, .points = {3}}),
       Id(core::TrianglePatches{.reference_nodes = {1}, .points = {2, 3}}),
   };

@@ -9,6 +9,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <variant>
 #include <vector>
@@ -58,6 +59,34 @@ struct Surface {
   std::vector<SurfacePart> parts = {};
   // Density nodes a direction on mesh faces. 0 means 4, or the element's own if that is more.
   int mesh_order = 0;
+
+  // The rest bears on meshes only. Lengths are relative to the diagonal of the box round them.
+
+  // Turns repairs off: welding, dropping faces with no area, mending T-junctions and orienting.
+  // Densities at vertices and faces keep the numbering of `parts` either way.
+  bool as_is = false;
+  // How far apart the vertices of open edges may be and still be welded, from 0 to 0.1. Without
+  // it, as far as the rounding of the coordinates explains.
+  std::optional<double> weld_tolerance = std::nullopt;
+  // Takes the meshes as the control net of a subdivision surface.
+  bool smooth = false;
+  // With `smooth`: edges across which the normal turns by more degrees than this stay sharp.
+  std::optional<double> crease_angle = std::nullopt;
+  // With `smooth`: how far the patches at extraordinary vertices may be from the limit surface,
+  // from 1e-10 to 0.01. Without it, 1e-6.
+  std::optional<double> smooth_tolerance = std::nullopt;
+};
+
+// What was changed in the meshes, counted in the sender's own vertices and faces.
+struct MeshRepairs {
+  // Vertices that were merged into another, and the farthest that one moved.
+  std::size_t welded_vertex_count = 0;
+  double max_weld_distance = 0;
+  // Faces with no area, which have no nodes.
+  std::size_t dropped_face_count = 0;
+  // Faces that were cut where a neighbour's vertex lies on their side.
+  std::size_t split_face_count = 0;
+  std::size_t flipped_face_count = 0;
 };
 
 struct GeometryInfo {
@@ -82,12 +111,27 @@ struct GeometryInfo {
   // Corners of a box that holds the surface.
   std::array<double, 3> box_min = {};
   std::array<double, 3> box_max = {};
-  // What the sender should know about this surface, as sentences for people.
+  // What was done to this surface, as sentences for people.
   std::vector<std::string> notes = {};
   // Patch factorizations computed so far, for all clients together.
   std::size_t factorization_count = 0;
   // The server's memory that the geometry and its factorizations hold.
   std::size_t memory_bytes = 0;
+  // What may be wrong with this surface, as sentences for people.
+  std::vector<std::string> warnings = {};
+  MeshRepairs repairs = {};
+  // Edges between two patches whose normals point to opposite sides.
+  std::size_t misoriented_edge_count = 0;
+  // Mesh edges at which more than two faces meet.
+  std::size_t non_manifold_edge_count = 0;
+  // Mesh faces with the same vertices as an earlier one. They are kept, so they count twice.
+  std::size_t duplicate_face_count = 0;
+  // Of the most slender patch, its longest side over its width across that side.
+  double max_aspect_ratio = 0;
+  // The largest turn of the normal across the middle of an edge, in degrees.
+  double max_edge_angle = 0;
+  // Whether the geometry is in the server's store.
+  bool persistent = false;
 };
 
 // The n points at which densities are given, in their order.
