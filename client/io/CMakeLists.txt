@@ -7,13 +7,24 @@ add_library(layerpot_io STATIC
   cells.cc
   expression.cc
   gmsh.cc
+  gmsh_data.cc
   gmsh_elements.cc
   gmsh_scanner.cc
+  gmsh_solids.cc
+  gmsh_surface.cc
   input_file.cc
+  msms.cc
   npy.cc
   obj.cc
+  off.cc
   output_file.cc
+  ply.cc
+  ply_header.cc
+  pqr.cc
+  qui.cc
   read.cc
+  records.cc
+  stl.cc
   table_layout.cc
   table_rows.cc
   table_writer.cc

@@ -17,6 +17,8 @@ struct Array {
   std::vector<double> values;
 };
 
+bool AllFinite(std::span<const double> values);
+
 // A shape as NumPy prints it: "(12, 3)" or "(12,)".
 std::string FormatShape(std::span<const std::size_t> shape);
 

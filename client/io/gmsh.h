@@ -9,11 +9,9 @@
 
 namespace layerpot::io {
 
-// Returns all nodes, and the triangles and quadrilaterals of every order, as the file lists them.
-// Skips points, lines, volume elements and the cuts between partitions of a volume. An element that
-// version 2.2 repeats for several physical groups counts once. Vertices that CompleteElement adds
-// come after the file's own.
-absl::StatusOr<Mesh> ParseGmsh(InputFile file);
+// Returns all nodes, and the triangles and quadrilaterals of every order that FindGmshSurface
+// picks. A field is a $NodeData or an $ElementData.
+absl::StatusOr<Mesh> ParseGmsh(InputFile file, const MeshOptions& options = {});
 
 }  // namespace layerpot::io
 

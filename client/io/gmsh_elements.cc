@@ -1,5 +1,6 @@
 #include "client/io/gmsh_elements.h"
 
+#include <algorithm>
 #include <array>
 #include <map>
 #include <utility>
@@ -22,44 +23,54 @@ int CompleteNodeCount(int corners, int degree) {
 std::map<std::int64_t, GmshElementType> AllTypes() {
   std::map<std::int64_t, GmshElementType> types;
   for (int d = 1; d <= kMaxDegree; ++d) {
-    types[kTriangles[d - 1]] = {CompleteNodeCount(3, d), 3, d};
-    types[kIncompleteTriangles[d - 1]] = {3 * d, 3, d};
-    types[kQuadrilaterals[d - 1]] = {CompleteNodeCount(4, d), 4, d};
-    types[kIncompleteQuadrilaterals[d - 1]] = {4 * d, 4, d};
+    types[kTriangles[d - 1]] = GmshFaceType(3, d, false);
+    types[kIncompleteTriangles[d - 1]] = GmshFaceType(3, d, true);
+    types[kQuadrilaterals[d - 1]] = GmshFaceType(4, d, false);
+    types[kIncompleteQuadrilaterals[d - 1]] = GmshFaceType(4, d, true);
   }
 
-  // Binary files can only skip elements whose size is known.
-  const auto add = [&](const std::vector<int>& numbers, auto node_count) {
-    for (int d = 1; const int number : numbers) types[number].node_count = node_count(d++);
+  // Binary files can only skip points and lines if their size is known.
+  for (int nodes = 1; const int number : {15, 1, 8, 26, 27, 28, 62, 63, 64, 65, 66}) {
+    types[number].node_count = nodes++;
+  }
+
+  const auto add = [&](GmshSolid solid, bool incomplete, const std::vector<int>& numbers,
+                       auto node_count) {
+    for (int d = 1; const int number : numbers) {
+      types[number] = {
+          .node_count = node_count(d), .degree = d, .solid = solid, .incomplete = incomplete};
+      ++d;
+    }
   };
-  // Points and lines.
-  add({15}, [](int) { return 1; });
-  add({1, 8, 26, 27, 28, 62, 63, 64, 65, 66}, [](int d) { return d + 1; });
-  // Tetrahedra, hexahedra, prisms and pyramids: complete, then with nodes on the edges only.
-  add({4, 11, 29, 30, 31, 71, 72, 73, 74, 75},
+  using enum GmshSolid;
+  add(kTetrahedron, false, {4, 11, 29, 30, 31, 71, 72, 73, 74, 75},
       [](int d) { return (d + 1) * (d + 2) * (d + 3) / 6; });
-  add({4, 11, 137, 32, 33, 79, 80, 81, 82, 83}, [](int d) { return 4 + 6 * (d - 1); });
-  add({5, 12, 92, 93, 94, 95, 96, 97, 98}, [](int d) { return (d + 1) * (d + 1) * (d + 1); });
-  add({5, 17, 99, 100, 101, 102, 103, 104, 105}, [](int d) { return 8 + 12 * (d - 1); });
-  add({6, 13, 90, 91, 106, 107, 108, 109, 110},
+  add(kTetrahedron, true, {4, 11, 137, 32, 33, 79, 80, 81, 82, 83},
+      [](int d) { return 4 + 6 * (d - 1); });
+  add(kHexahedron, false, {5, 12, 92, 93, 94, 95, 96, 97, 98},
+      [](int d) { return (d + 1) * (d + 1) * (d + 1); });
+  add(kHexahedron, true, {5, 17, 99, 100, 101, 102, 103, 104, 105},
+      [](int d) { return 8 + 12 * (d - 1); });
+  add(kPrism, false, {6, 13, 90, 91, 106, 107, 108, 109, 110},
       [](int d) { return (d + 1) * (d + 1) * (d + 2) / 2; });
-  add({6, 18, 111, 112, 113, 114, 115, 116, 117}, [](int d) { return 6 + 9 * (d - 1); });
-  add({7, 14, 118, 119, 120, 121, 122, 123, 124},
+  add(kPrism, true, {6, 18, 111, 112, 113, 114, 115, 116, 117},
+      [](int d) { return 6 + 9 * (d - 1); });
+  add(kPyramid, false, {7, 14, 118, 119, 120, 121, 122, 123, 124},
       [](int d) { return (d + 1) * (d + 2) * (2 * d + 3) / 6; });
-  add({7, 19, 125, 126, 127, 128, 129, 130, 131}, [](int d) { return 5 + 8 * (d - 1); });
-  // The trihedron, which joins two triangles to a quadrilateral inside a volume.
-  add({140}, [](int) { return 4; });
+  add(kPyramid, true, {7, 19, 125, 126, 127, 128, 129, 130, 131},
+      [](int d) { return 5 + 8 * (d - 1); });
+  add(kTrihedron, true, {140}, [](int) { return 4; });
   return types;
 }
 
 // A node's place in the reference element, in units of 1 / degree.
 using LatticePoint = std::pair<int, int>;
 
-// The inner nodes in Gmsh's order: ring after ring, each with its corners first and then its sides.
-std::vector<LatticePoint> InnerLattice(int corners, int degree) {
+// The nodes in Gmsh's order: ring after ring, each with its corners first and then its sides.
+std::vector<LatticePoint> Lattice(int corners, int degree) {
   std::vector<LatticePoint> points;
   const int shrink = corners == 3 ? 3 : 2;
-  for (int low = 1, side = degree - shrink; side >= 0; ++low, side -= shrink) {
+  for (int low = 0, side = degree; side >= 0; ++low, side -= shrink) {
     const int high = low + side;
     std::vector<LatticePoint> ring = {{low, low}, {high, low}, {high, high}, {low, high}};
     if (corners == 3) ring.erase(ring.begin() + 2);
@@ -133,6 +144,7 @@ class Blend {
 }  // namespace
 
 bool GmshElementType::MimicsCompleteType() const {
+  if (corner_count == 0) return false;
   for (int lower = 1; lower < degree; ++lower) {
     if (CompleteNodeCount(corner_count, lower) == node_count) return true;
   }
@@ -146,10 +158,28 @@ std::optional<GmshElementType> FindGmshElementType(std::int64_t number) {
   return found->second;
 }
 
+GmshElementType GmshFaceType(int corner_count, int degree, bool incomplete) {
+  return {
+      .node_count = incomplete ? corner_count * degree : CompleteNodeCount(corner_count, degree),
+      .corner_count = corner_count,
+      .degree = degree,
+      .incomplete = incomplete};
+}
+
+void TurnOver(const GmshElementType& type, std::span<std::uint32_t> nodes) {
+  const std::vector<LatticePoint> lattice = Lattice(type.corner_count, type.degree);
+  for (std::size_t k = 0; k < nodes.size(); ++k) {
+    const LatticePoint image = {lattice[k].second, lattice[k].first};
+    const std::size_t other = std::find(lattice.begin(), lattice.end(), image) - lattice.begin();
+    if (other > k) std::swap(nodes[k], nodes[other]);
+  }
+}
+
 std::vector<double> CompleteElement(const GmshElementType& type, std::span<const double> boundary) {
   std::vector<double> inner;
   const double degree = type.degree;
-  for (const auto& [i, j] : InnerLattice(type.corner_count, type.degree)) {
+  const std::vector<LatticePoint> lattice = Lattice(type.corner_count, type.degree);
+  for (const auto& [i, j] : std::span(lattice).subspan(type.node_count)) {
     for (int axis = 0; axis < 3; ++axis) {
       inner.push_back(Blend(type, boundary, axis).At(i / degree, j / degree));
     }

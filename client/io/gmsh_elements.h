@@ -10,11 +10,18 @@
 
 namespace layerpot::io {
 
+// A trihedron is flat: it joins two triangles to a quadrilateral inside a volume.
+enum class GmshSolid { kNone, kTetrahedron, kPyramid, kPrism, kHexahedron, kTrihedron };
+
 struct GmshElementType {
   int node_count = 0;
-  // 3 or 4 for a Lagrange triangle or quadrilateral, else 0, like `degree`.
+  // 3 or 4 for a Lagrange triangle or quadrilateral, else 0.
   int corner_count = 0;
+  // 0 for points and lines.
   int degree = 0;
+  GmshSolid solid = GmshSolid::kNone;
+  // Whether the nodes are on the edges only.
+  bool incomplete = false;
 
   // Whether this type has no inner nodes, yet as many nodes as a complete element of lower degree:
   // triangles of degree 5 and 7, and quadrilaterals of degree 4 and 9. A Mesh tells faces apart by
@@ -24,6 +31,12 @@ struct GmshElementType {
 
 // The type that files call `number`. Nothing for unknown types and those of no fixed size.
 std::optional<GmshElementType> FindGmshElementType(std::int64_t number);
+
+// The type of a triangle or quadrilateral.
+GmshElementType GmshFaceType(int corner_count, int degree, bool incomplete);
+
+// Reorders the nodes of a triangle or quadrilateral so that its normal points the other way.
+void TurnOver(const GmshElementType& type, std::span<std::uint32_t> nodes);
 
 // The inner nodes, with shape (n, 3) and in Gmsh's order, that fill in an incomplete element by
 // blending its sides. `boundary` has shape (type.node_count, 3). The sides keep their shape, and a

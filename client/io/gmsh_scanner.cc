@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "client/io/bytes.h"
+#include "client/io/records.h"
 #include "client/io/text.h"
 
 namespace layerpot::io {
@@ -95,6 +96,19 @@ void GmshScanner::EndLine() {
   rest_.remove_prefix(end + 1);
 }
 
+std::string GmshScanner::Name() {
+  SkipSpace();
+  const std::size_t end = rest_.find('\n');
+  if (end == std::string_view::npos) FailCutOff();
+  if (!ok()) return "";
+  std::string_view name = Trim(rest_.substr(0, end));
+  rest_.remove_prefix(end + 1);
+  if (name.size() > 1 && name.starts_with('"') && name.ends_with('"')) {
+    name = name.substr(1, name.size() - 2);
+  }
+  return std::string(name);
+}
+
 std::int64_t GmshScanner::Int() { return binary_ ? Binary<std::int32_t>() : TextInt(); }
 
 std::int64_t GmshScanner::Size() {
@@ -131,9 +145,7 @@ void GmshScanner::EndRecord() {
 
 std::int64_t GmshScanner::CheckCount(std::int64_t count, std::string_view items) {
   if (count < 0 || count > std::ssize(rest_) / 2) {
-    Fail(
-        fmt::format("${} announces {} {}, but only {} bytes follow: the file is cut off or damaged",
-                    section_, count, items, rest_.size()));
+    Fail(fmt::format("${} {}", section_, TooFewBytes(count, items, rest_.size())));
   }
   return ok() ? count : 0;
 }

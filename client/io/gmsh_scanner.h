@@ -36,6 +36,8 @@ class GmshScanner {
   std::string_view Word();
   std::int64_t TextInt();
   void EndLine();
+  // The next text that is not blank, to the end of its line, without the quotes round it.
+  std::string Name();
 
   // The format's int, size_t and double.
   std::int64_t Int();

@@ -3,10 +3,32 @@
 #ifndef CLIENT_IO_MESH_H_
 #define CLIENT_IO_MESH_H_
 
+#include <cstddef>
 #include <cstdint>
+#include <optional>
+#include <string>
 #include <vector>
 
 namespace layerpot::io {
+
+// What to take from a mesh file, beyond all of its surface.
+struct MeshOptions {
+  // Names or numbers of Gmsh physical groups. If there are any, only these form the surface. Other
+  // formats ignore them.
+  std::vector<std::string> groups = {};
+  // The name of the values to return in Mesh::field. It is an error if the file has none such.
+  std::string field = {};
+};
+
+// Values that a file gives with its mesh.
+struct MeshField {
+  // Whether there is a row for each face, rather than for each vertex.
+  bool by_face = false;
+  // One for each component and time step.
+  std::size_t columns = 1;
+  // (rows, columns), finite.
+  std::vector<double> values = {};
+};
 
 // Polygons and curved Lagrange elements. Vertices and faces keep the file's order, so that data
 // given by vertex or by face lines up. There may be vertices that no face uses.
@@ -19,6 +41,26 @@ struct Mesh {
   std::vector<std::uint32_t> vertex_counts;
   // The vertices of all faces, counted from 0, in Gmsh's order: corners, sides, inside.
   std::vector<std::uint32_t> indices;
+  // How many vertices, at the end, are not in the file: see CompleteElement.
+  std::size_t added_vertex_count = 0;
+  std::optional<MeshField> field;
+  // Choices of the reader that the user should know about, as sentences.
+  std::vector<std::string> notes;
+
+  std::size_t vertex_count() const { return vertices.size() / 3; }
+
+  // Adds a polygon on the last `corners` vertices, for formats in which faces share none.
+  void AddFaceOnLastVertices(std::size_t corners) {
+    for (std::size_t i = vertex_count() - corners; i < vertex_count(); ++i) indices.push_back(i);
+    corner_counts.push_back(corners);
+  }
+
+  // Adds the polygon of the last `corners` indices, at least one. A point or a line becomes a
+  // triangle with no area, which keeps its place in the numbering until repair drops it.
+  void AddFaceOnLastIndices(std::size_t corners) {
+    for (; corners < 3; ++corners) indices.push_back(indices.back());
+    corner_counts.push_back(corners);
+  }
 };
 
 }  // namespace layerpot::io

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cmath>
 #include <cstdint>
 #include <limits>
@@ -19,20 +18,6 @@ namespace layerpot::io {
 namespace {
 
 constexpr std::string_view kMagic = "\x93NUMPY";
-constexpr bool kLittleEndian = std::endian::native == std::endian::little;
-
-struct ElementType {
-  std::string_view code;
-  std::size_t size;
-  double (*load)(const char* bytes, bool swap);
-};
-
-template <typename T>
-constexpr ElementType TypeOf(std::string_view code) {
-  return {code, sizeof(T), [](const char* bytes, bool swap) {
-            return static_cast<double>(LoadNumber<T>(bytes, swap));
-          }};
-}
 
 constexpr std::array kElementTypes = {
     TypeOf<double>("f8"),        TypeOf<float>("f4"),         TypeOf<std::int64_t>("i8"),
@@ -41,7 +26,7 @@ constexpr std::array kElementTypes = {
     TypeOf<std::uint8_t>("u1"),  TypeOf<std::uint8_t>("b1")};
 
 struct Header {
-  ElementType type = {};
+  NumberType type = {};
   bool swap = false;
   bool fortran_order = false;
   std::vector<std::size_t> shape;
@@ -89,7 +74,7 @@ absl::StatusOr<Header> ParseHeader(const InputFile& file, std::string_view dicti
   type = type.substr(1, type.find(type.front(), 1) - 1);
   const std::string_view code = type.substr(type.find_first_of("<>=|") == 0 ? 1 : 0);
   const auto known = std::find_if(kElementTypes.begin(), kElementTypes.end(),
-                                  [&](const ElementType& each) { return each.code == code; });
+                                  [&](const NumberType& each) { return each.name == code; });
   if (known == kElementTypes.end()) {
     return file.Error(fmt::format("has dtype {}{}; save it as float64, float32 or integers",
                                   Quote(type), code.starts_with('c') ? " (complex)" : ""));

@@ -47,9 +47,6 @@ class ObjParser {
                            fmt::format("face uses vertex {}, but the file has {} vertices",
                                        highest_vertex_, vertex_count()));
     }
-    if (mesh_.corner_counts.empty()) {
-      return file_.Error(fmt::format("has {} vertices and no faces", vertex_count()));
-    }
     return std::move(mesh_);
   }
 

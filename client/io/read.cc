@@ -5,31 +5,119 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <filesystem>
 #include <optional>
 #include <string_view>
+#include <system_error>
 #include <utility>
 
+#include "absl/strings/ascii.h"
 #include "client/io/gmsh.h"
 #include "client/io/input_file.h"
+#include "client/io/msms.h"
 #include "client/io/npy.h"
 #include "client/io/obj.h"
+#include "client/io/off.h"
+#include "client/io/ply.h"
+#include "client/io/pqr.h"
+#include "client/io/qui.h"
+#include "client/io/stl.h"
 #include "client/io/tables.h"
 
 namespace layerpot::io {
 namespace {
 
+bool IsMsmsPath(const std::string& path) {
+  return HasExtension(path, ".vert") || HasExtension(path, ".face");
+}
+
+// The path of one half of the MSMS surface that `path` is half of. `extension` is in lower case.
+std::string MsmsHalf(const std::string& path, const std::string& extension) {
+  if (HasExtension(path, extension)) return path;
+  const std::string stem = path.substr(0, path.size() - extension.size());
+  const std::string upper = absl::AsciiStrToUpper(extension);
+  const std::string capital = upper.substr(0, 2) + extension.substr(2);
+  for (const std::string& spelling : {extension, upper, capital}) {
+    std::error_code ignored;
+    if (std::filesystem::exists(stem + spelling, ignored)) return stem + spelling;
+  }
+  return stem + extension;
+}
+
+absl::StatusOr<Mesh> ReadMsms(InputFile given, const MeshOptions& /*options*/) {
+  const bool is_vertices = HasExtension(given.name, ".vert");
+  absl::StatusOr<InputFile> other =
+      ReadInputFile(MsmsHalf(given.name, is_vertices ? ".face" : ".vert"));
+  if (!other.ok()) {
+    return absl::Status(other.status().code(),
+                        fmt::format("{}; it is the other half of {}",
+                                    std::string(other.status().message()), given.name));
+  }
+  if (!is_vertices) std::swap(given, *other);
+  absl::StatusOr<Mesh> vertices = ParseMsmsVertices(std::move(given));
+  if (!vertices.ok()) return vertices;
+  return ParseMsmsFaces(*std::move(other), *std::move(vertices));
+}
+
+absl::StatusOr<Mesh> ReadPly(InputFile file, const MeshOptions& options) {
+  return ParsePly(std::move(file), options.field);
+}
+
+template <absl::StatusOr<Mesh> (*Parse)(InputFile)>
+absl::StatusOr<Mesh> WithoutOptions(InputFile file, const MeshOptions& /*options*/) {
+  return Parse(std::move(file));
+}
+
 struct MeshFormat {
   std::string_view extension;
-  absl::StatusOr<Mesh> (*parse)(InputFile file);
+  absl::StatusOr<Mesh> (*parse)(InputFile file, const MeshOptions& options);
 };
 
-constexpr std::array<MeshFormat, 2> kMeshFormats = {{{".obj", ParseObj}, {".msh", ParseGmsh}}};
+constexpr std::array<MeshFormat, 8> kMeshFormats = {{{".obj", WithoutOptions<ParseObj>},
+                                                     {".stl", WithoutOptions<ParseStl>},
+                                                     {".ply", ReadPly},
+                                                     {".off", WithoutOptions<ParseOff>},
+                                                     {".msh", ParseGmsh},
+                                                     {".vert", ReadMsms},
+                                                     {".face", ReadMsms},
+                                                     {".qui", WithoutOptions<ParseQui>}}};
 
 const MeshFormat* FindMeshFormat(const std::string& path) {
   for (const MeshFormat& format : kMeshFormats) {
     if (HasExtension(path, format.extension)) return &format;
   }
   return nullptr;
+}
+
+// There may be no faces.
+absl::StatusOr<Mesh> ReadAnyMesh(const std::string& path, const MeshOptions& options) {
+  absl::StatusOr<InputFile> file = ReadInputFile(path);
+  if (!file.ok()) return file.status();
+  if (const MeshFormat* format = FindMeshFormat(path)) {
+    return format->parse(*std::move(file), options);
+  }
+  std::string known;
+  for (const MeshFormat& format : kMeshFormats) known += fmt::format(" {}", format.extension);
+  return file->Error("its extension is not one of the mesh formats:" + known);
+}
+
+absl::Status Invalid(const std::string& path, const std::string& cause) {
+  return InputFile{.name = path, .bytes = {}}.Error(cause);
+}
+
+absl::StatusOr<std::vector<double>> ReadVertices(const std::string& path) {
+  absl::StatusOr<Mesh> mesh;
+  if (IsMsmsPath(path)) {
+    absl::StatusOr<InputFile> file = ReadInputFile(MsmsHalf(path, ".vert"));
+    if (!file.ok()) return file.status();
+    mesh = ParseMsmsVertices(*std::move(file));
+  } else {
+    mesh = ReadAnyMesh(path, {});
+  }
+  if (!mesh.ok()) return mesh.status();
+  if (mesh->vertices.empty()) return Invalid(path, "has no vertices");
+  mesh->vertices.resize(3 * (mesh->vertex_count() - mesh->added_vertex_count));
+  return std::move(mesh->vertices);
 }
 
 // Goes by content too, since a pipe has no extension.
@@ -70,13 +158,24 @@ absl::StatusOr<std::vector<double>> ReadPoints(const std::string& path, std::str
 
 bool IsMeshPath(const std::string& path) { return FindMeshFormat(path) != nullptr; }
 
-absl::StatusOr<Mesh> ReadMesh(const std::string& path) {
-  absl::StatusOr<InputFile> file = ReadInputFile(path);
-  if (!file.ok()) return file.status();
-  if (const MeshFormat* format = FindMeshFormat(path)) return format->parse(*std::move(file));
-  std::string known;
-  for (const MeshFormat& format : kMeshFormats) known += fmt::format(" {}", format.extension);
-  return file->Error("its extension is not one of the mesh formats:" + known);
+bool AreHalvesOfOneMesh(const std::string& first, const std::string& second) {
+  const auto stem = [](const std::string& path) {
+    return std::filesystem::path(path).replace_extension().lexically_normal();
+  };
+  return IsMsmsPath(first) && IsMsmsPath(second) && stem(first) == stem(second) &&
+         HasExtension(first, ".vert") != HasExtension(second, ".vert");
+}
+
+absl::StatusOr<Mesh> ReadMesh(const std::string& path, const MeshOptions& options) {
+  absl::StatusOr<Mesh> mesh = ReadAnyMesh(path, options);
+  if (!mesh.ok()) return mesh;
+  if (mesh->corner_counts.empty()) {
+    return Invalid(path, fmt::format("has {} vertices and no faces", mesh->vertex_count()));
+  }
+  if (!options.field.empty() && !mesh->field) {
+    return Invalid(path, "has no named fields: only PLY and Gmsh files do");
+  }
+  return mesh;
 }
 
 absl::StatusOr<Array> ReadNpy(const std::string& path) {
@@ -86,7 +185,11 @@ absl::StatusOr<Array> ReadNpy(const std::string& path) {
 }
 
 absl::StatusOr<std::vector<double>> ReadTargets(const std::string& path) {
-  return ReadPoints(path, "xyz");
+  if (IsMeshPath(path)) return ReadVertices(path);
+  if (!HasExtension(path, ".pqr")) return ReadPoints(path, "xyz");
+  absl::StatusOr<InputFile> file = ReadInputFile(path);
+  if (!file.ok()) return file.status();
+  return ParsePqr(*std::move(file));
 }
 
 absl::StatusOr<std::vector<double>> ReadPatchNodes(const std::string& path) {
@@ -96,6 +199,9 @@ absl::StatusOr<std::vector<double>> ReadPatchNodes(const std::string& path) {
 absl::StatusOr<Array> ReadDensity(const std::string& path) {
   absl::StatusOr<InputFile> file = ReadInputFile(path);
   if (!file.ok()) return file.status();
+  if (IsMeshPath(path)) {
+    return file->Error(fmt::format("is a mesh; name one of its fields, as in {}:NAME", path));
+  }
   return IsNpy(*file) ? ParseNpy(*file) : ParseDensityTable(*std::move(file));
 }
 

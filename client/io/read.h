@@ -19,14 +19,17 @@ namespace layerpot::io {
 // Whether `path` ends in the extension of a mesh format, in any case.
 bool IsMeshPath(const std::string& path);
 
+// Whether these are the .vert and the .face file of one MSMS surface. ReadMesh takes either.
+bool AreHalvesOfOneMesh(const std::string& first, const std::string& second);
+
 // Reads a mesh of at least one face, in the format that the extension names.
-absl::StatusOr<Mesh> ReadMesh(const std::string& path);
+absl::StatusOr<Mesh> ReadMesh(const std::string& path, const MeshOptions& options = {});
 
 // Reads a .npy file of any shape.
 absl::StatusOr<Array> ReadNpy(const std::string& path);
 
-// Reads points from a .npy file or a text table, and returns them with shape (n, 3). The output of
-// `layerpot nodes` is accepted in both forms. There may be no points.
+// Reads points with shape (n, 3): the rows of a .npy file or a text table, of which there may be
+// none, the atoms of a .pqr file, or the vertices of a mesh. Takes what `layerpot nodes` writes.
 absl::StatusOr<std::vector<double>> ReadTargets(const std::string& path);
 
 // Reads the (u, v) of a triangle patch's nodes from a .npy file or a text table, with shape (m, 2).

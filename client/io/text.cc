@@ -123,6 +123,11 @@ absl::Status DecodeText(InputFile& file) {
   return absl::OkStatus();
 }
 
+bool StartsAsText(std::string_view bytes) {
+  return KnownBinaryFormat(bytes) != nullptr || WideEncoding(bytes) != nullptr ||
+         bytes.substr(0, 512).find('\0') == std::string_view::npos;
+}
+
 std::optional<std::string_view> LineReader::Next() {
   if (rest_.empty()) return std::nullopt;
   const std::string_view line = rest_.substr(0, rest_.find('\n'));

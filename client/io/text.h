@@ -19,6 +19,9 @@ namespace layerpot::io {
 // which is harmless in names and comments. Fails if the file is not text.
 absl::Status DecodeText(InputFile& file);
 
+// Whether the first bytes are not those of a format's binary form, and so are for DecodeText.
+bool StartsAsText(std::string_view bytes);
+
 // Walks over the lines of decoded text, which must outlive it. A copy remembers its place.
 class LineReader {
  public:
@@ -28,6 +31,8 @@ class LineReader {
   std::optional<std::string_view> Next();
   // The number of the line last returned, from 1.
   std::size_t number() const { return number_; }
+  // All that follows that line.
+  std::string_view rest() const { return rest_; }
 
  private:
   std::string_view rest_;

@@ -133,7 +133,6 @@ TEST(Gmsh, RefusalsNameTheLineAndTheCause) {
       {"20 0 0.1", "7 0 0.1", ":8: node 7 is defined twice"},
       {"7 20 9", "7 21 9", ":13: element uses node 21"},
       {"5 2 2", "5 999 2", ":13: elements of type 999 cannot be read"},
-      {"5 2 2", "5 8 2", "has no triangles or quadrilaterals"},
       {"MeshFormat", "Other", "not a Gmsh 2.2 or 4.1 file"},
   };
   for (const auto& [from, to, message] : cases) {

@@ -62,7 +62,6 @@ TEST(Obj, RefusalsNameTheLineAndTheCause) {
       {"v 1 2\n", ":4: vertex has 2 coordinates"},
       {"v 1 nan 2\n", ":4: \"nan\" is not a finite number"},
       {"surf 0 1 0 1 1 2 3\n", ":4: free-form"},
-      {"", "a.obj: has 3 vertices and no faces"},
   };
   for (const auto& [text, message] : cases) {
     EXPECT_THAT(Refusal(Obj(kVertices + text)), HasSubstr(message)) << text;

@@ -1,0 +1,239 @@
+#include "client/io/gmsh_surface.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <limits>
+#include <map>
+#include <set>
+#include <tuple>
+#include <utility>
+
+#include "absl/container/flat_hash_map.h"
+#include "client/io/array.h"
+#include "client/io/gmsh_solids.h"
+#include "client/io/records.h"
+#include "client/io/text.h"
+
+namespace layerpot::io {
+namespace {
+
+using Key = GmshContent::Key;
+
+// For each owner in the groups that were asked for, whether they turn it over.
+using Selection = std::map<Key, bool>;
+
+std::int64_t WithoutSign(std::int64_t tag) {
+  return tag < 0 && tag > std::numeric_limits<std::int64_t>::min() ? -tag : tag;
+}
+
+// The surface and volume groups by name. One that has no name goes by its number.
+std::map<Key, std::string> NamedGroups(const GmshContent& content) {
+  std::map<Key, std::string> named;
+  for (const auto& [owner, tags] : content.groups) {
+    if (owner.first < 2) continue;
+    for (const std::int64_t tag : tags) {
+      const Key group = {owner.first, WithoutSign(tag)};
+      const auto name = content.group_names.find(group);
+      const bool has_name = name != content.group_names.end() && !name->second.empty();
+      named[group] = has_name ? name->second : std::to_string(group.second);
+    }
+  }
+  return named;
+}
+
+absl::StatusOr<Selection> Select(const InputFile& file, const GmshContent& content,
+                                 std::span<const std::string> names) {
+  const std::map<Key, std::string> named = NamedGroups(content);
+  std::set<Key> wanted;
+  for (const std::string& name : names) {
+    std::vector<Key> by_name;
+    std::vector<Key> by_number;
+    std::vector<std::string> known;
+    for (const auto& [group, each] : named) {
+      if (each == name) by_name.push_back(group);
+      if (ParseInteger(name) == group.second) by_number.push_back(group);
+      known.push_back(each);
+    }
+    const std::vector<Key>& found = by_name.empty() ? by_number : by_name;
+    if (found.empty()) return file.Error(NoSuchName("surface or volume group", name, known));
+    // A surface and a volume may share a name or a number. The surface is then the one meant.
+    for (const Key& group : found) {
+      if (group.first == found[0].first) wanted.insert(group);
+    }
+  }
+  Selection selection;
+  for (const auto& [owner, tags] : content.groups) {
+    for (const std::int64_t tag : tags) {
+      if (wanted.contains({owner.first, WithoutSign(tag)})) selection.try_emplace(owner, tag < 0);
+    }
+  }
+  return selection;
+}
+
+// A face's corners in ascending order. A triangle's fourth is the largest index.
+using Corners = std::array<std::uint32_t, 4>;
+
+Corners CornersOf(const GmshElementType& type, std::span<const std::uint32_t> nodes) {
+  Corners corners = {nodes[0], nodes[1], nodes[2],
+                     type.corner_count == 4 ? nodes[3] : std::numeric_limits<std::uint32_t>::max()};
+  std::sort(corners.begin(), corners.end());
+  return corners;
+}
+
+class SurfaceBuilder {
+ public:
+  // With no `selection`, all elements count.
+  SurfaceBuilder(const GmshContent& content, std::optional<Selection> selection)
+      : content_(content), selection_(std::move(selection)) {}
+
+  GmshSurface Build() && {
+    Mesh& mesh = surface_.mesh;
+    mesh.vertices = content_.vertices;
+    for (const GmshElement& element : content_.elements) {
+      if (Dimension(element.type) == 3 && Takes(element)) solids_.push_back(&element);
+    }
+    ForEachSolidFace([&](const GmshElement& solid, const GmshElementType& type) {
+      SolidFace& face = solid_faces_[CornersOf(type, nodes_)];
+      face.inner = face.solid != nullptr;
+      face.solid = &solid;
+    });
+    const std::size_t left_out = AddSurfaceElements();
+    const std::size_t listed = mesh.corner_counts.size();
+    AddRestOfBoundary();
+    const std::size_t added = mesh.corner_counts.size() - listed;
+    if (!selection_ && (left_out > 0 || (added > 0 && listed > 0))) {
+      mesh.notes.push_back(fmt::format(
+          "the surface is the boundary of the volume mesh, which adds {} faces to the file's "
+          "surface elements and leaves out {} inside the volume; name a physical group for "
+          "another surface",
+          added, left_out));
+    }
+    if (mesh.vertex_counts == mesh.corner_counts) mesh.vertex_counts.clear();
+    return std::move(surface_);
+  }
+
+ private:
+  struct SolidFace {
+    const GmshElement* solid = nullptr;
+    // The file's surface element on the same corners, if any, and whether the mesh has that.
+    const GmshElement* twin = nullptr;
+    bool listed = false;
+    // Whether there is a solid on each side.
+    bool inner = false;
+  };
+
+  Key OwnerOf(const GmshElement& element) const { return {Dimension(element.type), element.owner}; }
+
+  // Whether `element` is selected, and was not listed before under another group.
+  bool Takes(const GmshElement& element) {
+    if (selection_ && !selection_->contains(OwnerOf(element))) return false;
+    if (!content_.repeats_for_groups || content_.groups.size() < 2) return true;
+    const std::span<const std::uint32_t> nodes = content_.NodesOf(element);
+    std::vector<std::uint32_t> key(nodes.begin(), nodes.end());
+    std::sort(key.begin(), key.end());
+    key.push_back(element.type.corner_count);
+    return first_owner_.try_emplace(std::move(key), element.owner).first->second == element.owner;
+  }
+
+  // Calls `visit` with each face of each solid in `nodes_`.
+  template <typename Visit>
+  void ForEachSolidFace(Visit visit) {
+    std::map<std::tuple<GmshSolid, int, bool>, std::vector<GmshSolidFace>> tables;
+    for (const GmshElement* solid : solids_) {
+      const GmshElementType& type = solid->type;
+      std::vector<GmshSolidFace>& faces = tables[{type.solid, type.degree, type.incomplete}];
+      if (faces.empty()) faces = FacesOfSolid(type);
+      const std::span<const std::uint32_t> nodes = content_.NodesOf(*solid);
+      for (const GmshSolidFace& face : faces) {
+        nodes_.clear();
+        for (const int place : face.nodes) nodes_.push_back(nodes[place]);
+        visit(*solid, face.type);
+      }
+    }
+  }
+
+  // Returns how many are left out because they lie inside the volume.
+  std::size_t AddSurfaceElements() {
+    std::size_t left_out = 0;
+    for (const GmshElement& element : content_.elements) {
+      if (Dimension(element.type) != 2) continue;
+      const std::span<const std::uint32_t> nodes = content_.NodesOf(element);
+      const auto found = solid_faces_.find(CornersOf(element.type, nodes));
+      SolidFace* face = found == solid_faces_.end() ? nullptr : &found->second;
+      if (face != nullptr && face->twin == nullptr) face->twin = &element;
+      if (!Takes(element)) continue;
+      if (!selection_ && face != nullptr && face->inner) {
+        ++left_out;
+        continue;
+      }
+      nodes_.assign(nodes.begin(), nodes.end());
+      if (selection_ && selection_->at(OwnerOf(element))) TurnOver(element.type, nodes_);
+      const bool bounds = face != nullptr && !face->inner;
+      if (bounds) face->listed = true;
+      AddFace(element.type, &element, bounds ? face->solid : nullptr);
+    }
+    return left_out;
+  }
+
+  void AddRestOfBoundary() {
+    ForEachSolidFace([&](const GmshElement& solid, const GmshElementType& type) {
+      const SolidFace& face = solid_faces_.at(CornersOf(type, nodes_));
+      if (face.inner || face.listed) return;
+      if (IsInsideOut(solid.type, content_.NodesOf(solid), content_.vertices))
+        TurnOver(type, nodes_);
+      AddFace(type, face.twin, &solid);
+    });
+  }
+
+  // Adds the face on `nodes_`.
+  void AddFace(const GmshElementType& type, const GmshElement* element, const GmshElement* solid) {
+    Mesh& mesh = surface_.mesh;
+    if (type.MimicsCompleteType()) {
+      std::vector<double> boundary;
+      for (const std::size_t node : nodes_) {
+        boundary.insert(boundary.end(), &mesh.vertices[3 * node], &mesh.vertices[3 * node] + 3);
+      }
+      const std::vector<double> inner = CompleteElement(type, boundary);
+      for (std::size_t i = 0; i < inner.size() / 3; ++i) nodes_.push_back(mesh.vertex_count() + i);
+      mesh.vertices.insert(mesh.vertices.end(), inner.begin(), inner.end());
+      mesh.added_vertex_count += inner.size() / 3;
+    }
+    mesh.indices.insert(mesh.indices.end(), nodes_.begin(), nodes_.end());
+    mesh.corner_counts.push_back(type.corner_count);
+    mesh.vertex_counts.push_back(nodes_.size());
+    GmshFaceSource& source = surface_.sources.emplace_back();
+    source.type = type;
+    if (element != nullptr) source.surface_tag = element->tag;
+    if (solid != nullptr) source.solid_tag = solid->tag;
+  }
+
+  const GmshContent& content_;
+  std::optional<Selection> selection_;
+  std::vector<const GmshElement*> solids_;
+  absl::flat_hash_map<Corners, SolidFace> solid_faces_;
+  // By an element's sorted nodes and its number of corners.
+  absl::flat_hash_map<std::vector<std::uint32_t>, std::int64_t> first_owner_;
+  // Scratch for one face.
+  std::vector<std::uint32_t> nodes_;
+  GmshSurface surface_;
+};
+
+}  // namespace
+
+absl::StatusOr<GmshSurface> FindGmshSurface(const InputFile& file, const GmshContent& content,
+                                            std::span<const std::string> groups) {
+  std::optional<Selection> selection;
+  if (!groups.empty()) {
+    absl::StatusOr<Selection> selected = Select(file, content, groups);
+    if (!selected.ok()) return selected.status();
+    selection = *std::move(selected);
+  }
+  GmshSurface surface = SurfaceBuilder(content, std::move(selection)).Build();
+  if (!AllFinite(surface.mesh.vertices)) return file.Error("its coordinates are too large");
+  return surface;
+}
+
+}  // namespace layerpot::io
