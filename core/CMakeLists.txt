@@ -1,6 +1,6 @@
 find_package(Eigen3 3.4 CONFIG REQUIRED)
 find_package(hwy CONFIG REQUIRED)
-find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(Threads REQUIRED)
 
 # The kernels keep vectors in structs, which sizeless vector types do not allow.
 add_library(layerpot_hwy INTERFACE)
@@ -19,9 +19,9 @@ endfunction()
 # Double-double arithmetic needs each operation rounded as it is written.
 add_compile_options(-ffp-contract=off -fno-math-errno)
 
-layerpot_core_part(math SOURCES dense_solve.cc harmonics.cc matrix.cc parallel.cc USES absl::function_ref)
+layerpot_core_part(math SOURCES dense_solve.cc harmonics.cc lazy.cc matrix.cc parallel.cc USES absl::function_ref)
 target_include_directories(layerpot_core_math PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(layerpot_core_math PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX)
+target_link_libraries(layerpot_core_math PRIVATE Eigen3::Eigen Threads::Threads)
 target_compile_definitions(layerpot_core_math PRIVATE EIGEN_DONT_PARALLELIZE)
 
 layerpot_core_part(quadrature SOURCES grid.cc series.cc USES layerpot_core_math)

@@ -5,34 +5,48 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
-#include "core/close/factorization.h"
-#include "core/geometry/surface.h"
-#include "core/geometry/surface_density.h"
-#include "core/math/lazy.h"
+#include "core/engine_state.h"
+#include "core/math/supervisor.h"
 #include "core/potential/evaluate.h"
 #include "core/potential/near_field.h"
-#include "core/potential/plan.h"
 #include "core/potential/spatial_order.h"
-#include "core/quaternion/density_fit.h"
 #include "core/quaternion/quaternion_sum.h"
-#include "core/quaternion/split_panel.h"
 
 namespace layerpot::core {
 namespace {
 
-// Tolerances run from 10^-kFewestDigits to 10^-kMostDigits. A plan serves one power of ten.
-constexpr int kFewestDigits = 3;
-constexpr int kMostDigits = 12;
 // Lets a power of ten that was rounded on its way count as that power.
 constexpr double kDigitSlack = 1e-6;
 
+// A plan takes at least this: a copy of each density, and a cell and a small rule for each panel.
+std::size_t LeastPlanBytes(const Surface& surface, std::span<const Field> fields) {
+  constexpr std::size_t kLeastSources = 8;
+  std::size_t bytes = surface.panels().size() *
+                      (sizeof(SourceCell) + kLeastSources * sizeof(double) * (3 + fields.size()));
+  for (const auto& [slp, dlp] : fields) {
+    for (const Density* density : {slp.get(), dlp.get()})
+      bytes += density != nullptr ? density->memory_bytes() : 0;
+  }
+  return bytes;
+}
+
 }  // namespace
 
-struct Geometry::State {
-  std::unique_ptr<const Surface> surface;
-  Factorizations factorizations;
-  Lazy<SplitPanels> split_panels;
-};
+std::size_t GeometryCaches::factorization_count() const {
+  const SplitPanels* split = split_panels.Peek();
+  return factorizations.count() + (split != nullptr ? split->factorization_count() : 0);
+}
+
+std::size_t GeometryCaches::memory_bytes() const {
+  const SplitPanels* split = split_panels.Peek();
+  return factorizations.memory_bytes() + (split != nullptr ? split->memory_bytes() : 0);
+}
+
+std::shared_ptr<const GeometryCaches> Geometry::State::HoldCaches() const {
+  const std::lock_guard lock(mutex);
+  if (caches == nullptr) caches = std::make_shared<GeometryCaches>();
+  return caches;
+}
 
 Geometry::Geometry(std::unique_ptr<State> state) : state_(std::move(state)) {}
 Geometry::~Geometry() = default;
@@ -42,6 +56,7 @@ absl::StatusOr<std::shared_ptr<const Geometry>> Geometry::Create(const SurfaceIn
   if (!surface.ok()) return surface.status();
   auto state = std::make_unique<State>();
   state->surface = *std::move(surface);
+  state->bare_bytes = state->surface->memory_bytes();
   return std::shared_ptr<const Geometry>(new Geometry(std::move(state)));
 }
 
@@ -50,20 +65,28 @@ std::span<const Node> Geometry::nodes() const { return state_->surface->nodes();
 std::vector<std::size_t> Geometry::SpatialOrder(std::span<const double> targets) const {
   return core::SpatialOrder(targets, summary().box_min, summary().box_max);
 }
+
 std::size_t Geometry::factorization_count() const {
-  const SplitPanels* split = state_->split_panels.Peek();
-  return state_->factorizations.count() + (split != nullptr ? split->factorization_count() : 0);
-}
-std::size_t Geometry::memory_bytes() const {
-  const SplitPanels* split = state_->split_panels.Peek();
-  return state_->surface->memory_bytes() + state_->factorizations.memory_bytes() +
-         (split != nullptr ? split->memory_bytes() : 0);
+  const std::lock_guard lock(state_->mutex);
+  return state_->dropped_factorizations +
+         (state_->caches != nullptr ? state_->caches->factorization_count() : 0);
 }
 
-struct Density::State {
-  std::shared_ptr<const Geometry> geometry;
-  SurfaceDensity density;
-};
+std::size_t Geometry::memory_bytes() const { return state_->bare_bytes + cache_bytes(); }
+
+std::size_t Geometry::cache_bytes() const {
+  const std::lock_guard lock(state_->mutex);
+  return state_->surface->memory_bytes() - state_->bare_bytes +
+         (state_->caches != nullptr ? state_->caches->memory_bytes() : 0);
+}
+
+void Geometry::DropCaches() const {
+  const std::lock_guard lock(state_->mutex);
+  if (state_->caches.use_count() != 1) return;
+  state_->dropped_factorizations += state_->caches->factorization_count();
+  state_->caches.reset();
+  state_->surface->ForgetHalves(state_->bare_bytes);
+}
 
 Density::Density(std::unique_ptr<State> state) : state_(std::move(state)) {}
 Density::~Density() = default;
@@ -72,7 +95,7 @@ absl::StatusOr<std::shared_ptr<const Density>> Density::Create(
     std::shared_ptr<const Geometry> geometry, std::span<const double> values,
     const DensityOptions& options) {
   if (geometry == nullptr) return absl::InvalidArgumentError("a density needs a geometry");
-  auto density = SurfaceDensity::Create(*geometry->state_->surface, values, options);
+  auto density = SurfaceDensity::Create(*geometry->state().surface, values, options);
   if (!density.ok()) return density.status();
   return std::shared_ptr<const Density>(
       new Density(std::make_unique<State>(State{std::move(geometry), *std::move(density)})));
@@ -80,17 +103,6 @@ absl::StatusOr<std::shared_ptr<const Density>> Density::Create(
 
 const DensitySummary& Density::summary() const { return state_->density.summary(); }
 std::size_t Density::memory_bytes() const { return state_->density.memory_bytes(); }
-
-struct Potential::State {
-  // Keeps alive what the rest refers to.
-  std::vector<Field> owners;
-  const Geometry* geometry = nullptr;
-  std::vector<ScaledField> fields;
-  std::vector<double> scales;
-  // By digits, then by far method, then without and with gradients.
-  std::array<std::array<Lazy<std::unique_ptr<const Plan>>, 6>, kMostDigits + 1> plans;
-  Lazy<DensityFits> quaternion_fits;
-};
 
 Potential::Potential(std::unique_ptr<State> state) : state_(std::move(state)) {}
 Potential::~Potential() = default;
@@ -106,17 +118,18 @@ absl::StatusOr<std::shared_ptr<const Potential>> Potential::Create(std::vector<F
     }
     for (const Density* density : {slp.get(), dlp.get()}) {
       if (density == nullptr) continue;
-      if (state->geometry == nullptr) state->geometry = density->state_->geometry.get();
-      if (state->geometry == density->state_->geometry.get()) continue;
+      if (state->geometry == nullptr) state->geometry = density->state().geometry.get();
+      if (state->geometry == density->state().geometry.get()) continue;
       return absl::InvalidArgumentError(
           absl::StrFormat("field %d (counting from 0) has a density on another geometry", i));
     }
-    state->fields.emplace_back(*state->geometry->state_->surface,
-                               slp ? &slp->state_->density : nullptr,
-                               dlp ? &dlp->state_->density : nullptr);
+    state->fields.emplace_back(*state->geometry->state().surface,
+                               slp ? &slp->state().density : nullptr,
+                               dlp ? &dlp->state().density : nullptr);
     state->scales.push_back(state->fields.back().scale());
   }
   state->owners = std::move(fields);
+  state->caches = state->geometry->state().HoldCaches();
   return std::shared_ptr<const Potential>(new Potential(std::move(state)));
 }
 
@@ -139,11 +152,13 @@ absl::StatusOr<Results> Potential::Evaluate(std::span<const double> targets,
   status.Update(CheckTargets(targets));
   if (!status.ok()) return status;
   if (targets.empty()) return Results{};
-  const Geometry::State& geometry = *state_->geometry->state_;
-  const int digits = static_cast<int>(std::ceil(-std::log10(options.tolerance) - kDigitSlack));
+  const Geometry::State& geometry = state_->geometry->state();
+  const int digits = ToleranceDigits(options.tolerance);
   const int variant = 2 * static_cast<int>(options.far_method) + (options.gradient ? 1 : 0);
   const std::unique_ptr<const Plan>& plan = state_->plans.at(digits)[variant].Get([&] {
-    return std::make_unique<const Plan>(*geometry.surface, geometry.factorizations, state_->fields,
+    const ExpectedBytes expected(LeastPlanBytes(*geometry.surface, state_->owners));
+    return std::make_unique<const Plan>(*geometry.surface, state_->caches->factorizations,
+                                        state_->fields,
                                         Plan::Options{std::pow(10.0, -digits), options.gradient,
                                                       options.threads, options.far_method});
   });
@@ -152,8 +167,9 @@ absl::StatusOr<Results> Potential::Evaluate(std::span<const double> targets,
                         [&plan] { return std::make_unique<NearField>(*plan); });
   }
   const DensityFits& fits = state_->quaternion_fits.Get([&] {
-    return DensityFits(geometry.split_panels.Get([&] { return SplitPanels(*geometry.surface); }),
-                       state_->fields);
+    return DensityFits(
+        state_->caches->split_panels.Get([&] { return SplitPanels(*geometry.surface); }),
+        state_->fields);
   });
   std::atomic<double> residual = 0;
   Results results = EvaluatePlan(*plan, targets, options, [&] {
@@ -161,6 +177,10 @@ absl::StatusOr<Results> Potential::Evaluate(std::span<const double> targets,
   });
   results.fit_residual = residual;
   return results;
+}
+
+int ToleranceDigits(double tolerance) {
+  return static_cast<int>(std::ceil(-std::log10(tolerance) - kDigitSlack));
 }
 
 absl::Status CheckOptions(const EvaluateOptions& options) {

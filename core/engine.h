@@ -8,7 +8,8 @@
 // expensive parts are filled in on first use; that changes a result only within
 // the tolerance, and only by moving small jobs to the multipole method.
 // Bad input gives INVALID_ARGUMENT, and input beyond a size limit RESOURCE_EXHAUSTED. Running out
-// of memory throws std::bad_alloc on the calling thread.
+// of memory throws std::bad_alloc on the calling thread, as does whatever the thread's supervisor
+// throws (math/supervisor.h). Either leaves all objects usable.
 
 #ifndef CORE_ENGINE_H_
 #define CORE_ENGINE_H_
@@ -42,11 +43,16 @@ class Geometry {
   // Patch factorizations computed so far.
   std::size_t factorization_count() const;
   std::size_t memory_bytes() const;
+  // The part of memory_bytes() that evaluations have added, and that can be computed again.
+  std::size_t cache_bytes() const;
+  // Frees that part, unless a Potential on this geometry exists.
+  void DropCaches() const;
+
+  // For the engine's own use: see engine_state.h.
+  struct State;
+  const State& state() const { return *state_; }
 
  private:
-  friend class Density;
-  friend class Potential;
-  struct State;
   explicit Geometry(std::unique_ptr<State> state);
   std::unique_ptr<State> state_;
 };
@@ -62,9 +68,10 @@ class Density {
   const DensitySummary& summary() const;
   std::size_t memory_bytes() const;
 
- private:
-  friend class Potential;
   struct State;
+  const State& state() const { return *state_; }
+
+ private:
   explicit Density(std::unique_ptr<State> state);
   std::unique_ptr<State> state_;
 };
@@ -89,11 +96,16 @@ class Potential {
   absl::StatusOr<Results> Evaluate(std::span<const double> targets,
                                    const EvaluateOptions& options) const;
 
- private:
   struct State;
+  const State& state() const { return *state_; }
+
+ private:
   explicit Potential(std::unique_ptr<State> state);
   std::unique_ptr<State> state_;
 };
+
+// Tolerances with the same number of digits share what a Potential computes for them.
+int ToleranceDigits(double tolerance);
 
 // The checks that Potential::Evaluate makes, for callers that want to fail before they queue work.
 // Messages number the targets from `first_target`.

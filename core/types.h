@@ -63,7 +63,7 @@ struct EvaluateOptions {
   bool gradient = false;
   Side side = Side::kAverage;
   Method method = Method::kAuto;
-  // Size of the OpenMP team that the calling thread starts. 0 means one thread a processor.
+  // The most threads to use. 0 means one a processor.
   int threads = 1;
   FarMethod far_method = FarMethod::kAuto;
   // The targets of the whole job, if this batch is a part of one.

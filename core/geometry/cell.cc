@@ -35,6 +35,7 @@ void DropNoise(double noise, std::vector<double>& envelope) {
 
 Cell::Cell(Series2<ExactVec3> exact, const std::array<CellSide, 4>& sides, ByteCounter* bytes)
     : exact_(std::move(exact)), sides_(sides), center_(Round(exact_.c[0])), bytes_(bytes) {
+  Checkpoint();
   shape_ = RoundedAbout(exact_, center_);
   for (int size = 2 * std::max(shape_.nu, shape_.nv);; size = std::min(2 * size, kMaxGridSize)) {
     const Grid& grid = Grid::Lobatto(size);

@@ -83,6 +83,8 @@ class Cell {
     return children_.Get([this] { return Split(bytes_); });
   }
   Children Split(ByteCounter* bytes = nullptr) const;
+  // Frees the halves, which nothing may be using.
+  void ForgetChildren() const { children_.Forget(); }
 
  private:
   using Samples = std::vector<Tangents<Vec3>>;

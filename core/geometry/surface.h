@@ -41,6 +41,12 @@ class Surface {
   // coordinate.
   double thickness() const { return thickness_; }
   std::size_t memory_bytes() const { return bytes_; }
+  // Frees the halves of all panels, which nothing may be using. `bytes` is what memory_bytes() was
+  // before the first was made.
+  void ForgetHalves(std::size_t bytes) const {
+    for (const Panel& panel : panels_) panel.root->ForgetChildren();
+    bytes_ -= bytes_ - bytes;
+  }
 
  private:
   explicit Surface(PatchSet set);
@@ -54,7 +60,7 @@ class Surface {
   std::vector<Node> nodes_;
   SurfaceSummary summary_;
   double thickness_ = 0;
-  ByteCounter bytes_ = 0;
+  mutable ByteCounter bytes_ = 0;
 };
 
 }  // namespace layerpot::core

@@ -5,12 +5,53 @@
 
 #include <atomic>
 #include <cstddef>
+#include <cstdint>
 #include <memory>
-#include <mutex>
+
+#include "absl/functional/function_ref.h"
+#include "core/math/supervisor.h"
 
 namespace layerpot::core {
 
-using ByteCounter = std::atomic<std::size_t>;
+// Tells the thread's supervisor of each change. Thread-safe.
+class ByteCounter {
+ public:
+  // NOLINTNEXTLINE(google-explicit-constructor): stands in for a number.
+  ByteCounter(std::size_t bytes = 0) { *this += bytes; }
+  // NOLINTNEXTLINE(google-explicit-constructor)
+  operator std::size_t() const { return bytes_.load(std::memory_order_relaxed); }
+
+  void operator+=(std::size_t bytes) { Add(static_cast<std::ptrdiff_t>(bytes)); }
+  void operator-=(std::size_t bytes) { Add(-static_cast<std::ptrdiff_t>(bytes)); }
+
+ private:
+  void Add(std::ptrdiff_t bytes);
+
+  std::atomic<std::size_t> bytes_ = 0;
+};
+
+// What all kinds of Lazy share.
+class LazyPointer {
+ public:
+  const void* Peek() const {
+    const std::uintptr_t state = state_.load(std::memory_order_acquire);
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): one word holds the pointer and the lock.
+    return state > kAwaited ? reinterpret_cast<const void*>(state) : nullptr;
+  }
+  const void* Fill(absl::FunctionRef<const void*()> build);
+  void Clear() { state_.store(kEmpty, std::memory_order_relaxed); }
+
+ private:
+  // Any other state is the pointer.
+  static constexpr std::uintptr_t kEmpty = 0;
+  static constexpr std::uintptr_t kBuilding = 1;
+  static constexpr std::uintptr_t kAwaited = 2;
+
+  void Publish(std::uintptr_t state);
+  void Await();
+
+  std::atomic<std::uintptr_t> state_ = kEmpty;
+};
 
 // A value that the first caller builds while other callers wait. If building throws, the next
 // caller tries again.
@@ -20,22 +61,26 @@ class Lazy {
   Lazy() = default;
   Lazy(const Lazy&) = delete;
   Lazy& operator=(const Lazy&) = delete;
-  ~Lazy() { delete value_.load(std::memory_order_relaxed); }
+  ~Lazy() { delete Peek(); }
 
-  // `build` returns a T.
+  // `build` returns a T. Unless the value is there, this is a checkpoint.
   template <typename Build>
   const T& Get(const Build& build) const {
     if (const T* value = Peek()) return *value;
-    std::call_once(once_, [&] { value_.store(new T(build()), std::memory_order_release); });
-    return *Peek();
+    return *static_cast<const T*>(pointer_.Fill([&]() -> const void* { return new T(build()); }));
   }
 
   // Null until the value is built.
-  const T* Peek() const { return value_.load(std::memory_order_acquire); }
+  const T* Peek() const { return static_cast<const T*>(pointer_.Peek()); }
+
+  // Frees the value. No other thread may be using it or this object.
+  void Forget() const {
+    delete Peek();
+    pointer_.Clear();
+  }
 
  private:
-  mutable std::atomic<const T*> value_ = nullptr;
-  mutable std::once_flag once_;
+  mutable LazyPointer pointer_;
 };
 
 }  // namespace layerpot::core

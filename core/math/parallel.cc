@@ -1,11 +1,13 @@
 #include "core/math/parallel.h"
 
-#include <omp.h>
+#include <sched.h>
 
 #include <algorithm>
 #include <atomic>
 #include <exception>
 #include <mutex>
+#include <system_error>
+#include <thread>
 #include <vector>
 
 namespace layerpot::core {
@@ -32,30 +34,67 @@ std::optional<std::size_t> Take(std::vector<Run>& runs, std::size_t own) {
   return std::nullopt;
 }
 
+void ShareWithNewThreads(int seats, absl::FunctionRef<void(int)> work) {
+  std::vector<std::jthread> threads;
+  threads.reserve(seats);
+  try {
+    for (int seat = 1; seat < seats; ++seat) threads.emplace_back(work, seat);
+  } catch (const std::system_error&) {
+    // Those that did start take over the runs of the others.
+  }
+  work(0);
+}
+
+thread_local bool is_in_team = false;
+
 }  // namespace
 
+int ProcessorCount() {
+  cpu_set_t set;
+  if (sched_getaffinity(0, sizeof(set), &set) == 0) return CPU_COUNT(&set);
+  return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
+}
+
 void ParallelRuns(std::size_t count, int threads, absl::FunctionRef<void(IndexSource)> work) {
-  if (threads <= 0) threads = omp_get_num_procs();
-  if (threads == 1 || count <= 1) {
+  if (threads <= 0) threads = ProcessorCount();
+  if (threads == 1 || count <= 1 || is_in_team) {
     std::size_t next = 0;
-    work([&] { return next < count ? std::optional(next++) : std::nullopt; });
+    work([&] {
+      Checkpoint();
+      return next < count ? std::optional(next++) : std::nullopt;
+    });
     return;
   }
-  std::vector<Run> runs(threads);
+  std::vector<Run> runs(std::min<std::size_t>(threads, count));
   for (std::size_t k = 0; k < runs.size(); ++k) {
     runs[k].begin = count * k / runs.size();
     runs[k].end = count * (k + 1) / runs.size();
   }
   std::atomic<bool> failed = false;
   std::exception_ptr error;
-#pragma omp parallel num_threads(threads)
-  try {
-    const std::size_t own = omp_get_thread_num();
-    work([&] { return failed.load(std::memory_order_relaxed) ? std::nullopt : Take(runs, own); });
-  } catch (...) {
-    if (!failed.exchange(true)) error = std::current_exception();
+  const auto sit = [&](int seat) {
+    Supervisor* const supervisor = Supervisor::Current();
+    is_in_team = true;
+    try {
+      work([&]() -> std::optional<std::size_t> {
+        if (failed.load(std::memory_order_relaxed)) return std::nullopt;
+        if (supervisor != nullptr && !supervisor->MayGoOn()) return std::nullopt;
+        return Take(runs, seat);
+      });
+    } catch (...) {
+      if (!failed.exchange(true)) error = std::current_exception();
+    }
+    is_in_team = false;
+  };
+  // A thread that is called away may leave indices that it took after the others last looked.
+  while (std::any_of(runs.begin(), runs.end(), [](Run& run) { return run.begin < run.end; })) {
+    if (Supervisor* supervisor = Supervisor::Current()) {
+      supervisor->Share(static_cast<int>(runs.size()), sit);
+    } else {
+      ShareWithNewThreads(static_cast<int>(runs.size()), sit);
+    }
+    if (error) std::rethrow_exception(error);
   }
-  if (error) std::rethrow_exception(error);
 }
 
 void ParallelFor(std::size_t count, int threads, absl::FunctionRef<void(std::size_t)> body) {
