@@ -32,7 +32,7 @@ add_library(layerpot_io STATIC
   text.cc)
 target_include_directories(layerpot_io PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(layerpot_io
-  PUBLIC absl::status absl::statusor
-  PRIVATE absl::cleanup absl::flat_hash_map absl::flat_hash_set absl::strings
+  PUBLIC absl::flat_hash_map absl::status absl::statusor
+  PRIVATE absl::cleanup absl::flat_hash_set absl::strings
           FastFloat::fast_float fmt::fmt muparser::muparser)
 add_library(layerpot::io ALIAS layerpot_io)

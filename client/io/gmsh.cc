@@ -48,6 +48,7 @@ class GmshParser {
     if (!in_.ok()) return in_.status();
     if (version_ == 0) return file_.Error("has no $MeshFormat: not a Gmsh 2.2 or 4.1 file");
     if (!saw_elements_) return file_.Error("has no $Elements: the file may be cut off");
+    content_.repeats_for_groups = version_ == 2 && content_.groups.size() > 1;
     absl::StatusOr<GmshSurface> surface = FindGmshSurface(file_, content_, options_.groups);
     if (!surface.ok()) return surface.status();
     if (!options_.field.empty()) {
@@ -98,7 +99,6 @@ class GmshParser {
       in_.Fail(fmt::format("MSH version {} cannot be read; save it with -format msh41", version));
     }
     version_ = version == 4.1 ? 4 : 2;
-    content_.repeats_for_groups = version_ == 2;
     if (file_type != 0 && file_type != 1) in_.Fail("the file type must be 0 (ASCII) or 1 (binary)");
     if (file_type == 1 && version_ == 2 && data_size != 8) in_.Fail("the data size must be 8");
     in_.EndRecord();

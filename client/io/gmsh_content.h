@@ -41,7 +41,7 @@ struct GmshContent {
   // The physical groups of each owner. A group's tag is negative if it turns the owner over.
   std::map<Key, std::vector<std::int64_t>> groups;
   std::map<Key, std::string> group_names;
-  // Whether an element is listed again for each further group that it is in, as in version 2.
+  // Whether an element may be listed again for each further group that it is in, as in version 2.
   bool repeats_for_groups = false;
 
   std::span<const std::uint32_t> NodesOf(const GmshElement& element) const {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <optional>
 #include <span>
 
 #include "client/io/array.h"
@@ -28,8 +29,8 @@ void CompleteValues(const GmshElementType& type, std::span<const std::uint32_t> 
 
 }  // namespace
 
-const double* GmshData::Step::Find(std::optional<std::int64_t> tag) const {
-  const auto found = tag ? start_of_tag.find(*tag) : start_of_tag.end();
+const double* GmshData::Step::Find(std::int64_t tag) const {
+  const auto found = start_of_tag.find(tag);
   return found == start_of_tag.end() ? nullptr : &values[found->second];
 }
 
@@ -89,10 +90,18 @@ void GmshData::ReadValues(std::int64_t count, GmshScanner& in, Step& step) {
 
 absl::StatusOr<std::vector<double>> GmshData::OnFaces(const InputFile& file, const Step& step,
                                                       const GmshSurface& surface) const {
+  absl::flat_hash_map<std::int64_t, const double*> on_repeats;
+  for (const auto& [repeat, first] : surface.repeats) {
+    if (const double* row = step.Find(repeat)) on_repeats[first] = row;
+  }
+  const auto find = [&](std::optional<std::int64_t> tag) -> const double* {
+    if (!tag) return nullptr;
+    return on_repeats.contains(*tag) ? on_repeats[*tag] : step.Find(*tag);
+  };
   std::vector<double> values;
   for (const GmshFaceSource& source : surface.sources) {
-    const double* row = step.Find(source.surface_tag);
-    if (row == nullptr) row = step.Find(source.solid_tag);
+    const double* row = find(source.surface_tag);
+    if (row == nullptr) row = find(source.solid_tag);
     if (row == nullptr || !AllFinite({row, step.components})) {
       return file.Error(fmt::format("field {} has no finite value on element {}", Quote(name_),
                                     source.surface_tag ? *source.surface_tag : *source.solid_tag));

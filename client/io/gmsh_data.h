@@ -6,7 +6,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
-#include <optional>
 #include <set>
 #include <string>
 #include <string_view>
@@ -46,7 +45,7 @@ class GmshData {
     std::vector<double> values;
 
     // Null if there are none.
-    const double* Find(std::optional<std::int64_t> tag) const;
+    const double* Find(std::int64_t tag) const;
   };
 
   static void ReadValues(std::int64_t count, GmshScanner& in, Step& step);

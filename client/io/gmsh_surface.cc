@@ -12,6 +12,7 @@
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
 #include "client/io/array.h"
 #include "client/io/gmsh_solids.h"
 #include "client/io/records.h"
@@ -92,6 +93,7 @@ class SurfaceBuilder {
   GmshSurface Build() && {
     Mesh& mesh = surface_.mesh;
     mesh.vertices = content_.vertices;
+    if (content_.repeats_for_groups) FindRepeats();
     for (const GmshElement& element : content_.elements) {
       if (Dimension(element.type) == 3 && Takes(element)) solids_.push_back(&element);
     }
@@ -127,15 +129,31 @@ class SurfaceBuilder {
 
   Key OwnerOf(const GmshElement& element) const { return {Dimension(element.type), element.owner}; }
 
-  // Whether `element` is selected, and was not listed before under another group.
+  // Fills `originals_`, and the surface's list of repeats.
+  void FindRepeats() {
+    // By an element's sorted nodes and its number of corners.
+    absl::flat_hash_map<std::vector<std::uint32_t>, const GmshElement*> first_listed;
+    for (const GmshElement& element : content_.elements) {
+      const std::span<const std::uint32_t> nodes = content_.NodesOf(element);
+      std::vector<std::uint32_t> key(nodes.begin(), nodes.end());
+      std::sort(key.begin(), key.end());
+      key.push_back(element.type.corner_count);
+      const GmshElement* first = first_listed.try_emplace(std::move(key), &element).first->second;
+      if (first->owner == element.owner) continue;
+      originals_[&element] = first;
+      surface_.repeats.emplace_back(element.tag, first->tag);
+    }
+  }
+
+  const GmshElement* OriginalOf(const GmshElement* element) const {
+    const auto found = originals_.find(element);
+    return found == originals_.end() ? element : found->second;
+  }
+
+  // Whether `element` is selected, and was not taken before under another group.
   bool Takes(const GmshElement& element) {
     if (selection_ && !selection_->contains(OwnerOf(element))) return false;
-    if (!content_.repeats_for_groups || content_.groups.size() < 2) return true;
-    const std::span<const std::uint32_t> nodes = content_.NodesOf(element);
-    std::vector<std::uint32_t> key(nodes.begin(), nodes.end());
-    std::sort(key.begin(), key.end());
-    key.push_back(element.type.corner_count);
-    return first_owner_.try_emplace(std::move(key), element.owner).first->second == element.owner;
+    return originals_.empty() || taken_.insert(OriginalOf(&element)).second;
   }
 
   // Calls `visit` with each face of each solid in `nodes_`.
@@ -206,16 +224,17 @@ class SurfaceBuilder {
     mesh.vertex_counts.push_back(nodes_.size());
     GmshFaceSource& source = surface_.sources.emplace_back();
     source.type = type;
-    if (element != nullptr) source.surface_tag = element->tag;
-    if (solid != nullptr) source.solid_tag = solid->tag;
+    if (element != nullptr) source.surface_tag = OriginalOf(element)->tag;
+    if (solid != nullptr) source.solid_tag = OriginalOf(solid)->tag;
   }
 
   const GmshContent& content_;
   std::optional<Selection> selection_;
   std::vector<const GmshElement*> solids_;
   absl::flat_hash_map<Corners, SolidFace> solid_faces_;
-  // By an element's sorted nodes and its number of corners.
-  absl::flat_hash_map<std::vector<std::uint32_t>, std::int64_t> first_owner_;
+  // For each repeat, the element as it was first listed; and which of all originals are taken.
+  absl::flat_hash_map<const GmshElement*, const GmshElement*> originals_;
+  absl::flat_hash_set<const GmshElement*> taken_;
   // Scratch for one face.
   std::vector<std::uint32_t> nodes_;
   GmshSurface surface_;

@@ -7,6 +7,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -29,6 +30,9 @@ struct GmshSurface {
   Mesh mesh;
   // For each face.
   std::vector<GmshFaceSource> sources;
+  // For each element that version 2 lists again under a further group, its new tag and its first.
+  // `sources` has the first, while Gmsh writes data under the last.
+  std::vector<std::pair<std::int64_t, std::int64_t>> repeats;
 };
 
 // With no `groups`, the surface is the file's triangles and quadrilaterals, less those between two
