@@ -7,6 +7,7 @@
 
 #include "absl/status/statusor.h"
 #include "client/cli/arguments.h"
+#include "client/cli/connection_flags.h"
 #include "layerpot/client.h"
 #include "server/server.h"
 
@@ -19,7 +20,13 @@ struct Session {
 };
 
 // INVALID_ARGUMENT means bad usage.
-absl::StatusOr<Session> OpenSession(const ServerArguments& arguments);
+absl::StatusOr<Session> OpenSession(const ConnectionFlags& arguments);
+
+template <typename Flags>
+absl::StatusOr<Session> OpenSession(const Flags& flags) {
+  return OpenSession(
+      ConnectionFlags{.addresses = flags.addresses, .threads = flags.threads, .connect = {}});
+}
 
 }  // namespace layerpot::cli
 

@@ -1,53 +1,71 @@
 #include "layerpot/client.h"
 
-#include <grpcpp/client_context.h>
+#include <grpcpp/channel.h>
 
+#include <map>
 #include <optional>
 #include <string>
 #include <utility>
 
-#include "client/library/connection.h"
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
+#include "absl/synchronization/mutex.h"
 #include "client/library/convert.h"
+#include "client/library/dispatcher.h"
 #include "client/library/embed.h"
-#include "client/library/evaluate_call.h"
 #include "client/library/remote.h"
+#include "client/library/replica_set.h"
+#include "client/library/retry.h"
 #include "client/library/upload.h"
+#include "transport/address.h"
 
 namespace layerpot {
 
-Stream::Stream(std::unique_ptr<internal::EvaluateCall> call) : call_(std::move(call)) {}
+using internal::CallContext;
+using internal::Connection;
+using internal::Scope;
+
+Stream::Stream(std::unique_ptr<internal::Dispatcher> dispatcher)
+    : dispatcher_(std::move(dispatcher)) {}
 Stream::Stream(Stream&& other) noexcept = default;
 Stream& Stream::operator=(Stream&& other) noexcept = default;
 Stream::~Stream() = default;
 
 absl::StatusOr<Results> Stream::Evaluate(std::span<const double> targets) {
-  return call_->Evaluate(targets);
+  return dispatcher_->Evaluate(targets);
 }
 
-Potential::Potential(std::shared_ptr<const internal::RemotePotential> remote)
-    : remote_(std::move(remote)) {}
+Potential::Potential(std::shared_ptr<const internal::RemotePotential> remote, CallOptions limits)
+    : remote_(std::move(remote)), limits_(std::move(limits)) {}
+
+Potential Potential::With(const CallOptions& limits) const { return {remote_, limits}; }
 
 const std::vector<FieldInfo>& Potential::info() const { return remote_->info(); }
 
 absl::StatusOr<Results> Potential::Evaluate(std::span<const double> targets,
                                             const EvaluateOptions& options) const {
-  absl::StatusOr<Stream> stream = OpenStream(options);
-  if (!stream.ok()) return stream.status();
-  return stream->Evaluate(targets);
+  const Scope scope(limits_);
+  const auto dispatcher =
+      internal::Dispatcher::Open(remote_, options, {.stop = scope.token()}, scope);
+  if (!dispatcher.ok()) return dispatcher.status();
+  return (*dispatcher)->Evaluate(targets, scope);
 }
 
 absl::StatusOr<Stream> Potential::OpenStream(const EvaluateOptions& options) const {
-  auto call = remote_->StartCall(options);
-  if (!call.ok()) return call.status();
-  return Stream(*std::move(call));
+  auto dispatcher = internal::Dispatcher::Open(remote_, options, limits_, Scope(limits_));
+  if (!dispatcher.ok()) return dispatcher.status();
+  return Stream(*std::move(dispatcher));
 }
 
-Geometry::Geometry(std::shared_ptr<const internal::RemoteGeometry> remote)
-    : remote_(std::move(remote)) {}
+Geometry::Geometry(std::shared_ptr<const internal::RemoteGeometry> remote, CallOptions limits)
+    : remote_(std::move(remote)), limits_(std::move(limits)) {}
+
+Geometry Geometry::With(const CallOptions& limits) const { return {remote_, limits}; }
 
 const GeometryInfo& Geometry::info() const { return remote_->info(); }
 
-absl::StatusOr<Nodes> Geometry::ReadNodes() const { return remote_->ReadNodes(); }
+absl::StatusOr<Nodes> Geometry::ReadNodes() const { return remote_->ReadNodes(Scope(limits_)); }
 
 absl::StatusOr<Potential> Geometry::Potential(Field field) const {
   std::vector<Field> fields;
@@ -56,52 +74,101 @@ absl::StatusOr<Potential> Geometry::Potential(Field field) const {
 }
 
 absl::StatusOr<Potential> Geometry::Potentials(std::vector<Field> fields) const {
-  auto remote = internal::RemotePotential::Create(remote_, std::move(fields));
+  auto remote = internal::RemotePotential::Create(remote_, std::move(fields), Scope(limits_));
   if (!remote.ok()) return remote.status();
-  return layerpot::Potential(*std::move(remote));
+  return layerpot::Potential(*std::move(remote), limits_);
 }
 
-Client::Client(std::shared_ptr<const internal::Connection> connection)
-    : connection_(std::move(connection)) {}
+Client::Client(std::shared_ptr<internal::ReplicaSet> replicas, CallOptions limits)
+    : replicas_(std::move(replicas)), limits_(std::move(limits)) {}
+
+Client Client::With(const CallOptions& limits) const { return {replicas_, limits}; }
 
 absl::StatusOr<Client> Client::Connect(std::string_view addresses, const ConnectOptions& options) {
-  auto connection = internal::Connection::Open(addresses, options);
-  if (!connection.ok()) return connection.status();
-  return Client(*std::move(connection));
+  if (options.keepalive < absl::Seconds(1)) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "keepalive is ", absl::FormatDuration(options.keepalive), ", but must be at least 1s"));
+  }
+  internal::Directory directory = {.addresses = {}, .options = options};
+  const std::vector<std::string> texts = absl::StrSplit(std::string(addresses), ',');
+  for (const std::string& text : texts) {
+    const auto address = transport::ParseAddress(std::string(absl::StripAsciiWhitespace(text)));
+    if (!address.has_value() || address->port == 0) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("'", text, "' is not HOST:PORT with a port from 1 to 65535"));
+    }
+    directory.addresses.push_back(*address);
+  }
+  auto replicas = internal::ReplicaSet::Open(std::move(directory));
+  if (!replicas.ok()) return replicas.status();
+  return Client(*std::move(replicas), {});
 }
 
 Client internal::Embedding::Connect(const std::shared_ptr<grpc::Channel>& channel) {
-  return Client(std::make_shared<const Connection>(channel, "the embedded server"));
+  return {std::make_shared<ReplicaSet>(Replica{.name = "the embedded server",
+                                               .stub = v1::LayerpotService::NewStub(channel)}),
+          {}};
 }
 
-absl::StatusOr<Geometry> Client::Register(Surface surface) const {
-  const absl::StatusOr<v1::GeometryInfo> info = internal::UploadSurface(*connection_, surface);
-  if (!info.ok()) return info.status();
-  return Geometry(std::make_shared<const internal::RemoteGeometry>(
-      connection_, internal::FromMessage(*info), std::move(surface)));
+absl::StatusOr<Geometry> Client::Register(Surface surface, const RegisterOptions& options) const {
+  absl::Mutex mutex;
+  std::optional<GeometryInfo> info;
+  const auto upload = [&](const Connection& connection) {
+    const auto reply = internal::UploadSurface(connection, surface, options);
+    if (!reply.ok()) return reply.status();
+    const absl::MutexLock lock(&mutex);
+    if (!info.has_value()) info = internal::FromMessage(*reply);
+    info->persistent &= reply->persistent();
+    return absl::OkStatus();
+  };
+  // One replica with room is enough, unless each is to make a promise.
+  absl::Status status = internal::RunOnAll(
+      *replicas_, Scope(limits_), upload,
+      options.persist ? absl::StatusCode::kOk : absl::StatusCode::kResourceExhausted);
+  if (!status.ok()) return status;
+  return Geometry(std::make_shared<const internal::RemoteGeometry>(replicas_, *std::move(info),
+                                                                   std::move(surface)),
+                  limits_);
 }
 
 absl::StatusOr<Geometry> Client::Find(std::string_view id) const {
-  absl::StatusOr<GeometryInfo> info = internal::GetGeometry(*connection_, std::string(id));
-  if (!info.ok()) return info.status();
-  return Geometry(std::make_shared<const internal::RemoteGeometry>(connection_, *std::move(info),
-                                                                   std::nullopt));
+  absl::StatusOr<GeometryInfo> info;
+  absl::Status status =
+      internal::RunOnAny(*replicas_, Scope(limits_), [&](const Connection& connection) {
+        info = internal::GetGeometry(connection, std::string(id));
+        return info.status();
+      });
+  if (!status.ok()) return status;
+  return Geometry(
+      std::make_shared<const internal::RemoteGeometry>(replicas_, *std::move(info), std::nullopt),
+      limits_);
 }
 
 absl::StatusOr<std::vector<GeometryInfo>> Client::List() const {
+  absl::Mutex mutex;
+  std::map<std::string, GeometryInfo> by_id;
+  const auto list = [&](const Connection& connection) {
+    v1::ListGeometriesRequest request;
+    do {
+      CallContext context(connection);
+      v1::ListGeometriesResponse response;
+      absl::Status status =
+          connection.Convert(connection.stub().ListGeometries(&context, request, &response));
+      if (!status.ok()) return status;
+      const absl::MutexLock lock(&mutex);
+      for (const v1::GeometryInfo& info : response.geometries()) {
+        by_id.try_emplace(info.id(), internal::FromMessage(info));
+      }
+      request.set_page_token(response.next_page_token());
+    } while (!request.page_token().empty());
+    return absl::OkStatus();
+  };
+  if (absl::Status status = internal::RunOnAll(*replicas_, Scope(limits_), list); !status.ok()) {
+    return status;
+  }
   std::vector<GeometryInfo> geometries;
-  v1::ListGeometriesRequest request;
-  do {
-    grpc::ClientContext context;
-    v1::ListGeometriesResponse response;
-    absl::Status status =
-        connection_->Convert(connection_->stub().ListGeometries(&context, request, &response));
-    if (!status.ok()) return status;
-    for (const v1::GeometryInfo& info : response.geometries()) {
-      geometries.push_back(internal::FromMessage(info));
-    }
-    request.set_page_token(response.next_page_token());
-  } while (!request.page_token().empty());
+  geometries.reserve(by_id.size());
+  for (auto& entry : by_id) geometries.push_back(std::move(entry.second));
   return geometries;
 }
 
@@ -111,9 +178,12 @@ absl::Status Client::Drop(std::string_view id) const {
   if (absl::Status status = internal::CheckAscii("an id", request.geometry_id()); !status.ok()) {
     return status;
   }
-  grpc::ClientContext context;
-  v1::DeleteGeometryResponse response;
-  return connection_->Convert(connection_->stub().DeleteGeometry(&context, request, &response));
+  const auto drop = [&request](const Connection& connection) {
+    CallContext context(connection);
+    v1::DeleteGeometryResponse response;
+    return connection.Convert(connection.stub().DeleteGeometry(&context, request, &response));
+  };
+  return internal::RunOnAll(*replicas_, Scope(limits_), drop, absl::StatusCode::kNotFound);
 }
 
 }  // namespace layerpot

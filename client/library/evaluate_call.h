@@ -1,4 +1,4 @@
-// The client's end of one Evaluate stream.
+// The client's end of one Evaluate stream, to one replica.
 
 #ifndef CLIENT_LIBRARY_EVALUATE_CALL_H_
 #define CLIENT_LIBRARY_EVALUATE_CALL_H_
@@ -6,53 +6,55 @@
 #include <grpcpp/client_context.h>
 
 #include <cstddef>
-#include <functional>
 #include <memory>
 #include <span>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "client/library/connection.h"
-#include "layerpot/field.h"
+#include "client/library/job.h"
+#include "client/library/scope.h"
 
 namespace layerpot::internal {
 
 // Not thread-safe.
 class EvaluateCall {
  public:
-  using ProgressCallback = std::function<void(const Progress&)>;
-
   // Returns once the server has accepted `setup`. From then on it cannot forget what that names.
-  static absl::StatusOr<std::unique_ptr<EvaluateCall>> Start(
-      std::shared_ptr<const Connection> connection, const v1::EvaluateSetup& setup,
-      ProgressCallback progress);
+  static absl::StatusOr<std::unique_ptr<EvaluateCall>> Start(const Connection& connection,
+                                                             const v1::EvaluateSetup& setup);
 
   EvaluateCall(const EvaluateCall&) = delete;
   EvaluateCall& operator=(const EvaluateCall&) = delete;
+  // Cancels the call unless it has ended.
   ~EvaluateCall();
 
-  // As Stream::Evaluate.
-  absl::StatusOr<Results> Evaluate(std::span<const double> targets);
+  const std::vector<double>& scales() const { return scales_; }
+
+  // Answers pieces of `job` until none is free, and calls `on_results` after each message. After an
+  // error, the job has its unanswered targets back, and this object is of no more use.
+  absl::Status Serve(Job& job, const Scope& scope, absl::FunctionRef<void()> on_results);
+
+  // Ends the call as a success, between jobs.
+  void Close(const Scope& scope);
 
  private:
-  EvaluateCall(std::shared_ptr<const Connection> connection, bool gradient,
-               ProgressCallback progress);
+  explicit EvaluateCall(Replica replica) : replica_(std::move(replica)) {}
 
-  // Stops at a failed write, after which reads fail too. May run beside Receive.
+  // If the write fails, reads fail too. May run beside Receive.
   void Send(std::span<const double> targets);
-  // Reads the results of `total` targets. Returns false if the call ends first, and sets `failure_`
-  // if it ends because of what was read.
-  bool Receive(std::size_t total, Results& results);
-  // Cancels the call, and makes `reason` the answer to all that follows.
-  void Abandon(absl::Status reason);
+  // Reads until `piece` is empty. Returns false if the call ends first.
+  bool Receive(Job& job, Piece& piece, absl::FunctionRef<void()> on_results);
+  // Cancels the call, because of a response that breaks the API's contract.
+  void Reject(const char* cause);
   // Collects the status of a call that has ended too early. No write may be in progress.
-  absl::Status Fail();
+  absl::Status Fail(const Scope& scope);
 
-  std::shared_ptr<const Connection> connection_;
-  bool gradient_;
-  ProgressCallback progress_;
+  Replica replica_;
   grpc::ClientContext context_;
+  // Null once the call has ended.
   std::unique_ptr<grpc::ClientReaderWriter<v1::EvaluateRequest, v1::EvaluateResponse>> stream_;
   std::vector<double> scales_;
   std::size_t targets_done_ = 0;

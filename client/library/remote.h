@@ -1,4 +1,4 @@
-// What a server holds for this client, together with the data from which it can be restored.
+// What servers hold for this client, together with the data from which it can be restored.
 
 #ifndef CLIENT_LIBRARY_REMOTE_H_
 #define CLIENT_LIBRARY_REMOTE_H_
@@ -13,32 +13,39 @@
 #include "absl/status/statusor.h"
 #include "client/library/connection.h"
 #include "client/library/evaluate_call.h"
+#include "client/library/replica_set.h"
+#include "client/library/retry.h"
 #include "layerpot/field.h"
 #include "layerpot/surface.h"
 
 namespace layerpot::internal {
 
-// The present state of a geometry on the server.
+// The present state of a geometry on one replica.
 absl::StatusOr<GeometryInfo> GetGeometry(const Connection& connection, const std::string& id);
 
 // Immutable.
 class RemoteGeometry {
  public:
   // `surface` is absent for a geometry that was found by its id.
-  RemoteGeometry(std::shared_ptr<const Connection> connection, GeometryInfo info,
+  RemoteGeometry(std::shared_ptr<ReplicaSet> replicas, GeometryInfo info,
                  std::optional<Surface> surface)
-      : connection_(std::move(connection)), info_(std::move(info)), surface_(std::move(surface)) {}
+      : replicas_(std::move(replicas)), info_(std::move(info)), surface_(std::move(surface)) {}
 
-  const std::shared_ptr<const Connection>& connection() const { return connection_; }
+  ReplicaSet& replicas() const { return *replicas_; }
   const GeometryInfo& info() const { return info_; }
 
-  absl::StatusOr<Nodes> ReadNodes() const;
+  // Runs a call that names this geometry on some replica, as RunOnAny does, and registers the
+  // surface where the call gets NOT_FOUND.
+  absl::Status Run(const Scope& scope, Call call) const;
 
-  // Registers the surface again if the server has lost it. NOT_FOUND if this client never had it.
-  absl::Status Restore() const;
+  absl::StatusOr<Nodes> ReadNodes(const Scope& scope) const;
+
+  // Registers the surface again if the replica lacks it; see RepeatAfterNotFound. Never persists,
+  // so that a drop lasts. NOT_FOUND if this client never had the surface.
+  absl::Status Restore(const Connection& connection, int copies) const;
 
  private:
-  std::shared_ptr<const Connection> connection_;
+  std::shared_ptr<ReplicaSet> replicas_;
   GeometryInfo info_;
   std::optional<Surface> surface_;
 };
@@ -46,31 +53,33 @@ class RemoteGeometry {
 // Immutable.
 class RemotePotential {
  public:
-  // Uploads the densities.
+  // Uploads the densities to one replica. Others get them when they need them.
   static absl::StatusOr<std::shared_ptr<const RemotePotential>> Create(
-      std::shared_ptr<const RemoteGeometry> geometry, std::vector<Field> fields);
+      std::shared_ptr<const RemoteGeometry> geometry, std::vector<Field> fields,
+      const Scope& scope);
 
-  const std::vector<FieldInfo>& info() const { return uploaded_.info; }
+  ReplicaSet& replicas() const { return geometry_->replicas(); }
+  const std::vector<FieldInfo>& info() const { return info_; }
 
-  // After NOT_FOUND, uploads the densities again and repeats, a few times at most.
-  absl::StatusOr<std::unique_ptr<EvaluateCall>> StartCall(const EvaluateOptions& options) const;
+  // Sends the replica what it lacks.
+  absl::StatusOr<std::unique_ptr<EvaluateCall>> StartCall(const Connection& connection,
+                                                          const EvaluateOptions& options) const;
 
  private:
-  struct Uploaded {
-    // The geometry and the fields, by their ids.
-    v1::EvaluateSetup setup;
-    std::vector<FieldInfo> info;
-  };
-
   RemotePotential(std::shared_ptr<const RemoteGeometry> geometry, std::vector<Field> fields)
       : geometry_(std::move(geometry)), fields_(std::move(fields)) {}
 
-  absl::StatusOr<Uploaded> Upload() const;
-  absl::StatusOr<DensityInfo> UploadLayer(const Density& density, v1::Layer& layer) const;
+  absl::Status Upload(const Scope& scope);
+  absl::StatusOr<DensityInfo> UploadLayer(const Density& density, const Scope& scope,
+                                          v1::Layer& layer) const;
+  absl::Status Restore(const Connection& connection, int copies) const;
 
   std::shared_ptr<const RemoteGeometry> geometry_;
   std::vector<Field> fields_;
-  Uploaded uploaded_;
+  // The geometry and the fields, by their ids. These depend on content alone, so they hold on every
+  // replica.
+  v1::EvaluateSetup setup_;
+  std::vector<FieldInfo> info_;
 };
 
 }  // namespace layerpot::internal

@@ -1,7 +1,5 @@
 #include "client/library/upload.h"
 
-#include <grpcpp/client_context.h>
-
 #include <algorithm>
 #include <cstddef>
 #include <utility>
@@ -82,9 +80,11 @@ v1::GeometryOptions OptionsOf(const Surface& surface) {
 }
 
 // Stops at a failed write: the call has then ended, and its status says why.
-void WriteSurface(const Surface& surface, grpc::ClientWriter<v1::RegisterGeometryRequest>& writer) {
+void WriteSurface(const Surface& surface, bool persist,
+                  grpc::ClientWriter<v1::RegisterGeometryRequest>& writer) {
   v1::RegisterGeometryRequest request;
   *request.mutable_options() = OptionsOf(surface);
+  request.set_persist(persist);
   for (const SurfacePart& part : surface.parts) {
     bool more = true;
     for (std::size_t index = 0; more; ++index) {
@@ -100,13 +100,13 @@ void WriteSurface(const Surface& surface, grpc::ClientWriter<v1::RegisterGeometr
 
 }  // namespace
 
-absl::StatusOr<v1::GeometryInfo> UploadSurface(const Connection& connection,
-                                               const Surface& surface) {
+absl::StatusOr<v1::GeometryInfo> UploadSurface(const Connection& connection, const Surface& surface,
+                                               const RegisterOptions& options) {
   if (absl::Status status = CheckSendable(surface); !status.ok()) return status;
-  grpc::ClientContext context;
+  CallContext context(connection);
   v1::RegisterGeometryResponse response;
   const auto writer = connection.stub().RegisterGeometry(&context, &response);
-  WriteSurface(surface, *writer);
+  WriteSurface(surface, options.persist, *writer);
   writer->WritesDone();
   if (absl::Status status = connection.Convert(writer->Finish()); !status.ok()) return status;
   return std::move(*response.mutable_geometry());
@@ -116,7 +116,7 @@ absl::StatusOr<v1::DensityInfo> UploadDensity(const Connection& connection,
                                               const std::string& geometry_id,
                                               std::span<const double> values,
                                               const DensityOptions& options) {
-  grpc::ClientContext context;
+  CallContext context(connection);
   v1::UploadDensityResponse response;
   const auto writer = connection.stub().UploadDensity(&context, &response);
   v1::UploadDensityRequest request;

@@ -9,12 +9,13 @@
 #include "absl/status/statusor.h"
 #include "client/library/connection.h"
 #include "layerpot/field.h"
+#include "layerpot/options.h"
 #include "layerpot/surface.h"
 
 namespace layerpot::internal {
 
-absl::StatusOr<v1::GeometryInfo> UploadSurface(const Connection& connection,
-                                               const Surface& surface);
+absl::StatusOr<v1::GeometryInfo> UploadSurface(const Connection& connection, const Surface& surface,
+                                               const RegisterOptions& options);
 
 absl::StatusOr<v1::DensityInfo> UploadDensity(const Connection& connection,
                                               const std::string& geometry_id,

@@ -57,9 +57,10 @@ enum class Transport { kLoopback, kInProcess };
 class ClientTest : public ::testing::TestWithParam<Transport> {
  protected:
   std::unique_ptr<server::Server> server_ = StartServer();
-  Client client_ = GetParam() == Transport::kLoopback
-                       ? Must(Client::Connect(server_->address()))
-                       : internal::Embedding::Connect(server_->InProcessChannel());
+  Client client_ =
+      GetParam() == Transport::kLoopback
+          ? Must(Client::Connect(server_->address(), {.retry_for = absl::Milliseconds(100)}))
+          : internal::Embedding::Connect(server_->InProcessChannel());
   Geometry tetrahedron_ = Must(client_.Register(Tetrahedron()));
 };
 

@@ -9,11 +9,16 @@
 // made from, and any thread may call them at any time. Arrays may have any size. A handle keeps the
 // data that it was given, and sends it again if the server has forgotten it.
 //
+// With several replicas, a large array of targets is shared among them. If one is lost, its
+// unanswered targets go to the others, or to the first that returns.
+//
 // Calls block, and fail with a message that names the cause:
 //   INVALID_ARGUMENT    bad input, which will fail again
 //   NOT_FOUND           an id that the server does not hold, for data that this client never had
 //   RESOURCE_EXHAUSTED  more than the server takes or has room for
-//   UNAVAILABLE         the server does not answer
+//   UNAUTHENTICATED     a token or a certificate is missing or wrong
+//   UNAVAILABLE         no server answers, even after retries
+//   DEADLINE_EXCEEDED, CANCELLED   as the handle's CallOptions ask
 
 #ifndef LAYERPOT_CLIENT_H_
 #define LAYERPOT_CLIENT_H_
@@ -25,18 +30,18 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
-#include "absl/time/time.h"
 #include "layerpot/field.h"
+#include "layerpot/options.h"
 #include "layerpot/surface.h"
 
 namespace layerpot {
 
 namespace internal {
-class Connection;
+class Dispatcher;
 struct Embedding;
-class EvaluateCall;
 class RemoteGeometry;
 class RemotePotential;
+class ReplicaSet;
 }  // namespace internal
 
 // An open evaluation, for a front end that sends batch after batch: a small batch costs one round
@@ -53,13 +58,16 @@ class Stream {
 
  private:
   friend class Potential;
-  explicit Stream(std::unique_ptr<internal::EvaluateCall> call);
-  std::unique_ptr<internal::EvaluateCall> call_;
+  explicit Stream(std::unique_ptr<internal::Dispatcher> dispatcher);
+  std::unique_ptr<internal::Dispatcher> dispatcher_;
 };
 
 // One or more fields on a geometry. What the server computes for them serves all later calls.
 class Potential {
  public:
+  // As Client::With. A stream's timeout holds for each of its batches.
+  Potential With(const CallOptions& limits) const;
+
   // One entry for each field.
   const std::vector<FieldInfo>& info() const;
 
@@ -71,13 +79,17 @@ class Potential {
 
  private:
   friend class Geometry;
-  explicit Potential(std::shared_ptr<const internal::RemotePotential> remote);
+  Potential(std::shared_ptr<const internal::RemotePotential> remote, CallOptions limits);
   std::shared_ptr<const internal::RemotePotential> remote_;
+  CallOptions limits_;
 };
 
 // A surface that a server holds, shared with all its other clients.
 class Geometry {
  public:
+  // As Client::With.
+  Geometry With(const CallOptions& limits) const;
+
   // As it was when this handle was made. Client::Find gives the present state.
   const GeometryInfo& info() const;
 
@@ -90,37 +102,38 @@ class Geometry {
 
  private:
   friend class Client;
-  explicit Geometry(std::shared_ptr<const internal::RemoteGeometry> remote);
+  Geometry(std::shared_ptr<const internal::RemoteGeometry> remote, CallOptions limits);
   std::shared_ptr<const internal::RemoteGeometry> remote_;
-};
-
-struct ConnectOptions {
-  // How long to wait for each address. One that refuses the connection fails at once.
-  absl::Duration timeout = absl::Seconds(5);
+  CallOptions limits_;
 };
 
 class Client {
  public:
-  // `addresses` is HOST:PORT[,HOST:PORT...]. Uses the first server that answers.
+  // `addresses` is HOST:PORT[,HOST:PORT...]. A host may be a name with several addresses, or a
+  // load balancer. One server must answer now; the others are used once they do.
   static absl::StatusOr<Client> Connect(std::string_view addresses,
                                         const ConnectOptions& options = {});
 
-  // Sends a surface. The server builds it unless it holds the same one already.
-  absl::StatusOr<Geometry> Register(Surface surface) const;
+  // A copy of this handle with other limits on its calls. Handles made from it inherit them.
+  Client With(const CallOptions& limits) const;
+
+  // Sends a surface to every replica. Each builds it unless it holds the same one already.
+  absl::StatusOr<Geometry> Register(Surface surface, const RegisterOptions& options = {}) const;
 
   // A geometry that this or another client has registered.
   absl::StatusOr<Geometry> Find(std::string_view id) const;
 
-  // All registered geometries, ordered by id.
+  // The geometries of all replicas, ordered by id.
   absl::StatusOr<std::vector<GeometryInfo>> List() const;
 
-  // Removes a geometry and its densities, for every client.
+  // Removes a geometry and its densities from the replicas that answer, for every client.
   absl::Status Drop(std::string_view id) const;
 
  private:
   friend struct internal::Embedding;
-  explicit Client(std::shared_ptr<const internal::Connection> connection);
-  std::shared_ptr<const internal::Connection> connection_;
+  Client(std::shared_ptr<internal::ReplicaSet> replicas, CallOptions limits);
+  std::shared_ptr<internal::ReplicaSet> replicas_;
+  CallOptions limits_;
 };
 
 }  // namespace layerpot

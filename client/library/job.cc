@@ -1,0 +1,105 @@
+#include "client/library/job.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "absl/strings/str_cat.h"
+
+namespace layerpot::internal {
+namespace {
+
+// A message of 1 MiB, at which gRPC is fastest.
+constexpr std::size_t kLargestPiece = (std::size_t{1} << 20) / (3 * sizeof(double));
+// Below this, a round trip costs as much as the targets.
+constexpr std::size_t kSmallestPiece = 256;
+
+}  // namespace
+
+absl::Status Job::CheckTargets(std::span<const double> targets) {
+  if (targets.size() % 3 != 0) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("targets must have shape (n, 3), but there are ", targets.size(), " numbers"));
+  }
+  for (std::size_t i = 0; i < targets.size(); ++i) {
+    if (!std::isfinite(targets[i])) {
+      return absl::InvalidArgumentError(absl::StrCat("target ", i / 3,
+                                                     " (counting from 0) has the coordinate ",
+                                                     targets[i], ", which is not finite"));
+    }
+  }
+  return absl::OkStatus();
+}
+
+Job::Job(std::span<const double> targets, const std::vector<double>& scales, bool gradient)
+    : targets_(targets), gradient_(gradient), results_{.scales = scales} {
+  const std::size_t count = targets.size() / 3;
+  results_.values.resize(count * scales.size());
+  results_.gradients.resize(gradient ? 3 * results_.values.size() : 0);
+  results_.statuses.resize(count);
+  GiveBack({.first = 0, .count = count});
+}
+
+std::size_t Job::MaxTakers() const {
+  return std::max<std::size_t>(1, targets_.size() / 3 / (2 * kSmallestPiece));
+}
+
+void Job::SetTakers(std::size_t takers) {
+  const absl::MutexLock lock(&mutex_);
+  takers_ = takers;
+}
+
+std::optional<Piece> Job::Take() {
+  const absl::MutexLock lock(&mutex_);
+  if (free_.empty()) return std::nullopt;
+  std::size_t size = kLargestPiece;
+  if (takers_ > 1) {
+    std::size_t free_count = 0;
+    for (const Piece& piece : free_) free_count += piece.count;
+    // Each taker holds two pieces, so half of the free targets stay for whoever is faster.
+    size = std::clamp(free_count / (4 * takers_), kSmallestPiece, kLargestPiece);
+  }
+  Piece& rest = free_.back();
+  const Piece piece = {.first = rest.first, .count = std::min(size, rest.count)};
+  rest.first += piece.count;
+  rest.count -= piece.count;
+  if (rest.count == 0) free_.pop_back();
+  return piece;
+}
+
+bool Job::Answer(const Results& results, Piece& piece) {
+  const std::size_t count = results.statuses.size();
+  const std::size_t fields = results_.scales.size();
+  if (count > piece.count || results.values.size() != count * fields ||
+      results.gradients.size() != (gradient_ ? 3 * count * fields : 0)) {
+    return false;
+  }
+  const auto place = [&piece](const auto& from, auto& to, std::size_t row_length) {
+    std::copy(from.begin(), from.end(), to.begin() + piece.first * row_length);
+  };
+  place(results.values, results_.values, fields);
+  place(results.gradients, results_.gradients, gradient_ ? 3 * fields : 0);
+  place(results.statuses, results_.statuses, 1);
+  piece.first += count;
+  piece.count -= count;
+  const absl::MutexLock lock(&mutex_);
+  results_.fit_residual = std::max(results_.fit_residual, results.fit_residual);
+  answered_ += count;
+  return true;
+}
+
+void Job::GiveBack(const Piece& piece) {
+  const absl::MutexLock lock(&mutex_);
+  if (piece.count > 0) free_.push_back(piece);
+}
+
+bool Job::HasFreeTargets() const {
+  const absl::MutexLock lock(&mutex_);
+  return !free_.empty();
+}
+
+Progress Job::progress() const {
+  const absl::MutexLock lock(&mutex_);
+  return {.done = answered_, .total = targets_.size() / 3};
+}
+
+}  // namespace layerpot::internal

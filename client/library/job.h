@@ -1,0 +1,70 @@
+// One array of targets, shared out in pieces, and its results.
+
+#ifndef CLIENT_LIBRARY_JOB_H_
+#define CLIENT_LIBRARY_JOB_H_
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "absl/base/thread_annotations.h"
+#include "absl/status/status.h"
+#include "absl/synchronization/mutex.h"
+#include "layerpot/field.h"
+
+namespace layerpot::internal {
+
+// Consecutive targets.
+struct Piece {
+  std::size_t first = 0;
+  std::size_t count = 0;
+};
+
+// At any time a target is free, in the one piece that somebody has taken, or answered. So it is
+// answered exactly once, whichever replicas fail. Thread-safe.
+class Job {
+ public:
+  // The server checks too, but only when it gets there, and its refusal ends the stream.
+  static absl::Status CheckTargets(std::span<const double> targets);
+
+  // `targets` must have passed the check, and outlive the job.
+  Job(std::span<const double> targets, const std::vector<double>& scales, bool gradient);
+
+  std::span<const double> Targets(const Piece& piece) const {
+    return targets_.subspan(3 * piece.first, 3 * piece.count);
+  }
+
+  // The most replicas among which the job is worth sharing.
+  std::size_t MaxTakers() const;
+  // With several takers, pieces shrink towards the end, so that all finish together.
+  void SetTakers(std::size_t takers);
+
+  // Absent if no target is free.
+  std::optional<Piece> Take();
+  // Stores the results of the first targets of a taken piece, and removes those from it. Returns
+  // false, and does neither, if `results` has the wrong shape.
+  bool Answer(const Results& results, Piece& piece);
+  // Frees what is left of a taken piece.
+  void GiveBack(const Piece& piece);
+
+  bool HasFreeTargets() const;
+  Progress progress() const;
+  // Call once, when all targets are answered.
+  Results TakeResults() { return std::move(results_); }
+
+ private:
+  const std::span<const double> targets_;
+  const bool gradient_;
+  // The rows of a piece belong to its taker.
+  Results results_;
+
+  mutable absl::Mutex mutex_;
+  std::vector<Piece> free_ ABSL_GUARDED_BY(mutex_);
+  std::size_t takers_ ABSL_GUARDED_BY(mutex_) = 1;
+  std::size_t answered_ ABSL_GUARDED_BY(mutex_) = 0;
+};
+
+}  // namespace layerpot::internal
+
+#endif  // CLIENT_LIBRARY_JOB_H_
