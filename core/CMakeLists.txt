@@ -19,7 +19,7 @@ endfunction()
 # Double-double arithmetic needs each operation rounded as it is written.
 add_compile_options(-ffp-contract=off -fno-math-errno)
 
-layerpot_core_part(math SOURCES dense_solve.cc harmonics.cc lazy.cc matrix.cc parallel.cc USES absl::function_ref)
+layerpot_core_part(math SOURCES dense_solve.cc functional.cc harmonics.cc lazy.cc matrix.cc parallel.cc USES absl::function_ref)
 target_include_directories(layerpot_core_math PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(layerpot_core_math PRIVATE Eigen3::Eigen Threads::Threads)
 target_compile_definitions(layerpot_core_math PRIVATE EIGEN_DONT_PARALLELIZE)

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/geometry/closest_point.h"
+#include "core/math/functional.h"
 #include "core/math/harmonics.h"
 
 namespace layerpot::core {
@@ -24,13 +25,13 @@ double GrowthOf(const Series1<double>& series, double reach) {
 // Writes W of each harmonic about the target from degree 1 on: the contour integral of
 // G (rho x grad H) . dr over the degree. The three parts of rho x grad keep, raise and lower the
 // order.
-void FindPotentials(int degree, const Vec3* moments, double* potentials) {
+void FindPotentials(int degree, const Vec3* moments, FieldValue* potentials) {
   for (int l = 1; l <= degree; ++l) {
     // Index m is the real part of order m, and -m the imaginary part.
     const Vec3* in = moments + HarmonicIndex(l, 0);
-    double* out = potentials + HarmonicIndex(l, 0);
+    FieldValue* out = potentials + HarmonicIndex(l, 0);
     const double inverse = 1.0 / l;
-    out[0] = (l + 1) * inverse * (in[-1].x - in[1].y);
+    out[0].value = (l + 1) * inverse * (in[-1].x - in[1].y);
     Vec3 lower_re = in[0];
     Vec3 lower_im;
     for (int m = 1; m <= l; ++m) {
@@ -38,9 +39,9 @@ void FindPotentials(int degree, const Vec3* moments, double* potentials) {
       const double down = 0.5 * (l - m + 1);
       const Vec3& upper_re = in[m < l ? m + 1 : 0];
       const Vec3& upper_im = in[m < l ? -m - 1 : 0];
-      out[m] = inverse *
+      out[m].value = inverse *
                (up * (upper_im.x - upper_re.y) + down * (lower_im.x + lower_re.y) - m * in[-m].z);
-      out[-m] = inverse *
+      out[-m].value = inverse *
                 (down * (lower_im.y - lower_re.x) - up * (upper_re.x + upper_im.y) + m * in[m].z);
       lower_re = in[m];
       lower_im = in[-m];
@@ -48,28 +49,27 @@ void FindPotentials(int degree, const Vec3* moments, double* potentials) {
   }
 }
 
-// Writes the gradient of each W, without the vortex line: W[grad H] less the contour integral of
+// Adds the gradient of each W, without the vortex line: W[grad H] less the contour integral of
 // G grad H x dr.
-void FindGradients(int degree, const Vec3* moments, const double* potentials, Vec3* gradients) {
-  std::fill_n(gradients, HarmonicCount(degree), Vec3{});
+void FindGradients(int degree, const Vec3* moments, FieldValue* potentials) {
   for (int l = 0; l < degree; ++l) {
-    Vec3* out = gradients + HarmonicIndex(l + 1, 0);
+    FieldValue* out = potentials + HarmonicIndex(l + 1, 0);
     for (int m = 0; m <= l; ++m) {
       // What R_l^m gives as the x, y and z derivative of another harmonic.
       const auto parts = [&](int index) {
         const Vec3& a = moments[index];
-        const double w = potentials[index];
+        const double w = potentials[index].value;
         return Frame{{w, a.z, -a.y}, {-a.z, w, a.x}, {a.y, -a.x, w}};
       };
       const Frame re = parts(HarmonicIndex(l, m));
       const Frame im = m > 0 ? parts(HarmonicIndex(l, -m)) : Frame{};
-      out[m] += re.e3;
-      out[m + 1] += 0.5 * (re.e1 - im.e2);
-      out[-m - 1] += 0.5 * (im.e1 + re.e2);
+      out[m].gradient += re.e3;
+      out[m + 1].gradient += 0.5 * (re.e1 - im.e2);
+      out[-m - 1].gradient += 0.5 * (im.e1 + re.e2);
       if (m == 0) continue;
-      out[-m] += im.e3;
-      out[m - 1] -= (m == 1 ? 1 : 0.5) * (re.e1 + im.e2);
-      if (m > 1) out[1 - m] += 0.5 * (re.e2 - im.e1);
+      out[-m].gradient += im.e3;
+      out[m - 1].gradient -= (m == 1 ? 1 : 0.5) * (re.e1 + im.e2);
+      if (m > 1) out[1 - m].gradient += 0.5 * (re.e2 - im.e1);
     }
   }
 }
@@ -137,28 +137,17 @@ void ReducedCell::AddTo(const ExactVec3& exact_target, const Contour& contour, J
   const EdgeRule& rule = workspace.rule;
   const int count = HarmonicCount(fit_.degree);
   workspace.moments.resize(std::max<std::size_t>(workspace.moments.size(), count));
-  workspace.gradients.resize(workspace.moments.size());
   HarmonicMoments(rule.nodes(), rule.count(), fit_.degree, workspace.moments.data());
-  std::array<double, kMaxHarmonics> potentials;
-  potentials[0] = rule.SolidAngleTerm(FreeDirection(target));
-  FindPotentials(fit_.degree, workspace.moments.data(), potentials.data());
-  const Vec3* gradients = workspace.gradients.data();
-  if (budget_.has_gradient())
-    FindGradients(fit_.degree, workspace.moments.data(), potentials.data(),
-                  workspace.gradients.data());
-
-  const HarmonicShift shift(target.point, fit_.degree);
-  workspace.shifted.resize(std::max(workspace.shifted.size(), fit_.coefficients.size()));
-  shift.Apply(fit_.coefficients.data(), workspace.shifted.data(), static_cast<int>(sums.size()));
+  workspace.potentials.assign(count, {});
+  FieldValue* potentials = workspace.potentials.data();
+  potentials[0].value = rule.SolidAngleTerm(FreeDirection(target));
+  FindPotentials(fit_.degree, workspace.moments.data(), potentials);
+  if (budget_.has_gradient()) FindGradients(fit_.degree, workspace.moments.data(), potentials);
+  RecenterFunctional(target.point, fit_.degree, potentials);
   for (std::size_t field = 0; field < sums.size(); ++field) {
-    const double* shifted = &workspace.shifted[field * count];
-    double value = 0;
-    for (int i = count - 1; i >= 0; --i) value += shifted[i] * potentials[i];
-    sums[field].value += value;
-    if (!budget_.has_gradient()) continue;
-    Vec3 gradient;
-    for (int i = count - 1; i > 0; --i) gradient += shifted[i] * gradients[i];
-    sums[field].gradient += cell_.frame().ToGlobal((1 / cell_.radius()) * gradient);
+    const auto [value, gradient] =
+        ApplyFunctional(potentials, &fit_.coefficients[field * count], count);
+    sums[field] += {value, cell_.frame().ToGlobal((1 / cell_.radius()) * gradient)};
   }
 }
 

@@ -9,7 +9,8 @@
 //
 // None of this is singular unless the target is near a side, and there edge_rule.h takes care. The
 // operators rho x grad and grad map harmonics to harmonics, so all integrals follow from one set of
-// moments, the contour integrals of G H(rho) dr, which every field shares.
+// moments, the contour integrals of G H(rho) dr, which every field shares. They also share the move from
+// harmonics about the target to those of the fit, which leaves one dot product a field.
 
 #ifndef CORE_CLOSE_REDUCTION_H_
 #define CORE_CLOSE_REDUCTION_H_
@@ -30,8 +31,8 @@ namespace layerpot::core {
 struct ReductionWorkspace {
   EdgeRule rule;
   std::vector<Vec3> moments;
-  std::vector<Vec3> gradients;
-  std::vector<double> shifted;
+  // W and its gradient, for each harmonic.
+  std::vector<FieldValue> potentials;
   std::vector<Series1<double>> jumps;
   std::vector<const Series1<double>*> strengths;
 };

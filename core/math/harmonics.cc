@@ -107,71 +107,53 @@ void Moments(const Matrix& nodes, int count, int degree, Vec3* moments) {
 }
 
 // Both functions are sums of c_l^m R_l^m over m from -l to l, with c_l^-m = (-1)^m conj(c_l^m).
-// Several of them at once keep more multipliers busy.
-template <int kCount>
-void ShiftSome(const double* origin_re, const double* origin_im, int degree, const double* in,
-               double* out) {
+void Shift(const double* origin_re, const double* origin_im, int degree, const double* in,
+           double* out) {
   const Tag d;
-  const int size = HarmonicCount(degree);
-  double re[kCount][kMaxHarmonics + kLanes];
-  double im[kCount][kMaxHarmonics + kLanes];
-  for (int f = 0; f < kCount; ++f, in += size) {
-    for (int l = 0; l <= degree; ++l) {
-      const int middle = HarmonicIndex(l, 0);
-      re[f][middle] = in[middle];
-      im[f][middle] = 0;
-      double sign = -0.5;
-      for (int m = 1; m <= l; ++m, sign = -sign) {
-        re[f][middle + m] = 0.5 * in[middle + m];
-        im[f][middle + m] = -0.5 * in[middle - m];
-        re[f][middle - m] = sign * in[middle + m];
-        im[f][middle - m] = sign * in[middle - m];
-      }
+  double re[kMaxHarmonics + kLanes];
+  double im[kMaxHarmonics + kLanes];
+  for (int l = 0; l <= degree; ++l) {
+    const int middle = HarmonicIndex(l, 0);
+    re[middle] = in[middle];
+    im[middle] = 0;
+    double sign = -0.5;
+    for (int m = 1; m <= l; ++m, sign = -sign) {
+      re[middle + m] = 0.5 * in[middle + m];
+      im[middle + m] = -0.5 * in[middle - m];
+      re[middle - m] = sign * in[middle + m];
+      im[middle - m] = sign * in[middle - m];
     }
-    hn::StoreU(hn::Zero(d), d, re[f] + size);
-    hn::StoreU(hn::Zero(d), d, im[f] + size);
   }
+  hn::StoreU(hn::Zero(d), d, re + HarmonicCount(degree));
+  hn::StoreU(hn::Zero(d), d, im + HarmonicCount(degree));
 
   // The lanes run over the order k of the result. Those beyond k = j are not used.
   for (int j = 0; j <= degree; ++j) {
     for (int k = 0; k <= j; k += kLanes) {
-      Lanes sums[kCount][4];
-      for (auto& sum : sums) sum[0] = sum[1] = sum[2] = sum[3] = hn::Zero(d);
+      Lanes sums[4] = {hn::Zero(d), hn::Zero(d), hn::Zero(d), hn::Zero(d)};
       for (int n = 0; n <= degree - j; ++n) {
         const int offset = HarmonicIndex(j + n, k) - HarmonicIndex(n, 0);
         for (int index = n * n; index < HarmonicCount(n); ++index) {
           const Lanes r_re = hn::Set(d, origin_re[index]);
           const Lanes r_im = hn::Set(d, origin_im[index]);
-          for (int f = 0; f < kCount; ++f) {
-            const Lanes c_re = hn::LoadU(d, re[f] + offset + index);
-            const Lanes c_im = hn::LoadU(d, im[f] + offset + index);
-            sums[f][0] = hn::MulAdd(c_re, r_re, sums[f][0]);
-            sums[f][1] = hn::MulAdd(c_im, r_im, sums[f][1]);
-            sums[f][2] = hn::MulAdd(c_re, r_im, sums[f][2]);
-            sums[f][3] = hn::MulAdd(c_im, r_re, sums[f][3]);
-          }
+          const Lanes c_re = hn::LoadU(d, re + offset + index);
+          const Lanes c_im = hn::LoadU(d, im + offset + index);
+          sums[0] = hn::MulAdd(c_re, r_re, sums[0]);
+          sums[1] = hn::MulAdd(c_im, r_im, sums[1]);
+          sums[2] = hn::MulAdd(c_re, r_im, sums[2]);
+          sums[3] = hn::MulAdd(c_im, r_re, sums[3]);
         }
       }
-      for (int f = 0; f < kCount; ++f) {
-        double sum_re[kLanes];
-        double sum_im[kLanes];
-        hn::StoreU(hn::Sub(sums[f][0], sums[f][1]), d, sum_re);
-        hn::StoreU(hn::Add(sums[f][2], sums[f][3]), d, sum_im);
-        for (int m = k; m <= std::min(j, k + kLanes - 1); ++m) {
-          out[f * size + HarmonicIndex(j, -m)] = -2 * sum_im[m - k];
-          out[f * size + HarmonicIndex(j, m)] = (m == 0 ? 1 : 2) * sum_re[m - k];
-        }
+      double sum_re[kLanes];
+      double sum_im[kLanes];
+      hn::StoreU(hn::Sub(sums[0], sums[1]), d, sum_re);
+      hn::StoreU(hn::Add(sums[2], sums[3]), d, sum_im);
+      for (int m = k; m <= std::min(j, k + kLanes - 1); ++m) {
+        out[HarmonicIndex(j, -m)] = -2 * sum_im[m - k];
+        out[HarmonicIndex(j, m)] = (m == 0 ? 1 : 2) * sum_re[m - k];
       }
     }
   }
-}
-
-void Shift(const double* origin_re, const double* origin_im, int degree, int count,
-           const double* in, double* out) {
-  const int size = HarmonicCount(degree);
-  for (; count >= 2; count -= 2, in += 2 * size, out += 2 * size)
-    ShiftSome<2>(origin_re, origin_im, degree, in, out);
-  if (count > 0) ShiftSome<1>(origin_re, origin_im, degree, in, out);
 }
 
 }  // namespace layerpot::core::HWY_NAMESPACE
@@ -256,9 +238,9 @@ HarmonicShift::HarmonicShift(const Vec3& origin, int degree) : degree_(degree) {
   }
 }
 
-void HarmonicShift::Apply(const double* coefficients, double* shifted, int count) const {
+void HarmonicShift::Apply(const double* coefficients, double* shifted) const {
   HWY_DYNAMIC_DISPATCH(Shift)
-  (real_.data(), imaginary_.data(), degree_, count, coefficients, shifted);
+  (real_.data(), imaginary_.data(), degree_, coefficients, shifted);
 }
 
 }  // namespace layerpot::core

@@ -70,8 +70,8 @@ class HarmonicShift {
  public:
   HarmonicShift(const Vec3& origin, int degree);
 
-  // From the coefficients of f(r), writes those of f(origin + r), for `count` functions in a row.
-  void Apply(const double* coefficients, double* shifted, int count = 1) const;
+  // From the coefficients of f(r), writes those of f(origin + r).
+  void Apply(const double* coefficients, double* shifted) const;
 
  private:
   int degree_;
