@@ -19,7 +19,3 @@ target_link_libraries(layerpot_client
   PRIVATE layerpot::proto layerpot::transport absl::cleanup absl::function_ref absl::hash
           absl::strings absl::synchronization Threads::Threads)
 add_library(layerpot::client ALIAS layerpot_client)
-
-if(NOT TARGET layerpot_transport)
-  add_subdirectory(${PROJECT_SOURCE_DIR}/transport ${PROJECT_BINARY_DIR}/transport)
-endif()

@@ -82,10 +82,12 @@ Plan::Plan(const Surface& surface, const Factorizations& factorizations,
     for (const ScaledField& field : fields) layers.push_back(field.OnPanel(panel));
     const Budget own = PanelBudget(budget_, surface.CountRivals(panel));
     rules[position] = MakeCompositeRule(cell, layers, kNeighbourhood * cell.radius(), own);
+    context_.bytes += rules[position].sources.memory_bytes();
     roots_[panel] = std::make_unique<const SourceCell>(cell, std::move(layers), own, context_);
   });
 
   for (std::size_t panel = 0; panel < roots_.size(); ++panel) {
+    Checkpoint();
     const SourceCell& root = *roots_[panel];
     if (FlatTriangles::Qualifies(root.cell(), root.fields()))
       flat_triangles_.Insert(panel, root.cell(), root.fields(), budget());
@@ -93,17 +95,22 @@ Plan::Plan(const Surface& surface, const Factorizations& factorizations,
   context_.bytes += flat_triangles_.memory_bytes();
 
   std::vector<int> starts = {0};
+  std::size_t rule_bytes = 0;
   for (const CompositeRule& rule : rules) {
     if (rule.sources.size() > std::numeric_limits<int>::max() / 2 - starts.back())
       throw std::bad_alloc();
     starts.push_back(starts.back() + rule.sources.size());
+    rule_bytes += rule.sources.memory_bytes();
     meets_budget_ = meets_budget_ && rule.meets_budget;
   }
+  const ExpectedBytes copy(rule_bytes);
   Sources sources(starts.back(), roots_[0]->fields());
   for (std::size_t position = 0; position < order.size(); ++position) {
+    Checkpoint();
     sources.Insert(std::exchange(rules[position].sources, {}), starts[position],
                    roots_[order[position]]->cell().center());
   }
+  context_.bytes -= rule_bytes;
   far_field_ =
       std::make_unique<const FarField>(surface.tree(), std::move(sources), std::move(starts),
                                        budget(), options.far_method, context_.bytes);
