@@ -4,6 +4,7 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 #include <algorithm>
+#include <cmath>
 #include <filesystem>
 #include <utility>
 
@@ -11,7 +12,8 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "client/cli/geometry.h"
-#include "server/server.h"
+#include "client/io/input_file.h"
+#include "client/io/read.h"
 
 namespace layerpot::cli {
 namespace {
@@ -37,10 +39,23 @@ void AddChoice(CLI::App& command, const std::string& name, Target& target,
       ->check(CLI::IsMember(words).description(""));
 }
 
-std::string CheckTolerance(const std::string& text) {
-  double value = 0;
-  if (absl::SimpleAtod(text, &value) && value >= 1e-12 && value <= 1e-3) return "";
-  return absl::StrCat("the tolerance must be from 1e-12 to 1e-3, not '", text, "'");
+// An option whose value is a number between two limits, given as messages spell them.
+template <typename Target>
+CLI::Option* AddNumber(CLI::App& command, const std::string& name, Target& target,
+                       const std::string& noun, const std::string& least, const std::string& most,
+                       const std::string& help) {
+  const auto parse = [](const std::string& text) {
+    double value = 0;
+    return absl::SimpleAtod(text, &value) ? value : std::nan("");
+  };
+  return command
+      .add_option_function<std::string>(
+          name, [&target, parse](const std::string& text) { target = parse(text); }, help)
+      ->check([=](const std::string& text) -> std::string {
+        if (parse(text) >= parse(least) && parse(text) <= parse(most)) return "";
+        return absl::StrCat("the ", noun, " must be from ", least, " to ", most, ", not '", text,
+                            "'");
+      });
 }
 
 std::string CheckNotEmpty(const std::string& text) { return text.empty() ? "is empty" : ""; }
@@ -50,41 +65,66 @@ CLI::Option* AddPath(CLI::App& command, const std::string& name, std::string& pa
   return command.add_option(name, path, help)->type_name("FILE")->check(CheckNotEmpty);
 }
 
-void AddServer(CLI::App& command, ServerArguments& server) {
+void AddMeshOptions(CLI::App& command, GeometryArguments& geometry) {
+  constexpr char kGroup[] = "Meshes";
   command
-      .add_option_function<std::string>(
-          "--server", [&server](const std::string& addresses) { server.addresses = addresses; },
-          "Use the first of these servers that answers (default: one inside this process)")
-      ->type_name("HOST:PORT[,...]")
-      ->group("Server");
+      .add_option("--order", geometry.order,
+                  "Density nodes a direction on mesh faces (default: 4, or the element's own)")
+      ->type_name("P")
+      ->check(CLI::Range(1, 16).description(""))
+      ->group(kGroup);
   command
-      .add_option("--threads", server.threads,
-                  "Compute threads of the server inside this process (default: one a processor)")
-      ->type_name("N")
-      ->check(CLI::Range(1, server::kMaxThreads).description(""))
-      ->group("Server");
+      .add_option("--group", geometry.groups,
+                  "Take only this physical group of a Gmsh file: a surface, or a volume's "
+                  "boundary; may be repeated")
+      ->type_name("NAME")
+      ->allow_extra_args(false)
+      ->check(CheckNotEmpty)
+      ->group(kGroup);
+  CLI::Option* as_is =
+      command.add_flag("--as-is", geometry.as_is, "Do not weld, mend or orient the mesh")
+          ->group(kGroup);
+  AddNumber(command, "--weld", geometry.weld, "distance", "0", "0.1",
+            "Weld vertices of open edges this close, relative to the mesh's size (default: as "
+            "far as rounding explains)")
+      ->type_name("TOL")
+      ->excludes(as_is)
+      ->group(kGroup);
+  CLI::Option* smooth = command
+                            .add_flag("--smooth", geometry.smooth,
+                                      "Take the mesh as the control net of a subdivision surface")
+                            ->group(kGroup);
+  AddNumber(command, "--crease", geometry.crease, "angle", "0", "180",
+            "Keep edges sharp across which the normal turns by more than this")
+      ->type_name("DEGREES")
+      ->needs(smooth)
+      ->group(kGroup);
+  AddNumber(command, "--smooth-tol", geometry.smooth_tolerance, "tolerance", "1e-10", "0.01",
+            "How far patches at extraordinary vertices may be from the limit surface, relative to "
+            "the mesh's size (default: 1e-6)")
+      ->type_name("TOL")
+      ->needs(smooth)
+      ->group(kGroup);
 }
 
 void AddGeometry(CLI::App& command, GeometryArguments& geometry) {
   command
       .add_option("GEOMETRY", geometry.sources,
-                  "Mesh files, .npy patches and shapes such as sphere:8:p=7, which form one "
+                  "Mesh files (.obj .stl .ply .off .msh .vert .qui), .npy patches and shapes such "
+                  "as sphere:8:p=7, which form one "
                   "surface; or the id of a registered geometry")
       ->type_name("")
       ->required();
   AddPath(command, "--patch-nodes", geometry.patch_nodes,
           "The (m, 2) node coordinates of .npy triangle patches");
-  command
-      .add_option("--order", geometry.order,
-                  "Density nodes a direction on mesh faces (default: 4, or the element's own)")
-      ->type_name("P")
-      ->check(CLI::Range(1, 16).description(""));
+  AddMeshOptions(command, geometry);
 }
 
 void AddDensities(CLI::App& command, DensityArguments& densities) {
   command
       .add_option("--slp", densities.slp,
-                  "Single layer density: a .npy or CSV file, or an expression in x y z nx ny nz H "
+                  "Single layer density: a .npy or CSV file, field:NAME of the mesh file, or an "
+                  "expression in x y z nx ny nz H "
                   "body; may be repeated")
       ->type_name("DENSITY")
       ->allow_extra_args(false);
@@ -109,7 +149,8 @@ void AddOutput(CLI::App& command, std::string& output) {
 
 void AddEvaluation(CLI::App& command, Arguments& arguments) {
   AddPath(command, "--targets", arguments.targets,
-          "Points as a .npy array (n, 3) or a text table, or the surface's own nodes")
+          "Points as a .npy array (n, 3), a text table, a .pqr file or a mesh's vertices; or the "
+          "surface's own nodes")
       ->type_name("FILE|nodes")
       ->required();
   command.add_flag("--gradient", arguments.evaluate.gradient, "Add the x, y and z derivatives");
@@ -118,11 +159,9 @@ void AddEvaluation(CLI::App& command, Arguments& arguments) {
       command, "--side", arguments.evaluate.side,
       {{"exterior", Side::kExterior}, {"interior", Side::kInterior}, {"average", Side::kAverage}},
       "The limit for targets on the surface (default: average)");
-  command
-      .add_option("--tol", arguments.evaluate.tolerance,
-                  "Tolerance, from 1e-12 to 1e-3 (default: 1e-9)")
-      ->type_name("TOL")
-      ->check(CheckTolerance);
+  AddNumber(command, "--tol", arguments.evaluate.tolerance, "tolerance", "1e-12", "1e-3",
+            "Tolerance, from 1e-12 to 1e-3 (default: 1e-9)")
+      ->type_name("TOL");
   AddChoice<Method>(command, "--method", arguments.evaluate.method,
                     {{"auto", Method::kAuto}, {"quaternion", Method::kQuaternion}},
                     "How close targets are evaluated (default: auto, which keeps --tol)");
@@ -132,13 +171,29 @@ void AddEvaluation(CLI::App& command, Arguments& arguments) {
                    "Exit with 1 unless every target's status is fine");
 }
 
+// Keeps one of the two files of each MSMS surface, since either stands for both.
+void JoinHalves(std::vector<std::string>& sources) {
+  for (std::size_t i = 0; i < sources.size(); ++i) {
+    const auto other = std::find_if(
+        sources.begin() + i, sources.end(),
+        [&](const std::string& each) { return io::AreHalvesOfOneMesh(sources[i], each); });
+    if (other != sources.end()) sources.erase(other);
+  }
+}
+
 // Throws the usage errors that involve several arguments.
 void CheckCombination(const Arguments& arguments) {
   const GeometryArguments& geometry = arguments.geometry;
   if (std::any_of(geometry.sources.begin(), geometry.sources.end(), IsGeometryId) &&
-      (geometry.sources.size() > 1 || geometry.order != 0 || !geometry.patch_nodes.empty())) {
+      (geometry.sources.size() > 1 || !geometry.MeshFlags().empty() ||
+       !geometry.patch_nodes.empty())) {
     throw CLI::ValidationError(
-        "an id names a finished geometry: it takes no other parts, --order or --patch-nodes");
+        "an id names a finished geometry: it takes no other parts, --patch-nodes or mesh options");
+  }
+  const auto is_gmsh = [](const std::string& source) { return io::HasExtension(source, ".msh"); };
+  if (!geometry.groups.empty() &&
+      std::none_of(geometry.sources.begin(), geometry.sources.end(), is_gmsh)) {
+    throw CLI::ValidationError("--group needs a Gmsh file");
   }
   if (arguments.command != Command::kEval) return;
   const DensityArguments& densities = arguments.densities;
@@ -152,6 +207,16 @@ void CheckCombination(const Arguments& arguments) {
 }
 
 }  // namespace
+
+std::vector<std::string> GeometryArguments::MeshFlags() const {
+  std::vector<std::string> flags;
+  if (order != 0) flags.emplace_back("--order");
+  if (!groups.empty()) flags.emplace_back("--group");
+  if (as_is) flags.emplace_back("--as-is");
+  if (weld.has_value()) flags.emplace_back("--weld");
+  if (smooth) flags.emplace_back("--smooth");
+  return flags;
+}
 
 std::variant<Arguments, ExitCode> ParseArguments(int argc, const char* const* argv) {
   Arguments arguments;
@@ -167,6 +232,7 @@ std::variant<Arguments, ExitCode> ParseArguments(int argc, const char* const* ar
   const auto add_command = [&](Command command, const char* name, const char* help) -> CLI::App& {
     return *app.add_subcommand(name, help)->callback([&arguments, command] {
       arguments.command = command;
+      JoinHalves(arguments.geometry.sources);
       CheckCombination(arguments);
     });
   };
@@ -199,7 +265,8 @@ std::variant<Arguments, ExitCode> ParseArguments(int argc, const char* const* ar
       ->type_name("")
       ->required();
 
-  for (CLI::App* command : app.get_subcommands(nullptr)) AddServer(*command, arguments.server);
+  for (CLI::App* command : app.get_subcommands(nullptr))
+    AddConnectionFlags(*command, arguments.server);
 
   try {
     app.parse(argc, argv);

@@ -8,6 +8,7 @@
 #include <variant>
 #include <vector>
 
+#include "client/cli/connection_flags.h"
 #include "layerpot/field.h"
 
 namespace layerpot::cli {
@@ -16,21 +17,25 @@ enum class ExitCode { kSuccess = 0, kFailure = 1, kUsage = 2 };
 
 enum class Command { kEval, kNodes, kRegister, kList, kInfo, kDrop };
 
-struct ServerArguments {
-  // Absent for the embedded server.
-  std::optional<std::string> addresses;
-  int threads = 0;
-};
-
 struct GeometryArguments {
   // Files and built-in shapes, or a single id.
   std::vector<std::string> sources;
   std::string patch_nodes;
+  // The rest bears on meshes only.
   int order = 0;
+  std::vector<std::string> groups;
+  bool as_is = false;
+  std::optional<double> weld;
+  bool smooth = false;
+  std::optional<double> crease;
+  std::optional<double> smooth_tolerance;
+
+  // The flags of those that were given, but for the ones that need --smooth.
+  std::vector<std::string> MeshFlags() const;
 };
 
 struct DensityArguments {
-  // Files and expressions.
+  // Files, mesh fields and expressions.
   std::vector<std::string> slp;
   std::vector<std::string> dlp;
   std::optional<DensityLocation> location;
@@ -40,7 +45,7 @@ struct DensityArguments {
 // What a command does not take keeps its default.
 struct Arguments {
   Command command = Command::kList;
-  ServerArguments server;
+  ConnectionFlags server;
   GeometryArguments geometry;
   DensityArguments densities;
   // A file, or "nodes".

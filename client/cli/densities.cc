@@ -13,6 +13,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "client/cli/geometry.h"
+#include "client/cli/mesh_fields.h"
 #include "client/cli/report.h"
 #include "client/io/expression.h"
 #include "client/io/read.h"
@@ -63,15 +64,19 @@ class LayerLoader {
 
   absl::StatusOr<std::vector<Density>> Load(const std::vector<std::string>& sources) && {
     for (const std::string& source : sources) {
-      absl::StatusOr<io::Expression> expression = io::Expression::Parse(source);
-      if (!expression.ok() && !IsMeantAsFile(source)) return At(flag_, expression.status());
-      absl::Status status = expression.ok() ? AddExpression(*expression) : AddFile(source);
-      if (!status.ok()) return status;
+      if (absl::Status status = AddSource(source); !status.ok()) return status;
     }
     return std::move(densities_);
   }
 
  private:
+  absl::Status AddSource(const std::string& source) {
+    absl::StatusOr<io::Expression> expression = io::Expression::Parse(source);
+    if (expression.ok()) return AddExpression(*expression);
+    if (const auto reference = ParseFieldReference(source)) return AddField(*reference);
+    return IsMeantAsFile(source) ? AddFile(source) : At(flag_, expression.status());
+  }
+
   absl::Status AddExpression(io::Expression& expression) {
     if (const std::optional<double> constant = expression.constant()) {
       densities_.emplace_back(*constant);
@@ -94,13 +99,33 @@ class LayerLoader {
     if (!array.ok()) return array.status();
     const absl::StatusOr<Support> support = FindSupport(*array);
     if (!support.ok()) return support.status();
-    const std::size_t count = array->values.size() / support->size;
-    for (std::size_t column = 0; column < count; ++column) {
-      std::vector<double> values(support->size);
-      for (std::size_t i = 0; i < values.size(); ++i) values[i] = array->values[i * count + column];
-      Add(std::move(values), support->location);
-    }
+    AddColumns(array->values, support->size, support->location);
     return absl::OkStatus();
+  }
+
+  absl::Status AddField(const FieldReference& reference) {
+    const absl::StatusOr<io::MeshField> field = ReadMeshField(reference, arguments_.geometry);
+    if (!field.ok()) return At(flag_, field.status());
+    const std::size_t rows = field->values.size() / field->columns;
+    const std::size_t needed = field->by_face ? geometry_.face_count : geometry_.vertex_count;
+    if (rows != needed) {
+      return absl::InvalidArgumentError(absl::StrCat(
+          flag_, ": ", reference.path, " has ", rows, field->by_face ? " faces" : " vertices",
+          ", but ", GeometryName(arguments_.geometry), " has ", needed));
+    }
+    AddColumns(field->values, rows,
+               field->by_face ? DensityLocation::kFaces : DensityLocation::kVertices);
+    return absl::OkStatus();
+  }
+
+  // One density for each column of `table`.
+  void AddColumns(const std::vector<double>& table, std::size_t rows, DensityLocation location) {
+    const std::size_t count = table.size() / rows;
+    for (std::size_t column = 0; column < count; ++column) {
+      std::vector<double> values(rows);
+      for (std::size_t i = 0; i < rows; ++i) values[i] = table[i * count + column];
+      Add(std::move(values), location);
+    }
   }
 
   void Add(std::vector<double> values, DensityLocation location) {
@@ -198,11 +223,18 @@ absl::StatusOr<NamedFields> InPairs(std::vector<Density> slp, std::vector<Densit
 
 }  // namespace
 
+absl::StatusOr<std::vector<Density>> LoadDensities(const char* flag,
+                                                   const std::vector<std::string>& sources,
+                                                   const Arguments& arguments,
+                                                   const GeometryInfo& geometry, LazyNodes& nodes) {
+  return LayerLoader(flag, arguments, geometry, nodes).Load(sources);
+}
+
 absl::StatusOr<NamedFields> LoadFields(const Arguments& arguments, const GeometryInfo& geometry,
                                        LazyNodes& nodes) {
-  auto slp = LayerLoader("--slp", arguments, geometry, nodes).Load(arguments.densities.slp);
+  auto slp = LoadDensities("--slp", arguments.densities.slp, arguments, geometry, nodes);
   if (!slp.ok()) return slp.status();
-  auto dlp = LayerLoader("--dlp", arguments, geometry, nodes).Load(arguments.densities.dlp);
+  auto dlp = LoadDensities("--dlp", arguments.densities.dlp, arguments, geometry, nodes);
   if (!dlp.ok()) return dlp.status();
   if (arguments.sum) return InPairs(*std::move(slp), *std::move(dlp));
   return Separately(*std::move(slp), *std::move(dlp));

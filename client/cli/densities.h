@@ -19,8 +19,14 @@ struct NamedFields {
   std::vector<std::string> names;
 };
 
-// Reads the files and samples the expressions. The fields are each slp and then each dlp, or with
-// --sum their pairs.
+// Reads the files and mesh fields among the `sources` of one flag, and samples the expressions.
+// A source may give several densities.
+absl::StatusOr<std::vector<Density>> LoadDensities(const char* flag,
+                                                   const std::vector<std::string>& sources,
+                                                   const Arguments& arguments,
+                                                   const GeometryInfo& geometry, LazyNodes& nodes);
+
+// The fields are each slp and then each dlp, or with --sum their pairs.
 absl::StatusOr<NamedFields> LoadFields(const Arguments& arguments, const GeometryInfo& geometry,
                                        LazyNodes& nodes);
 

@@ -61,11 +61,13 @@ bool IsShapeName(const std::string& source) {
          !std::filesystem::exists(source, ignored);
 }
 
-absl::StatusOr<SurfacePart> ReadPart(const std::string& source, const std::string& patch_nodes) {
-  if (io::HasExtension(source, ".npy")) return ReadPatches(source, patch_nodes);
+absl::StatusOr<SurfacePart> ReadPart(const std::string& source,
+                                     const GeometryArguments& arguments) {
+  if (io::HasExtension(source, ".npy")) return ReadPatches(source, arguments.patch_nodes);
   if (IsShapeName(source)) return BuiltInShape{.name = source};
-  absl::StatusOr<io::Mesh> mesh = io::ReadMesh(source);
+  absl::StatusOr<io::Mesh> mesh = io::ReadMesh(source, {.groups = arguments.groups});
   if (!mesh.ok()) return mesh.status();
+  for (const std::string& note : mesh->notes) Note(absl::StrCat(source, ": ", note));
   return Mesh{.vertices = std::move(mesh->vertices),
               .corner_counts = std::move(mesh->corner_counts),
               .vertex_counts = std::move(mesh->vertex_counts),
@@ -105,20 +107,29 @@ std::string GeometryName(const GeometryArguments& arguments) {
   return absl::StrJoin(arguments.sources, " + ");
 }
 
-absl::StatusOr<Geometry> LoadGeometry(const Client& client, const GeometryArguments& arguments) {
+absl::StatusOr<Geometry> LoadGeometry(const Client& client, const GeometryArguments& arguments,
+                                      const RegisterOptions& options) {
   if (IsGeometryId(arguments.sources.front())) return client.Find(arguments.sources.front());
 
-  Surface surface = {.mesh_order = arguments.order};
+  Surface surface = {.mesh_order = arguments.order,
+                     .as_is = arguments.as_is,
+                     .weld_tolerance = arguments.weld,
+                     .smooth = arguments.smooth,
+                     .crease_angle = arguments.crease,
+                     .smooth_tolerance = arguments.smooth_tolerance};
   for (const std::string& source : arguments.sources) {
-    absl::StatusOr<SurfacePart> part = ReadPart(source, arguments.patch_nodes);
+    absl::StatusOr<SurfacePart> part = ReadPart(source, arguments);
     if (!part.ok()) return part.status();
     surface.parts.push_back(*std::move(part));
   }
-  if (arguments.order != 0 && !Has<Mesh>(surface)) Warn("--order applies to mesh files only");
+  if (!Has<Mesh>(surface)) {
+    for (const std::string& flag : arguments.MeshFlags())
+      Warn(flag + " applies to mesh files only");
+  }
   if (!arguments.patch_nodes.empty() && !Has<TrianglePatches>(surface)) {
     Warn("--patch-nodes applies to .npy triangle patches only");
   }
-  absl::StatusOr<Geometry> geometry = client.Register(std::move(surface));
+  absl::StatusOr<Geometry> geometry = client.Register(std::move(surface), options);
   if (!geometry.ok()) return NameThePart(geometry.status(), arguments);
   return geometry;
 }

@@ -18,7 +18,8 @@ bool IsGeometryId(const std::string& source);
 std::string GeometryName(const GeometryArguments& arguments);
 
 // Reads the files and registers the surface, or finds the id.
-absl::StatusOr<Geometry> LoadGeometry(const Client& client, const GeometryArguments& arguments);
+absl::StatusOr<Geometry> LoadGeometry(const Client& client, const GeometryArguments& arguments,
+                                      const RegisterOptions& options = {});
 
 }  // namespace layerpot::cli
 

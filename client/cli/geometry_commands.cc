@@ -40,6 +40,29 @@ std::string Line(const std::string& label, const absl::AlphaNum& value) {
   return absl::StrFormat("%-16s %s\n", label, value.Piece());
 }
 
+// A line for each kind of repair that was made, and of flaw that is left.
+std::string DescribeFlaws(const GeometryInfo& info) {
+  std::string text;
+  for (const auto& [label, count] : {std::pair("non-manifold", info.non_manifold_edge_count),
+                                     std::pair("misoriented", info.misoriented_edge_count)}) {
+    if (count > 0) text += Line(label, Count(count, "edge"));
+  }
+  for (const auto& [label, count] : {std::pair("duplicate faces", info.duplicate_face_count),
+                                     std::pair("welded vertices", info.repairs.welded_vertex_count),
+                                     std::pair("dropped faces", info.repairs.dropped_face_count),
+                                     std::pair("split faces", info.repairs.split_face_count),
+                                     std::pair("flipped faces", info.repairs.flipped_face_count)}) {
+    if (count > 0) text += Line(label, count);
+  }
+  return text;
+}
+
+std::string DescribeVolume(const GeometryInfo& info) {
+  if (info.open_edge_count > 0) return "none (the surface is open)";
+  if (info.misoriented_edge_count > 0) return "none (the normals disagree)";
+  return absl::StrFormat("%.12g", info.volume);
+}
+
 std::string Describe(const GeometryInfo& info) {
   std::string text = Line("id", info.id);
   text += Line("patches", info.patch_count);
@@ -50,15 +73,18 @@ std::string Describe(const GeometryInfo& info) {
   }
   text += Line("bodies", info.body_count);
   text += Line("open edges", info.open_edge_count);
+  text += DescribeFlaws(info);
   text += Line("area", absl::StrFormat("%.12g", info.area));
-  if (info.open_edge_count == 0) text += Line("volume", absl::StrFormat("%.12g", info.volume));
+  text += Line("volume", DescribeVolume(info));
   text += Line("box", FormatPoint(info.box_min) + " to " + FormatPoint(info.box_max));
   text += Line("diameter", absl::StrFormat("%.3g", info.diameter));
   text += Line("largest patch", absl::StrFormat("%.3g", info.max_patch_diameter));
+  text += Line("aspect ratio", absl::StrFormat("%.5g (worst)", info.max_aspect_ratio));
+  text += Line("edge angle", absl::StrFormat("%.3g degrees (largest)", info.max_edge_angle));
   text += Line("surface error", absl::StrFormat("%.2g (estimated)", info.surface_error));
   text += Line("factorizations", info.factorization_count);
   text += Line("memory", FormatBytes(info.memory_bytes));
-  for (const std::string& note : info.notes) text += Line("note", note);
+  if (info.persistent) text += Line("stored", "yes");
   return text;
 }
 
@@ -108,11 +134,17 @@ absl::Status RunNodes(const Client& client, const Arguments& arguments) {
 }
 
 absl::Status RunRegister(const Client& client, const Arguments& arguments) {
-  const absl::StatusOr<Geometry> geometry = LoadGeometry(client, arguments.geometry);
+  const absl::StatusOr<Geometry> geometry =
+      LoadGeometry(client, arguments.geometry, {.persist = true});
   if (!geometry.ok()) return geometry.status();
   PrintNotes(geometry->info());
   if (!arguments.server.addresses.has_value()) {
     Warn("without --server, the geometry is gone when this command ends");
+  } else if (!geometry->info().persistent) {
+    Note(IsGeometryId(arguments.geometry.sources[0])
+             ? "the geometry is not in the server's store; to keep it, register its files"
+             : "the server has no --store, so the geometry lasts only until it is evicted or the "
+               "server stops");
   }
   return Print(geometry->info().id + "\n");
 }
@@ -123,8 +155,9 @@ absl::Status RunList(const Client& client, const Arguments& arguments) {
   if (!arguments.server.addresses.has_value()) Warn("without --server, there is nothing to list");
   std::string text;
   for (const GeometryInfo& info : *geometries) {
-    absl::StrAppendFormat(&text, "%s  %8d patches  %9d nodes  %12s\n", info.id, info.patch_count,
-                          info.node_count, FormatBytes(info.memory_bytes));
+    absl::StrAppendFormat(&text, "%s  %8d patches  %9d nodes  %12s%s\n", info.id, info.patch_count,
+                          info.node_count, FormatBytes(info.memory_bytes),
+                          info.persistent ? "  stored" : "");
   }
   return Print(text);
 }
@@ -132,6 +165,7 @@ absl::Status RunList(const Client& client, const Arguments& arguments) {
 absl::Status RunInfo(const Client& client, const Arguments& arguments) {
   const absl::StatusOr<Geometry> geometry = LoadGeometry(client, arguments.geometry);
   if (!geometry.ok()) return geometry.status();
+  PrintNotes(geometry->info());
   const absl::StatusOr<std::string> densities = DescribeDensities(*geometry, arguments);
   if (!densities.ok()) return densities.status();
   return Print(Describe(geometry->info()) + *densities);

@@ -16,6 +16,7 @@ void Note(const std::string& message) { std::cerr << "layerpot: note: " << messa
 
 void PrintNotes(const GeometryInfo& geometry) {
   for (const std::string& note : geometry.notes) Note(note);
+  for (const std::string& warning : geometry.warnings) Warn(warning);
 }
 
 absl::Status At(const std::string& place, const absl::Status& status) {

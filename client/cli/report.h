@@ -16,6 +16,7 @@ void PrintError(const absl::Status& status);
 void Warn(const std::string& message);
 // Something worth knowing.
 void Note(const std::string& message);
+// What was done to the surface, and what may be wrong with it.
 void PrintNotes(const GeometryInfo& geometry);
 
 // The same error, with "place: " in front.

@@ -6,7 +6,6 @@
 #include <memory>
 
 #include "absl/status/statusor.h"
-#include "client/cli/arguments.h"
 #include "client/cli/connection_flags.h"
 #include "layerpot/client.h"
 #include "server/server.h"
@@ -21,12 +20,6 @@ struct Session {
 
 // INVALID_ARGUMENT means bad usage.
 absl::StatusOr<Session> OpenSession(const ConnectionFlags& arguments);
-
-template <typename Flags>
-absl::StatusOr<Session> OpenSession(const Flags& flags) {
-  return OpenSession(
-      ConnectionFlags{.addresses = flags.addresses, .threads = flags.threads, .connect = {}});
-}
 
 }  // namespace layerpot::cli
 

@@ -109,8 +109,7 @@ class SurfaceBuilder {
     if (!selection_ && (left_out > 0 || (added > 0 && listed > 0))) {
       mesh.notes.push_back(fmt::format(
           "the surface is the boundary of the volume mesh, which adds {} faces to the file's "
-          "surface elements and leaves out {} inside the volume; name a physical group for "
-          "another surface",
+          "surface elements and leaves out {} inside the volume; --group picks another surface",
           added, left_out));
     }
     if (mesh.vertex_counts == mesh.corner_counts) mesh.vertex_counts.clear();
