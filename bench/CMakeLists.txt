@@ -7,3 +7,7 @@ target_link_libraries(layerpot-bench
 set_source_files_properties(harness.cc service.cc PROPERTIES COMPILE_DEFINITIONS
   "LAYERPOT_CLI=\"$<TARGET_FILE:layerpot>\";LAYERPOT_SERVER=\"$<TARGET_FILE:layerpot-server>\";LAYERPOT_FMM3D_SCRIPT=\"${CMAKE_CURRENT_SOURCE_DIR}/fmm3d_baseline.py\"")
 add_dependencies(layerpot-bench layerpot layerpot-server)
+
+find_package(fmt CONFIG REQUIRED)
+add_executable(layerpot-bench-readers readers.cc)
+target_link_libraries(layerpot-bench-readers PRIVATE layerpot::io fmt::fmt)

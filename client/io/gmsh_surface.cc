@@ -132,6 +132,7 @@ class SurfaceBuilder {
   void FindRepeats() {
     // By an element's sorted nodes and its number of corners.
     absl::flat_hash_map<std::vector<std::uint32_t>, const GmshElement*> first_listed;
+    first_listed.reserve(content_.elements.size());
     for (const GmshElement& element : content_.elements) {
       const std::span<const std::uint32_t> nodes = content_.NodesOf(element);
       std::vector<std::uint32_t> key(nodes.begin(), nodes.end());

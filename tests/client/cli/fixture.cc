@@ -14,6 +14,7 @@ namespace layerpot::testing {
 
 void CliTest::SetUp() {
   ASSERT_NE(mkdtemp(folder_.data()), nullptr);
+  unsetenv("LAYERPOT_SERVER");
   Write("tet.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n");
   Write("inside.csv", "0.2,0.2,0.2\n");
 }

@@ -147,6 +147,13 @@ TEST(PublishedMeshes, HaveTheirKnownCounts) {
                           {"spot_control_mesh.obj", 188, 160 + 16 + 4, 160 * 4 + 16 * 5 + 4 * 3},
                           {"spot_quadrangulated.obj", 2930, 2928, 2928 * 4},
                           {"spot_triangulated.obj", 2930, 5856, 5856 * 3},
+                          {"bunny.off", 3485, 6966, 6966 * 3},
+                          {"featuretype.STL", 3476 * 3, 3476, 3476 * 3},
+                          {"multibody.stl", 32 * 3, 32, 32 * 3},
+                          {"featuretype.ply", 5096, 3476, 3476 * 3},
+                          {"octagonal_pocket.ply", 1658, 3262, 3262 * 3},
+                          {"1bpi.face", 3046, 6088, 6088 * 3},
+                          {"cond_air_1x1.qui", 171 * 4, 171, 171 * 4},
                           {"gmsh_test1.msh", 1433, 318, 318 * 10},
                           {"cow_new.msh", 1358, 339, 339 * 9},
                           {"lens_r00_gmshv4.msh", 2946, 1472, 1472 * 6}}) {

@@ -5,6 +5,8 @@
 
 #include <array>
 #include <cmath>
+#include <cstdint>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
@@ -12,6 +14,8 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "client/io/gmsh_elements.h"
+#include "client/io/gmsh_solids.h"
+#include "client/io/read.h"
 #include "tests/client/io/matchers.h"
 
 namespace layerpot::io {
@@ -19,6 +23,7 @@ namespace {
 
 using ::testing::DoubleNear;
 using ::testing::ElementsAre;
+using ::testing::ElementsAreArray;
 using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 using ::testing::Pointwise;
@@ -43,12 +48,27 @@ std::string Wedge(const std::string& form) {
       .bytes;
 }
 
-std::vector<double> FacePoints(const Mesh& mesh) {
-  std::vector<double> points;
-  for (const std::size_t i : mesh.indices) {
-    points.insert(points.end(), &mesh.vertices[3 * i], &mesh.vertices[3 * i] + 3);
+absl::StatusOr<Mesh> ReadData(const std::string& name, const MeshOptions& options) {
+  return ReadMesh(LAYERPOT_SOURCE_DIR "/tests/client/io/data/" + name + ".msh", options);
+}
+
+// Inside the polygons of the faces' corners, if their normals point outward.
+double Volume(const Mesh& mesh) {
+  const std::vector<double> points = FacePoints(mesh);
+  const std::vector<std::uint32_t>& sizes =
+      mesh.vertex_counts.empty() ? mesh.corner_counts : mesh.vertex_counts;
+  double sum = 0;
+  const double* a = points.data();
+  for (std::size_t face = 0; face < sizes.size(); a += 3 * sizes[face++]) {
+    for (std::size_t corner = 2; corner < mesh.corner_counts[face]; ++corner) {
+      const double* b = a + 3 * (corner - 1);
+      const double* c = b + 3;
+      for (int i = 0; i < 3; ++i) {
+        sum += a[i] * (b[(i + 1) % 3] * c[(i + 2) % 3] - b[(i + 2) % 3] * c[(i + 1) % 3]);
+      }
+    }
   }
-  return points;
+  return sum / 6;
 }
 
 TEST(Gmsh, NodesKeepTheFilesOrder) {
@@ -137,6 +157,89 @@ TEST(Gmsh, RefusalsNameTheLineAndTheCause) {
   };
   for (const auto& [from, to, message] : cases) {
     EXPECT_THAT(Refusal(Gmsh(absl::StrReplaceAll(kVersion2, {{from, to}}))), HasSubstr(message));
+  }
+}
+
+TEST(Gmsh, AVolumeMeshGivesItsBoundaryAndGroupsGiveTheirs) {
+  for (const char* name : {"tower_22_ascii", "tower_41_binary"}) {
+    SCOPED_TRACE(name);
+    const Mesh whole = Accepted(ReadData(name, {}));
+    EXPECT_THAT(whole.vertex_counts, UnorderedElementsAre(6, 6, 9, 9, 9, 9, 9, 9));
+    EXPECT_NEAR(Volume(whole), 1.5, 1e-14);
+    EXPECT_THAT(whole.notes, ElementsAre(HasSubstr("adds 8 faces")));
+    EXPECT_NEAR(Volume(Accepted(ReadData(name, {.groups = {"body"}}))), 0.5, 1e-14);
+    EXPECT_NEAR(Volume(Accepted(ReadData(name, {.groups = {"2"}}))), 0.5, 1e-14);
+    EXPECT_NEAR(Volume(Accepted(ReadData(name, {.groups = {"body", "tower"}}))), 1.5, 1e-14);
+    EXPECT_THAT(Accepted(ReadData(name, {.groups = {"ceiling"}})).vertex_counts, ElementsAre(6));
+    EXPECT_THAT(Refusal(ReadData(name, {.groups = {"roof"}})),
+                HasSubstr(R"("roof"; it has "ceiling", "body", "tower")"));
+  }
+}
+
+// Version 2.2 lists the turned element as Gmsh turns it, while 4.1 only marks its group.
+TEST(Gmsh, AGroupMayTurnItsSurfaceOver) {
+  const MeshOptions options = {.groups = {"floor, turned over"}};
+  const std::vector<double> expected = FacePoints(Accepted(Gmsh(Wedge("22_binary"))));
+  const std::vector<double> turned = FacePoints(Accepted(ReadData("wedge_22_binary", options)));
+  EXPECT_THAT(turned, ::testing::Not(ElementsAreArray(expected.data(), 18)));
+  EXPECT_EQ(FacePoints(Accepted(ReadData("wedge_41_binary", options))), turned);
+}
+
+TEST(Gmsh, NodeDataFollowsTheVertices) {
+  for (const char* name : {"tower_22_ascii", "tower_41_binary"}) {
+    const Mesh mesh = Accepted(ReadData(name, {.field = "f"}));
+    ASSERT_TRUE(mesh.field.has_value());
+    for (const std::size_t i : mesh.indices) {
+      const double* r = &mesh.vertices[3 * i];
+      EXPECT_NEAR(mesh.field->values[i], r[0] + 2 * r[1] + 3 * r[2], 1e-13);
+    }
+    EXPECT_THAT(Refusal(ReadData(name, {.field = "g"})), HasSubstr(R"("g"; it has "f")"));
+  }
+}
+
+TEST(Gmsh, ElementDataReachesTheBoundaryThroughRepeatsAndTimeSteps) {
+  // One tetrahedron that is inside out, in two groups, and a triangle on it.
+  const std::string mesh =
+      "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n"
+      "$EndNodes\n$Elements\n3\n1 2 1 5 1 3 2\n2 4 1 1 1 3 2 4\n3 4 1 2 1 3 2 4\n$EndElements\n";
+  const auto step = [](int number, int count, const char* values) {
+    return absl::StrCat("$ElementData\n1\n\"q\"\n1\n0.0\n3\n", number, "\n1\n", count, "\n", values,
+                        "$EndElementData\n");
+  };
+  const auto read = [&](const std::string& data) {
+    return ParseGmsh({"a.msh", mesh + data}, {.field = "q"});
+  };
+  const Mesh result = Accepted(read(step(1, 1, "3 9\n") + step(0, 2, "3 8\n1 7\n")));
+  EXPECT_NEAR(Volume(result), 1.0 / 6, 1e-15);
+  ASSERT_TRUE(result.field.has_value());
+  EXPECT_THAT(result.field->values, ElementsAre(7, 9, 8, 9, 8, 9, 8, 9));
+  EXPECT_THAT(Refusal(read(step(0, 1, "1 7\n"))), HasSubstr("no finite value on element 2"));
+  EXPECT_THAT(Refusal(read(step(0, 2, "3 7\n3 8\n"))), HasSubstr("two different values"));
+}
+
+// Every node on an edge belongs to two faces, which run along it in opposite directions, and every
+// node inside a face belongs to that alone.
+TEST(GmshSolids, FacesOfEveryTypeFitTogether) {
+  for (int number = 0; number < 140; ++number) {
+    const auto type = FindGmshElementType(number);
+    if (!type || type->solid == GmshSolid::kNone) continue;
+    std::set<std::vector<int>> sides;
+    std::set<int> inner;
+    for (const GmshSolidFace& face : FacesOfSolid(*type)) {
+      const int corners = face.type.corner_count;
+      const int per_side = type->degree - 1;
+      for (int c = 0; c < corners; ++c) {
+        std::vector<int> side = {face.nodes[c]};
+        for (int k = 0; k < per_side; ++k) side.push_back(face.nodes[corners + c * per_side + k]);
+        side.push_back(face.nodes[(c + 1) % corners]);
+        if (sides.erase({side.rbegin(), side.rend()}) == 0) sides.insert(side);
+      }
+      for (int k = corners * type->degree; k < face.type.node_count; ++k) {
+        EXPECT_TRUE(inner.insert(face.nodes[k]).second) << number;
+      }
+      EXPECT_THAT(face.nodes, ::testing::Each(::testing::Lt(type->node_count))) << number;
+    }
+    EXPECT_THAT(sides, IsEmpty()) << number;
   }
 }
 

@@ -6,8 +6,10 @@
 #include <gmock/gmock.h>
 
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
+#include "client/io/mesh.h"
 
 namespace layerpot::io {
 
@@ -24,6 +26,15 @@ template <typename T>
 T Accepted(const absl::StatusOr<T>& result) {
   EXPECT_TRUE(result.ok()) << result.status();
   return result.value_or(T());
+}
+
+// The vertices of each face in turn, with shape (n, 3).
+inline std::vector<double> FacePoints(const Mesh& mesh) {
+  std::vector<double> points;
+  for (const std::size_t i : mesh.indices) {
+    points.insert(points.end(), &mesh.vertices[3 * i], &mesh.vertices[3 * i] + 3);
+  }
+  return points;
 }
 
 }  // namespace layerpot::io

@@ -1,6 +1,6 @@
-// The source of the tower_*.msh files here, which Gmsh 4.15 wrote with `gmsh tower.geo -`.
-// Two quadratic prisms of height 1 and 2, one on the other, with no surface elements but those between them.
-// The field "f" is x + 2y + 3z at the nodes.
+// The source of the tower_*.msh files here: two quadratic prisms of height 1 and 2, one on the
+// other, with no surface element but the one between them. Gmsh 4.15 wrote the files through
+// gmsh.view.write, with a view "f" of x + 2y + 3z from gmsh.view.addHomogeneousModelData.
 Point(1) = {0, 0, 0};
 Point(2) = {1, 0, 0};
 Point(3) = {0, 1, 0};
@@ -20,12 +20,3 @@ Physical Volume("tower") = {lower[1], upper[1]};
 
 Mesh.ElementOrder = 2;
 Mesh 3;
-Plugin(NewView).Run;
-Plugin(ModifyComponents).Expression0 = "x + 2 * y + 3 * z";
-Plugin(ModifyComponents).Run;
-View[0].Name = "f";
-Mesh.MshFileVersion = 2.2;
-Save View[0] "tower_22_ascii.msh";
-Mesh.MshFileVersion = 4.1;
-Mesh.Binary = 1;
-Save View[0] "tower_41_binary.msh";
