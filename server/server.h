@@ -9,10 +9,15 @@
 
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
+#include "server/ops/security_options.h"
 
 namespace grpc {
 class Channel;
 }  // namespace grpc
+
+namespace layerpot::ops {
+class Log;
+}  // namespace layerpot::ops
 
 namespace layerpot::server {
 
@@ -21,12 +26,28 @@ inline constexpr int kMaxThreads = 1024;
 struct ServerOptions {
   // HOST:PORT, where port 0 picks a free one. If empty, the server opens no socket.
   std::string listen = {};
-  // Compute threads, up to kMaxThreads. 0 means one a processor.
+  // Compute threads, up to kMaxThreads. 0 follows the container's quota, or the processors.
   int threads = 0;
-  // Past this, the densities and potentials least recently used are forgotten.
-  std::size_t cache_bytes = std::size_t{2} << 30;
+  // Bounds all that the server holds for its clients. 0 follows the container's limit.
+  std::size_t memory_bytes = 0;
+  // Where geometries that ask to persist are kept. If empty, none are.
+  std::string store_dir = {};
+  // HOST:PORT for Prometheus, or empty.
+  std::string metrics_listen = {};
+  ops::SecurityOptions security = {};
+  // Allows listening beyond loopback with no `security`.
+  bool insecure = false;
+  // Ends a connection without calls, and a call whose client neither sends nor reads.
+  absl::Duration idle_timeout = absl::Minutes(10);
+  // A client is pinged after this much silence, and is dropped after as much again.
+  absl::Duration keepalive = absl::Seconds(30);
+  // After this, a client must connect anew for new calls, and so may find new replicas.
+  absl::Duration max_connection_age = absl::InfiniteDuration();
+  // May be null. It must outlive the server.
+  ops::Log* log = nullptr;
 };
 
+// Thread-safe.
 class Server {
  public:
   // INVALID_ARGUMENT for bad options, and UNAVAILABLE if it cannot listen.
@@ -34,13 +55,19 @@ class Server {
   // Shuts down with no grace.
   ~Server();
 
-  // HOST:PORT with the real port, or empty if there is no socket.
+  // HOST:PORT with the real port, or empty if there is no such socket.
   const std::string& address() const;
+  const std::string& metrics_address() const;
 
-  // A channel that needs no socket. Its calls fail after the shutdown.
+  // A channel that needs no socket and no credentials. Its calls fail after the shutdown.
   std::shared_ptr<grpc::Channel> InProcessChannel();
 
-  // Refuses new calls, cancels those still open after `grace`, and waits for their handlers.
+  // Takes up token and certificate files that have changed. A bad one is logged, and changes
+  // nothing.
+  void ReloadCredentials();
+
+  // Reports NOT_SERVING, refuses new calls, cancels those still open after `grace`, and waits for
+  // their handlers. A second call may shorten the grace of the first.
   void Shutdown(absl::Duration grace);
 
  private:

@@ -28,7 +28,7 @@ absl::StatusOr<Session> OpenSession(const ConnectionFlags& arguments) {
   }
   // This server has one job, which needs all that it uploads.
   auto embedded = server::Server::Start(
-      {.threads = arguments.threads, .cache_bytes = std::numeric_limits<std::size_t>::max()});
+      {.threads = arguments.threads, .memory_bytes = std::numeric_limits<std::size_t>::max()});
   if (!embedded.ok()) return embedded.status();
   Client client = internal::Embedding::Connect((*embedded)->InProcessChannel()).With(limits);
   return Session{.embedded = *std::move(embedded), .client = std::move(client)};

@@ -1,1 +1,3 @@
-layerpot_test(client_test SOURCES client_test.cc LIBRARIES layerpot::client layerpot::server)
+layerpot_test(client_test
+  SOURCES client_test.cc replicas_test.cc
+  LIBRARIES layerpot::client layerpot::server layerpot::transport)

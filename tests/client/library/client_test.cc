@@ -211,16 +211,6 @@ TEST_P(ClientTest, ReportsAServerThatStopsHalfWay) {
   EXPECT_THAT(stream.Evaluate(Inside()).status(), Fails(kUnavailable, "lost the"));
 }
 
-TEST(ClientWithSmallCache, UploadsAnEvictedDensityAgainButNotForEver) {
-  const auto server = Must(server::Server::Start({.threads = 1, .cache_bytes = 1}));
-  const Geometry geometry =
-      Must(internal::Embedding::Connect(server->InProcessChannel()).Register(Tetrahedron()));
-  const Potential evicted = Must(geometry.Potential({.dlp = OnFaces(1)}));
-  const Potential too_large = Must(geometry.Potential({.slp = OnFaces(2), .dlp = OnFaces(3)}));
-  EXPECT_THAT(too_large.Evaluate(Inside()).status(), Fails(kResourceExhausted, "cache"));
-  EXPECT_THAT(Must(evicted.Evaluate(Inside())).values, ElementsAre(DoubleNear(-1, 1e-9)));
-}
-
 TEST(Connect, UsesTheFirstServerThatAnswers) {
   const auto live = StartServer();
   const std::string dead = StartServer()->address();

@@ -1,0 +1,25 @@
+find_package(gRPC CONFIG REQUIRED)
+find_package(OpenSSL REQUIRED COMPONENTS Crypto)
+find_package(PkgConfig REQUIRED)
+# Its CMake package would also ask for libcurl, which only the push gateway needs.
+pkg_check_modules(PROMETHEUS REQUIRED IMPORTED_TARGET prometheus-cpp-pull)
+
+add_library(layerpot_ops
+  call_monitor.cc
+  container.cc
+  guard.cc
+  health_check.cc
+  listen.cc
+  log.cc
+  metrics.cc)
+target_include_directories(layerpot_ops PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(layerpot_ops
+  PUBLIC layerpot::transport gRPC::grpc++ gRPC::grpc++_reflection absl::statusor absl::strings absl::synchronization
+         absl::time
+  PRIVATE absl::str_format OpenSSL::Crypto PkgConfig::PROMETHEUS layerpot::proto)
+add_library(layerpot::ops ALIAS layerpot_ops)
+
+# No code names the service's descriptor, so the linker would leave it out. Reflection serves it, and
+# the metrics take their labels from it.
+target_link_options(layerpot_ops INTERFACE
+  LINKER:--undefined=descriptor_table_layerpot_2fv1_2fservice_2eproto)
