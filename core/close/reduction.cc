@@ -39,10 +39,10 @@ void FindPotentials(int degree, const Vec3* moments, FieldValue* potentials) {
       const double down = 0.5 * (l - m + 1);
       const Vec3& upper_re = in[m < l ? m + 1 : 0];
       const Vec3& upper_im = in[m < l ? -m - 1 : 0];
-      out[m].value = inverse *
-               (up * (upper_im.x - upper_re.y) + down * (lower_im.x + lower_re.y) - m * in[-m].z);
-      out[-m].value = inverse *
-                (down * (lower_im.y - lower_re.x) - up * (upper_re.x + upper_im.y) + m * in[m].z);
+      out[m].value = inverse * (up * (upper_im.x - upper_re.y) + down * (lower_im.x + lower_re.y) -
+                                m * in[-m].z);
+      out[-m].value = inverse * (down * (lower_im.y - lower_re.x) - up * (upper_re.x + upper_im.y) +
+                                 m * in[m].z);
       lower_re = in[m];
       lower_im = in[-m];
     }

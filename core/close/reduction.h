@@ -9,8 +9,8 @@
 //
 // None of this is singular unless the target is near a side, and there edge_rule.h takes care. The
 // operators rho x grad and grad map harmonics to harmonics, so all integrals follow from one set of
-// moments, the contour integrals of G H(rho) dr, which every field shares. They also share the move from
-// harmonics about the target to those of the fit, which leaves one dot product a field.
+// moments, the contour integrals of G H(rho) dr, which every field shares. They also share the move
+// from harmonics about the target to those of the fit, which leaves one dot product a field.
 
 #ifndef CORE_CLOSE_REDUCTION_H_
 #define CORE_CLOSE_REDUCTION_H_

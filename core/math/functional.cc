@@ -104,7 +104,8 @@ void Contract(const double* entries, const double* coefficients, int count, doub
   const EntryTag d;
   for (int lane = 0; lane < kEntry; lane += kPart) {
     const auto add = [&](int i, Part sum) HWY_ATTR {
-      return hn::MulAdd(hn::Set(d, coefficients[i]), hn::LoadU(d, entries + kEntry * i + lane), sum);
+      return hn::MulAdd(hn::Set(d, coefficients[i]), hn::LoadU(d, entries + kEntry * i + lane),
+                        sum);
     };
     Part sums[kChains] = {hn::Zero(d), hn::Zero(d), hn::Zero(d), hn::Zero(d)};
     int i = count;
