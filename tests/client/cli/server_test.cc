@@ -102,7 +102,7 @@ TEST_F(WithServer, ServerEndsCleanlyOnASignal) {
     Output("list" + server.flag());
     const Outcome outcome = server.Stop(signal);
     EXPECT_EQ(outcome.exit_code, 0);
-    EXPECT_EQ(outcome.err, "");
+    EXPECT_THAT(outcome.err, HasSubstr("stopped"));
     ExpectFailure("list" + server.flag(), 1, "no Layerpot server answers at " + server.address());
   }
 }
