@@ -1,6 +1,6 @@
 find_package(Eigen3 3.4 CONFIG REQUIRED)
 find_package(hwy CONFIG REQUIRED)
-find_package(Threads REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
 
 # The kernels keep vectors in structs, which sizeless vector types do not allow.
 add_library(layerpot_hwy INTERFACE)
@@ -21,14 +21,14 @@ add_compile_options(-ffp-contract=off -fno-math-errno)
 
 layerpot_core_part(math SOURCES dense_solve.cc functional.cc harmonics.cc lazy.cc matrix.cc parallel.cc USES absl::function_ref)
 target_include_directories(layerpot_core_math PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(layerpot_core_math PRIVATE Eigen3::Eigen Threads::Threads)
+target_link_libraries(layerpot_core_math PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX)
 target_compile_definitions(layerpot_core_math PRIVATE EIGEN_DONT_PARALLELIZE)
 
 layerpot_core_part(quadrature SOURCES grid.cc series.cc USES layerpot_core_math)
 
 layerpot_core_part(geometry
   SOURCES cell.cc closest_point.cc element.cc input_check.cc layers.cc panel.cc patch_set.cc polygon.cc
-          seams.cc shapes.cc sphere_tree.cc stitch.cc surface.cc surface_density.cc survey.cc
+          seams.cc shapes.cc size_estimate.cc sphere_tree.cc stitch.cc surface.cc surface_density.cc survey.cc
   USES layerpot_core_quadrature absl::status absl::statusor absl::str_format absl::strings)
 
 layerpot_core_part(far

@@ -4,22 +4,31 @@ find_package(Threads REQUIRED)
 
 add_subdirectory(ops)
 
-add_library(layerpot_server
-  backend.cc
-  compute_queue.cc
+# All that answers a call, short of carrying it.
+add_library(layerpot_handlers STATIC
+  cache.cc
+  call.cc
+  catalog.cc
   content_id.cc
   convert.cc
   evaluation.cc
-  lru_cache.cc
+  handlers.cc
+  parsed_size.cc
+  process_memory.cc
   registry.cc
-  server.cc
-  service.cc
-  upload.cc window.cc)
-target_include_directories(layerpot_server PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(layerpot_server
-  PUBLIC layerpot::core layerpot::proto absl::flat_hash_map absl::flat_hash_set absl::function_ref
-         absl::statusor absl::strings absl::synchronization absl::time Threads::Threads
-  PRIVATE layerpot::ops OpenSSL::Crypto)
+  scheduler.cc
+  store.cc
+  store_file.cc
+  task.cc
+  upload.cc
+  window.cc)
+target_include_directories(layerpot_handlers PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(layerpot_handlers
+  PUBLIC layerpot::core layerpot::proto absl::function_ref absl::statusor absl::strings Threads::Threads
+  PRIVATE absl::cleanup absl::str_format OpenSSL::Crypto)
+
+add_library(layerpot_server backend.cc server.cc service.cc)
+target_link_libraries(layerpot_server PUBLIC layerpot_handlers absl::time PRIVATE layerpot::ops)
 add_library(layerpot::server ALIAS layerpot_server)
 
 add_executable(layerpot-server main.cc flags.cc)

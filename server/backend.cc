@@ -1,26 +1,61 @@
 #include "server/backend.h"
 
-#include "server/compute_queue.h"
+#include <chrono>
+#include <csignal>
+#include <limits>
+#include <thread>
+#include <utility>
+
+#include "core/math/parallel.h"
+#include "server/catalog.h"
+#include "server/handlers.h"
+#include "server/process_memory.h"
 #include "server/registry.h"
 #include "server/service.h"
+#include "server/store.h"
+#include "server/task.h"
 
 namespace layerpot::server {
+namespace {
+
+// Makes room for what gRPC buffers, which no task announces.
+void WatchMemory(const std::stop_token& stop, Cache& cache) {
+  while (!stop.stop_requested()) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+    // Tasks make the room for what they count, and know whose caches to spare.
+    if (cache.used() <= cache.budget()) cache.MakeRoom(std::numeric_limits<std::size_t>::max());
+  }
+}
+
+}  // namespace
 
 struct Backend::State {
-  explicit State(const BackendOptions& options)
-      : budget(options.memory_bytes),
-        registry(options.memory_bytes),
-        queue(options.threads),
-        service(registry, queue) {}
+  State(const BackendOptions& options, int threads, std::unique_ptr<Store> opened)
+      : resources(options.memory_bytes, threads,
+                  options.owns_process ? ProcessMemory::Open(threads) : nullptr),
+        store(std::move(opened)) {}
 
-  std::size_t budget;
-  Registry registry;
-  ComputeQueue queue;
-  Service service;
+  Resources resources;
+  std::unique_ptr<Store> store;
+  Registry registry{resources.cache()};
+  Catalog catalog{registry, store.get()};
+  Handlers handlers{resources, catalog};
+  Service service{handlers};
+  std::jthread watcher;
 };
 
 absl::StatusOr<std::unique_ptr<Backend>> Backend::Create(const BackendOptions& options) {
-  return std::unique_ptr<Backend>(new Backend(std::make_unique<State>(options)));
+  absl::StatusOr<std::unique_ptr<Store>> store = std::unique_ptr<Store>();
+  if (!options.store_dir.empty()) store = Store::Open(options.store_dir, options.on_event);
+  if (!store.ok()) return store.status();
+  auto state = std::make_unique<State>(
+      options, options.threads > 0 ? options.threads : core::ProcessorCount(), *std::move(store));
+  if (options.owns_process) {
+    // A limit on the size of files should fail a write, and not end the process.
+    std::signal(SIGXFSZ, SIG_IGN);
+    state->watcher = std::jthread(WatchMemory, std::ref(state->resources.cache()));
+  }
+  return std::unique_ptr<Backend>(new Backend(std::move(state)));
 }
 
 Backend::Backend(std::unique_ptr<State> state) : state_(std::move(state)) {}
@@ -28,6 +63,19 @@ Backend::~Backend() = default;
 
 grpc::Service* Backend::service() { return &state_->service; }
 
-Stats Backend::stats() const { return {.bytes_budget = state_->budget}; }
+Stats Backend::stats() const {
+  const Cache& cache = state_->resources.cache();
+  return {.targets = state_->handlers.targets(),
+          .cache_hits = state_->registry.hits(),
+          .cache_misses = state_->registry.misses(),
+          .evictions = cache.evictions(),
+          .memory_refusals = state_->resources.refusals(),
+          .bytes_used = cache.used(),
+          .bytes_budget = cache.budget(),
+          .open_streams = state_->handlers.open_streams(),
+          .geometries = state_->registry.geometry_count(),
+          .stored_geometries = state_->store != nullptr ? state_->store->size() : 0,
+          .waiting_tasks = state_->resources.scheduler().waiting()};
+}
 
 }  // namespace layerpot::server

@@ -5,33 +5,17 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <memory>
 #include <string>
-#include <utility>
-#include <vector>
 
 #include "absl/status/statusor.h"
+#include "server/event.h"
 
 namespace grpc {
 class Service;
 }  // namespace grpc
 
 namespace layerpot::server {
-
-// Something that an operator may want in the log.
-struct Event {
-  enum class Level { kInfo, kWarning };
-
-  Level level = Level::kInfo;
-  // A fixed word, such as "store_file_skipped".
-  std::string name;
-  // Names and values. A value may hold any bytes.
-  std::vector<std::pair<std::string, std::string>> fields = {};
-};
-
-// Called from any thread, and from several at once.
-using EventSink = std::function<void(const Event&)>;
 
 struct BackendOptions {
   // Bounds geometries, densities, all that is cached for them, and the buffers of open calls.
@@ -42,6 +26,9 @@ struct BackendOptions {
   std::string store_dir = {};
   // May be empty.
   EventSink on_event = {};
+  // Whether the process does nothing else. The budget then bounds its resident memory too, and its
+  // allocator and its handling of SIGXFSZ are set up for that.
+  bool owns_process = false;
 };
 
 struct Stats {

@@ -2,34 +2,45 @@
 
 #include <algorithm>
 #include <chrono>
-#include <span>
+#include <optional>
 #include <utility>
-#include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "core/engine.h"
 #include "server/convert.h"
 #include "server/limits.h"
 
 namespace layerpot::server {
 namespace {
 
-// Results are held back for a window, which is about two seconds of work and at most 24 messages.
-constexpr std::size_t kSlicesPerWindow = 24;
+using Clock = std::chrono::steady_clock;
+
+// The more targets a window has, the more neighbours each finds in it, and the longer the client
+// waits for its first results.
+constexpr std::size_t kMaxWindowTargets = std::size_t{1} << 17;
+constexpr std::size_t kMaxWindowBytes = 128 * kMebibyte;
+// A client that stops reading keeps its window, so each takes only this part of what is left.
+constexpr std::size_t kWindowShare = 16;
+
+// A message's results are held as a slice or a part, as a message, and as its bytes.
+constexpr std::size_t kCopiesOfMessage = 3;
+
+// One computation goes on for this many times as long as its first slice took. So a call whose
+// caches were evicted gets its work's worth from building them again.
+constexpr int kPayback = 4;
 
 std::span<const double> AsSpan(const google::protobuf::RepeatedField<double>& values) {
   return {values.data(), static_cast<std::size_t>(values.size())};
 }
 
 absl::StatusOr<DensityHandle> ResolveLayer(const v1::Layer& layer, const GeometryHandle& geometry,
-                                           Registry& registry) {
+                                           Registry& registry, Task& task) {
   switch (layer.source_case()) {
     case v1::Layer::kDensityId:
       return registry.FindDensity(geometry, layer.density_id());
     case v1::Layer::kConstant:
-      return registry.AddConstantDensity(geometry, layer.constant());
+      return registry.AddConstantDensity(task, geometry, layer.constant());
     case v1::Layer::kDensity:
-      return registry.AddDensity(geometry, AsSpan(layer.density().values()),
+      return registry.AddDensity(task, geometry, AsSpan(layer.density().values()),
                                  ToOptions(layer.density()));
     case v1::Layer::SOURCE_NOT_SET:
       break;
@@ -37,106 +48,138 @@ absl::StatusOr<DensityHandle> ResolveLayer(const v1::Layer& layer, const Geometr
   return DensityHandle{};
 }
 
-absl::StatusOr<std::vector<FieldHandles>> ResolveFields(const v1::EvaluateSetup& setup,
-                                                        const GeometryHandle& geometry,
-                                                        Registry& registry) {
-  std::vector<FieldHandles> fields;
-  for (const v1::Field& field : setup.fields()) {
-    const auto placed = [&](const char* layer, const absl::Status& status) {
-      return absl::Status(status.code(), absl::StrCat("fields[", fields.size(), "]", layer, ": ",
-                                                      status.message()));
-    };
-    absl::StatusOr<DensityHandle> slp = ResolveLayer(field.slp(), geometry, registry);
-    if (!slp.ok()) return placed(".slp", slp.status());
-    absl::StatusOr<DensityHandle> dlp = ResolveLayer(field.dlp(), geometry, registry);
-    if (!dlp.ok()) return placed(".dlp", dlp.status());
-    if (slp->density == nullptr && dlp->density == nullptr) {
-      return placed("", absl::InvalidArgumentError("a field needs an slp, a dlp or both"));
-    }
-    fields.push_back({.slp = *std::move(slp), .dlp = *std::move(dlp)});
-  }
-  return fields;
-}
-
-}  // namespace
-
-absl::StatusOr<Evaluation> Evaluation::Start(const v1::EvaluateSetup& setup, Registry& registry,
-                                             ComputeQueue& queue) {
-  if (absl::Status status = CheckUnderstood(setup); !status.ok()) return status;
-  core::EvaluateOptions options = ToOptions(setup);
-  options.threads = queue.threads();
-  if (absl::Status status = core::CheckOptions(options); !status.ok()) return status;
-  if (setup.fields().empty()) return absl::InvalidArgumentError("the set-up has no fields");
+absl::Status CheckSetup(const v1::EvaluateSetup& setup) {
   if (std::cmp_greater(setup.fields_size(), kMaxFields)) {
     return absl::ResourceExhaustedError(absl::StrCat("the set-up has ", setup.fields_size(),
                                                      " fields, but the limit is ", kMaxFields));
   }
+  if (absl::Status status = CheckUnderstood(setup); !status.ok()) return status;
+  if (absl::Status status = core::CheckOptions(ToOptions(setup)); !status.ok()) return status;
+  if (setup.fields().empty()) return absl::InvalidArgumentError("the set-up has no fields");
+  return absl::OkStatus();
+}
 
-  absl::StatusOr<GeometryHandle> geometry = registry.FindGeometry(setup.geometry_id());
+}  // namespace
+
+absl::StatusOr<Evaluation> Evaluation::Start(const v1::EvaluateSetup& setup, Catalog& catalog,
+                                             Task& task) {
+  if (absl::Status status = CheckSetup(setup); !status.ok()) return status;
+  absl::StatusOr<GeometryHandle> geometry = catalog.Find(task, setup.geometry_id());
   if (!geometry.ok()) return geometry.status();
-  const auto fields = ResolveFields(setup, *geometry, registry);
-  if (!fields.ok()) return fields.status();
-  absl::StatusOr<PotentialHandle> potential = registry.AddPotential(*geometry, *fields);
-  if (!potential.ok()) return potential.status();
-  return Evaluation(registry, queue, *std::move(geometry), *std::move(potential), options);
-}
 
-Evaluation::Evaluation(Registry& registry, ComputeQueue& queue, GeometryHandle geometry,
-                       PotentialHandle potential, const core::EvaluateOptions& options)
-    : registry_(&registry),
-      queue_(&queue),
-      geometry_(std::move(geometry)),
-      potential_(std::move(potential)),
-      options_(options),
-      // Its numbers, and one byte for its status.
-      bytes_per_target_(potential_.potential->scales().size_bytes() * (options.gradient ? 4 : 1) +
-                        1),
-      sizer_(queue.threads(), kResponseBytes / bytes_per_target_) {}
-
-v1::EvaluateReady Evaluation::Ready() const {
-  v1::EvaluateReady ready;
-  for (const double scale : potential_.potential->scales()) ready.add_scales(scale);
-  return ready;
-}
-
-absl::Status Evaluation::RunSlice(Window& window) {
-  const std::vector<double> points = window.NextSlice(sizer_.size());
-  absl::StatusOr<core::Results> results;
-  queue_->Run([&] {
-    const auto start = std::chrono::steady_clock::now();
-    results = potential_.potential->Evaluate(points, options_);
-    sizer_.Record(points.size() / 3, std::chrono::steady_clock::now() - start);
-  });
-  if (const std::size_t bytes = potential_.potential->memory_bytes(); bytes != weighed_bytes_) {
-    registry_->Reweigh(geometry_, potential_);
-    weighed_bytes_ = bytes;
+  Evaluation evaluation(setup, *std::move(geometry), catalog.registry(), task);
+  for (const v1::Field& field : setup.fields()) {
+    if (absl::Status status = evaluation.AddField(field); !status.ok()) return status;
   }
-  if (results.ok()) window.Record(*results);
-  return results.status();
+  // A new potential is small, and has the scales.
+  const auto potential = core::Potential::Create(evaluation.fields_);
+  if (!potential.ok()) return potential.status();
+  for (const double scale : (*potential)->scales()) evaluation.ready_.add_scales(scale);
+  return evaluation;
 }
 
-absl::Status Evaluation::Run(const v1::TargetBatch& batch, Sink sink,
-                             absl::FunctionRef<bool()> is_cancelled) {
+Evaluation::Evaluation(const v1::EvaluateSetup& setup, GeometryHandle geometry, Registry& registry,
+                       Task& task)
+    : registry_(&registry),
+      task_(&task),
+      geometry_(std::move(geometry)),
+      options_(ToOptions(setup)),
+      key_(absl::StrCat("potential;", core::ToleranceDigits(options_.tolerance), ";",
+                        options_.gradient)),
+      // Its numbers, and one byte for its status.
+      bytes_per_target_(setup.fields_size() * sizeof(double) * (options_.gradient ? 4 : 1) + 1),
+      sizer_(task.threads(), kResponseBytes / bytes_per_target_) {
+  options_.threads = task.threads();
+}
+
+absl::Status Evaluation::AddField(const v1::Field& field) {
+  const auto placed = [&](const char* layer, const absl::Status& status) {
+    return absl::Status(
+        status.code(), absl::StrCat("fields[", fields_.size(), "]", layer, ": ", status.message()));
+  };
+  const absl::StatusOr<DensityHandle> slp =
+      ResolveLayer(field.slp(), geometry_, *registry_, *task_);
+  if (!slp.ok()) return placed(".slp", slp.status());
+  const absl::StatusOr<DensityHandle> dlp =
+      ResolveLayer(field.dlp(), geometry_, *registry_, *task_);
+  if (!dlp.ok()) return placed(".dlp", dlp.status());
+  if (slp->density == nullptr && dlp->density == nullptr) {
+    return placed("", absl::InvalidArgumentError("a field needs an slp, a dlp or both"));
+  }
+  fields_.push_back({.slp = slp->density, .dlp = dlp->density});
+  absl::StrAppend(&key_, ";", slp->id, ",", dlp->id);
+  for (const Cache::Pin& pin : {slp->pin, dlp->pin}) {
+    if (pin != nullptr) density_pins_.push_back(pin);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Evaluation::RunSlices(Window& window) {
+  const Clock::time_point start = Clock::now();
+  absl::StatusOr<Derived<core::Potential>> potential = registry_->Derive<core::Potential>(
+      *task_, geometry_, key_, [this] { return core::Potential::Create(fields_); });
+  if (!potential.ok()) return potential.status();
+  potential_pins_ = potential->pins;
+
+  std::optional<Clock::time_point> end;
+  for (Clock::time_point now = start; !window.is_done() && (!end || now < *end);) {
+    const std::vector<double> points = window.NextSlice(sizer_.size());
+    const absl::StatusOr<core::Results> results = potential->object->Evaluate(points, options_);
+    if (!results.ok()) return results.status();
+    window.Record(*results);
+    task_->MarkProgress();
+    const Clock::time_point before = std::exchange(now, Clock::now());
+    sizer_.Record(points.size() / 3, now - before);
+    if (!end) end = now + kPayback * (now - start);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Evaluation::RunWindow(std::span<const double> targets, Sink sink) {
+  std::optional<Window> window;
+  while (!window || !window->is_done()) {
+    bool is_repeated = false;
+    absl::Status status = task_->Compute("the evaluation", [&] {
+      if (std::exchange(is_repeated, true)) sizer_.Restart();
+      if (!window) window.emplace(*geometry_.geometry, targets);
+      return RunSlices(*window);
+    });
+    if (!status.ok()) return status;
+  }
+  task_->cache().Touch(geometry_.pin);
+  for (const Cache::Pin& pin : density_pins_) task_->cache().Touch(pin);
+
+  const std::size_t per_message = kResponseBytes / bytes_per_target_;
+  for (std::size_t first = 0; first < window->size(); first += per_message) {
+    if (absl::Status status = sink(targets_done_ + first, window->Part(first, per_message));
+        !status.ok())
+      return status;
+  }
+  targets_done_ += window->size();
+  return absl::OkStatus();
+}
+
+absl::Status Evaluation::Run(const v1::TargetBatch& batch, Sink sink) {
   std::span<const double> rest = AsSpan(batch.points());
   if (absl::Status status = core::CheckTargets(rest, targets_done_); !status.ok()) return status;
   if (rest.empty()) return sink(targets_done_, {});
 
   options_.job_size = rest.size() / 3;
-  const std::size_t per_message = kResponseBytes / bytes_per_target_;
+  const Cache& cache = task_->cache();
+  const std::size_t each = bytes_per_target_ + Window::kOrderBytes;
   while (!rest.empty()) {
-    Window window(*geometry_.geometry,
-                  rest.first(std::min(rest.size(), 3 * kSlicesPerWindow * sizer_.size())));
-    while (!window.is_done()) {
-      if (is_cancelled()) return absl::CancelledError("the call was cancelled");
-      if (absl::Status status = RunSlice(window); !status.ok()) return status;
-    }
-    for (std::size_t first = 0; first < window.size(); first += per_message) {
-      if (absl::Status status = sink(targets_done_ + first, window.Part(first, per_message));
-          !status.ok())
-        return status;
-    }
-    targets_done_ += window.size();
-    rest = rest.subspan(3 * window.size());
+    const std::size_t left = cache.budget() - std::min(cache.budget(), cache.reserved());
+    const std::size_t most = std::clamp<std::size_t>(
+        std::min(kMaxWindowBytes, left / kWindowShare) / each, 1, kMaxWindowTargets);
+    // Windows of equal size, so that the last is not a small one.
+    const std::size_t windows = (rest.size() / 3 + most - 1) / most;
+    const std::size_t count = (rest.size() / 3 + windows - 1) / windows;
+
+    const absl::StatusOr<Cache::Reservation> room = task_->Reserve(
+        "the results", count * each + kCopiesOfMessage * std::min(count * each, kResponseBytes));
+    if (!room.ok()) return room.status();
+    if (absl::Status status = RunWindow(rest.first(3 * count), sink); !status.ok()) return status;
+    rest = rest.subspan(3 * count);
   }
   return absl::OkStatus();
 }

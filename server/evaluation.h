@@ -4,57 +4,66 @@
 #define SERVER_EVALUATION_H_
 
 #include <cstddef>
+#include <span>
+#include <string>
+#include <vector>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
-#include "core/types.h"
+#include "core/engine.h"
 #include "layerpot/v1/evaluate.pb.h"
-#include "server/compute_queue.h"
+#include "server/catalog.h"
 #include "server/registry.h"
 #include "server/slice_sizer.h"
+#include "server/task.h"
 #include "server/window.h"
 
 namespace layerpot::server {
 
-// Holds its potential, so that it runs on whatever is deleted. Not thread-safe.
+// Holds its geometry and densities, so that it runs on whatever is deleted. What it computes for
+// them it holds only while it computes, and builds again if that has been evicted. Not thread-safe.
 class Evaluation {
  public:
   // Takes the results of some targets and the number of the first within the call.
   using Sink = absl::FunctionRef<absl::Status(std::size_t first_target, const core::Results&)>;
 
-  // Checks `setup`, and finds or builds its potential. `registry` and `queue` must outlive the
+  // Checks `setup`, and finds or builds its densities. `catalog` and `task` must outlive the
   // result.
-  static absl::StatusOr<Evaluation> Start(const v1::EvaluateSetup& setup, Registry& registry,
-                                          ComputeQueue& queue);
+  static absl::StatusOr<Evaluation> Start(const v1::EvaluateSetup& setup, Catalog& catalog,
+                                          Task& task);
 
-  v1::EvaluateReady Ready() const;
+  const v1::EvaluateReady& ready() const { return ready_; }
 
   // The size of one target's results in a message.
   std::size_t bytes_per_target() const { return bytes_per_target_; }
 
   // Evaluates a batch, and passes its results to `sink` in order, in parts that each fit one
-  // message: at least one, even for an empty batch. An error from `sink` stops the work, as does
-  // `is_cancelled`, which is asked before each slice. The compute queue is free for other calls
-  // while `sink` runs.
-  absl::Status Run(const v1::TargetBatch& batch, Sink sink, absl::FunctionRef<bool()> is_cancelled);
+  // message: at least one, even for an empty batch. An error from `sink` stops the work. The call
+  // holds no turn to compute while `sink` runs.
+  absl::Status Run(const v1::TargetBatch& batch, Sink sink);
 
  private:
-  Evaluation(Registry& registry, ComputeQueue& queue, GeometryHandle geometry,
-             PotentialHandle potential, const core::EvaluateOptions& options);
+  Evaluation(const v1::EvaluateSetup& setup, GeometryHandle geometry, Registry& registry,
+             Task& task);
 
-  absl::Status RunSlice(Window& window);
+  absl::Status AddField(const v1::Field& field);
+  absl::Status RunWindow(std::span<const double> targets, Sink sink);
+  absl::Status RunSlices(Window& window);
 
   Registry* registry_;
-  ComputeQueue* queue_;
+  Task* task_;
   GeometryHandle geometry_;
-  PotentialHandle potential_;
   core::EvaluateOptions options_;
+  std::vector<core::Field> fields_;
+  // The potential's name in the registry.
+  std::string key_;
+  std::vector<Cache::Pin> density_pins_;
+  std::vector<Cache::Pin> potential_pins_;
+  v1::EvaluateReady ready_;
   std::size_t bytes_per_target_;
   SliceSizer sizer_;
   std::size_t targets_done_ = 0;
-  // The potential's size when the registry was last told.
-  std::size_t weighed_bytes_ = 0;
 };
 
 }  // namespace layerpot::server

@@ -4,41 +4,59 @@
 #ifndef SERVER_KEYED_MUTEX_H_
 #define SERVER_KEYED_MUTEX_H_
 
+#include <chrono>
+#include <condition_variable>
+#include <list>
+#include <map>
+#include <mutex>
 #include <string>
-#include <utility>
-
-#include "absl/base/thread_annotations.h"
-#include "absl/container/flat_hash_set.h"
-#include "absl/synchronization/mutex.h"
 
 namespace layerpot::server {
 
 class KeyedMutex {
  public:
-  // Holds `key` for its lifetime. Not reentrant.
-  class Lock {
+  class Ticket;
+
+ private:
+  using Queues = std::map<std::string, std::list<Ticket*>>;
+
+ public:
+  // A place in the queue for `key`. The first in the queue holds the lock. Not reentrant.
+  class Ticket {
    public:
-    Lock(KeyedMutex& owner, std::string key) : owner_(owner), key_(std::move(key)) {
-      absl::MutexLock lock(&owner_.mutex_);
-      while (!owner_.held_.insert(key_).second) owner_.released_.Wait(&owner_.mutex_);
+    Ticket(KeyedMutex& owner, const std::string& key) : owner_(owner) {
+      std::list<Ticket*> place = {this};
+      const std::lock_guard lock(owner_.mutex_);
+      queue_ = owner_.queues_.try_emplace(key).first;
+      queue_->second.splice(queue_->second.end(), place);
     }
-    Lock(const Lock&) = delete;
-    Lock& operator=(const Lock&) = delete;
-    ~Lock() {
-      absl::MutexLock lock(&owner_.mutex_);
-      owner_.held_.erase(key_);
-      owner_.released_.SignalAll();
+    Ticket(const Ticket&) = delete;
+    Ticket& operator=(const Ticket&) = delete;
+    ~Ticket() {
+      const std::lock_guard lock(owner_.mutex_);
+      queue_->second.remove(this);
+      if (queue_->second.empty()) {
+        owner_.queues_.erase(queue_);
+      } else {
+        queue_->second.front()->called_.notify_one();
+      }
+    }
+
+    // Whether it holds the lock, after waiting for that for at most `patience`.
+    bool Await(std::chrono::milliseconds patience) {
+      std::unique_lock lock(owner_.mutex_);
+      return called_.wait_for(lock, patience, [this] { return queue_->second.front() == this; });
     }
 
    private:
     KeyedMutex& owner_;
-    const std::string key_;
+    Queues::iterator queue_;
+    std::condition_variable called_;
   };
 
  private:
-  absl::Mutex mutex_;
-  absl::CondVar released_;
-  absl::flat_hash_set<std::string> held_ ABSL_GUARDED_BY(mutex_);
+  std::mutex mutex_;
+  Queues queues_;
 };
 
 }  // namespace layerpot::server

@@ -13,15 +13,21 @@ inline constexpr std::size_t kMaxRequestBytes = 64 * kMebibyte;
 // The arrays of one geometry, over all messages of its upload.
 inline constexpr std::size_t kMaxGeometryBytes = 2048 * kMebibyte;
 inline constexpr std::size_t kMaxParts = 65536;
+inline constexpr std::size_t kMaxPatches = 10'000'000;
 inline constexpr std::size_t kMaxFields = 1024;
-// Each open call has a thread.
+// Each open call has a thread. Streams leave some to the short calls, and to gRPC itself.
 inline constexpr int kMaxOpenCalls = 1024;
+inline constexpr std::size_t kMaxStreams = 900;
 inline constexpr std::size_t kMaxPageSize = 256;
 
 // What a streamed response aims at.
 inline constexpr std::size_t kResponseBytes = kMebibyte;
 // The results of EvaluateOnce. The rest of gRPC's default receive limit is left for the scales.
 inline constexpr std::size_t kMaxUnaryResultBytes = 4 * kMebibyte - 16 * kMaxFields;
+
+// Resident memory stays within the budget plus 128 MiB. Evictions start at the budget plus this,
+// and the rest is for what is allocated between two looks.
+inline constexpr std::size_t kProcessAllowance = 80 * kMebibyte;
 
 }  // namespace layerpot::server
 

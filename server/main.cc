@@ -49,6 +49,7 @@ int Serve(const Flags& flags, ops::Log& log) {
   const sigset_t signals = BlockSignals();
   ServerOptions options = flags.server;
   options.log = &log;
+  options.owns_process = true;
   const absl::StatusOr<std::unique_ptr<Server>> started = Server::Start(options);
   if (!started.ok()) {
     log.Write(ops::Log::Level::kError, "start_failed",

@@ -47,7 +47,8 @@ BackendOptions BackendOptionsOf(const ServerOptions& options, ops::Log& log) {
           .threads = options.threads != 0 ? options.threads
                                           : std::min(ops::DefaultThreads(resources), kMaxThreads),
           .store_dir = options.store_dir,
-          .on_event = on_event};
+          .on_event = on_event,
+          .owns_process = options.owns_process};
 }
 
 std::vector<ops::Reading> ReadingsOf(const Stats& stats, std::size_t open_calls) {

@@ -45,6 +45,8 @@ struct ServerOptions {
   absl::Duration max_connection_age = absl::InfiniteDuration();
   // May be null. It must outlive the server.
   ops::Log* log = nullptr;
+  // As in BackendOptions.
+  bool owns_process = false;
 };
 
 // Thread-safe.

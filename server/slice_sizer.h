@@ -1,4 +1,5 @@
-// How many targets a call may evaluate in one turn on the compute queue.
+// How many targets a call evaluates at a time. If it has to give way for lack of memory, it loses
+// the work of one such slice.
 
 #ifndef SERVER_SLICE_SIZER_H_
 #define SERVER_SLICE_SIZER_H_
@@ -15,8 +16,7 @@ class SliceSizer {
  public:
   using Seconds = std::chrono::duration<double>;
 
-  // Short enough that other calls and cancellations hardly wait, and long against the cost of a
-  // turn.
+  // Long against the time that threads wait for each other at its end.
   static constexpr Seconds kGoal{0.075};
   // Enough to keep all threads busy for most of a slice.
   static constexpr std::size_t kMinTargetsPerThread = 32;
@@ -30,12 +30,16 @@ class SliceSizer {
 
   std::size_t size() const { return size_; }
 
+  // Starts again from a single target, which needs the least memory.
+  void Restart() { size_ = 1; }
+
   // `count` is below size() at the end of a batch.
   void Record(std::size_t count, Seconds elapsed) {
     if (count < size_ && elapsed < kGoal) return;
     const double growth = kGoal / std::max(elapsed, kGoal / kMaxGrowth);
     const auto wanted = static_cast<std::size_t>(growth * static_cast<double>(count));
-    size_ = std::clamp(wanted - wanted % min_size_, min_size_, max_size_);
+    size_ =
+        std::clamp(wanted - wanted % min_size_, std::min(min_size_, kMaxGrowth * count), max_size_);
   }
 
  private:

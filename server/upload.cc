@@ -164,11 +164,11 @@ absl::StatusOr<core::SurfaceInput> ReceiveSurface(Reader<v1::RegisterGeometryReq
 }
 
 absl::StatusOr<ReceivedDensity> ReceiveDensity(Reader<v1::UploadDensityRequest> read,
-                                               const Registry& registry) {
+                                               GeometryFinder find) {
   ReceivedDensity density;
   const auto add = [&](const v1::UploadDensityRequest& request, bool is_first) {
     if (is_first) {
-      absl::StatusOr<GeometryHandle> geometry = registry.FindGeometry(request.geometry_id());
+      absl::StatusOr<GeometryHandle> geometry = find(request.geometry_id());
       if (!geometry.ok()) return geometry.status();
       density.geometry = *std::move(geometry);
       density.options = ToOptions(request.density());

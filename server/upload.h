@@ -3,6 +3,7 @@
 #ifndef SERVER_UPLOAD_H_
 #define SERVER_UPLOAD_H_
 
+#include <string>
 #include <vector>
 
 #include "absl/functional/function_ref.h"
@@ -19,6 +20,8 @@ namespace layerpot::server {
 template <typename Request>
 using Reader = absl::FunctionRef<bool(Request*)>;
 
+using GeometryFinder = absl::FunctionRef<absl::StatusOr<GeometryHandle>(const std::string& id)>;
+
 struct ReceivedDensity {
   GeometryHandle geometry;
   core::DensityOptions options;
@@ -28,7 +31,7 @@ struct ReceivedDensity {
 // Both fail unless the stream ends right after the message that says it is the last.
 absl::StatusOr<core::SurfaceInput> ReceiveSurface(Reader<v1::RegisterGeometryRequest> read);
 absl::StatusOr<ReceivedDensity> ReceiveDensity(Reader<v1::UploadDensityRequest> read,
-                                               const Registry& registry);
+                                               GeometryFinder find);
 
 }  // namespace layerpot::server
 

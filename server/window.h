@@ -1,8 +1,8 @@
 // Consecutive targets of a call, evaluated slice by slice in an order of their own.
 //
-// A slice is short, so that calls can take turns. If its targets lay all over the surface, each
-// would fetch other patches from memory. So a window of many slices is sorted in space first, and
-// its results are put back in the caller's order.
+// A slice is short, so that little is lost when it is stopped. If its targets lay all over the
+// surface, each would fetch other patches from memory. So a window of many slices is sorted in
+// space first, and its results are put back in the caller's order.
 
 #ifndef SERVER_WINDOW_H_
 #define SERVER_WINDOW_H_
@@ -17,6 +17,9 @@ namespace layerpot::server {
 
 class Window {
  public:
+  // What a window takes for each target, beside its results: its place, and a key while sorting.
+  static constexpr std::size_t kOrderBytes = 32;
+
   // `targets` has shape (n, 3), and must outlive this object.
   Window(const core::Geometry& geometry, std::span<const double> targets)
       : targets_(targets), order_(geometry.SpatialOrder(targets)) {}

@@ -1,13 +1,11 @@
 #include "core/math/parallel.h"
 
-#include <sched.h>
+#include <omp.h>
 
 #include <algorithm>
 #include <atomic>
 #include <exception>
 #include <mutex>
-#include <system_error>
-#include <thread>
 #include <vector>
 
 namespace layerpot::core {
@@ -34,26 +32,16 @@ std::optional<std::size_t> Take(std::vector<Run>& runs, std::size_t own) {
   return std::nullopt;
 }
 
-void ShareWithNewThreads(int seats, absl::FunctionRef<void(int)> work) {
-  std::vector<std::jthread> threads;
-  threads.reserve(seats);
-  try {
-    for (int seat = 1; seat < seats; ++seat) threads.emplace_back(work, seat);
-  } catch (const std::system_error&) {
-    // Those that did start take over the runs of the others.
-  }
-  work(0);
+void ShareWithOpenMp(int seats, absl::FunctionRef<void(int)> work) {
+#pragma omp parallel num_threads(seats)
+  work(omp_get_thread_num());
 }
 
 thread_local bool is_in_team = false;
 
 }  // namespace
 
-int ProcessorCount() {
-  cpu_set_t set;
-  if (sched_getaffinity(0, sizeof(set), &set) == 0) return CPU_COUNT(&set);
-  return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
-}
+int ProcessorCount() { return omp_get_num_procs(); }
 
 void ParallelRuns(std::size_t count, int threads, absl::FunctionRef<void(IndexSource)> work) {
   if (threads <= 0) threads = ProcessorCount();
@@ -91,7 +79,7 @@ void ParallelRuns(std::size_t count, int threads, absl::FunctionRef<void(IndexSo
     if (Supervisor* supervisor = Supervisor::Current()) {
       supervisor->Share(static_cast<int>(runs.size()), sit);
     } else {
-      ShareWithNewThreads(static_cast<int>(runs.size()), sit);
+      ShareWithOpenMp(static_cast<int>(runs.size()), sit);
     }
     if (error) std::rethrow_exception(error);
   }

@@ -1,4 +1,4 @@
-// Loops on several threads: the supervisor's if there is one, and otherwise new ones. `threads` is
+// Loops on several threads: the supervisor's if there is one, and otherwise OpenMP's. `threads` is
 // the most that are used at a time, and 0 means one a processor. A loop within a loop stays on its
 // thread. Each index is a checkpoint. The first exception ends the loop, and is thrown again on the
 // calling thread.

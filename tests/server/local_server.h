@@ -1,0 +1,62 @@
+// The server's handlers without gRPC, which no sanitizer can see into.
+
+#ifndef TESTS_SERVER_LOCAL_SERVER_H_
+#define TESTS_SERVER_LOCAL_SERVER_H_
+
+#include <algorithm>
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "server/handlers.h"
+
+namespace layerpot::server {
+
+// A client whose requests are all known beforehand.
+struct Script final : Transport {
+  std::optional<std::size_t> Receive() override {
+    if (next == requests.size()) return std::nullopt;
+    return requests[next].size();
+  }
+  std::string Take() override { return requests[next++]; }
+  bool Send(const google::protobuf::Message& response, bool /*is_last*/) override {
+    responses.push_back(response.SerializeAsString());
+    on_response();
+    return true;
+  }
+  bool IsCancelled() override { return is_cancelled(); }
+
+  std::vector<std::string> requests;
+  std::size_t next = 0;
+  std::vector<std::string> responses;
+  std::function<void()> on_response = [] {};
+  std::function<bool()> is_cancelled = [] { return false; };
+};
+
+struct LocalServer {
+  LocalServer(std::size_t memory_bytes, int threads, std::unique_ptr<Store> opened = nullptr)
+      : resources(memory_bytes, threads), store(std::move(opened)) {}
+
+  absl::Status Run(const std::string& method, Script& script) {
+    const auto methods = Handlers::Methods();
+    return handlers.Handle(*std::find_if(methods.begin(), methods.end(),
+                                         [&](const Handlers::Method& known) {
+                                           return std::string(known.path).ends_with("/" + method);
+                                         }),
+                           script);
+  }
+
+  Resources resources;
+  std::unique_ptr<Store> store;
+  Registry registry{resources.cache()};
+  Catalog catalog{registry, store.get()};
+  Handlers handlers{resources, catalog};
+};
+
+}  // namespace layerpot::server
+
+#endif  // TESTS_SERVER_LOCAL_SERVER_H_
