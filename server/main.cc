@@ -14,6 +14,7 @@
 #include "absl/time/time.h"
 #include "server/flags.h"
 #include "server/ops/health_check.h"
+#include "server/ops/listener.h"
 #include "server/ops/log.h"
 #include "server/server.h"
 
@@ -47,6 +48,7 @@ bool ToldToStop(const sigset_t& signals, absl::Duration timeout) {
 
 int Serve(const Flags& flags, ops::Log& log) {
   const sigset_t signals = BlockSignals();
+  ops::RaiseDescriptorLimit();
   ServerOptions options = flags.server;
   options.log = &log;
   options.owns_process = true;

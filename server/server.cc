@@ -24,8 +24,9 @@
 #include "server/limits.h"
 #include "server/ops/call_monitor.h"
 #include "server/ops/container.h"
+#include "server/ops/exposure.h"
 #include "server/ops/guard.h"
-#include "server/ops/listen.h"
+#include "server/ops/listener.h"
 #include "server/ops/log.h"
 #include "server/ops/metrics.h"
 
@@ -87,8 +88,6 @@ void ConfigureTransport(const ServerOptions& options, std::size_t memory_bytes,
   // gRPC would inflate a request without any bound.
   builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_DEFLATE, false);
   builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_GZIP, false);
-  // Otherwise a second server would share the port, and each would know half of the ids.
-  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   // Left to itself, gRPC buffers many MiB for each stream, outside the memory budget.
   builder.AddChannelArgument(GRPC_ARG_HTTP2_BDP_PROBE, 0);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, 256 << 10);
@@ -124,8 +123,10 @@ struct Server::State {
   absl::Time drain_deadline ABSL_GUARDED_BY(mutex) = absl::InfiniteFuture();
   absl::Status reload_error ABSL_GUARDED_BY(mutex);
   std::once_flag drained;
-  // Last, so that it stops before what its handlers use.
+  // Last, so that they stop before what the handlers use.
   std::unique_ptr<grpc::Server> server;
+  std::unique_ptr<grpc::experimental::ExternalConnectionAcceptor> acceptor;
+  std::unique_ptr<ops::Listener> listener;
 };
 
 absl::Status Server::State::Start(const ServerOptions& options) {
@@ -138,10 +139,17 @@ absl::Status Server::State::Start(const ServerOptions& options) {
   const ops::SecurityOptions& security = options.security;
   const bool may_expose =
       options.insecure || !security.tls_cert.empty() || !security.token_file.empty();
-  auto listen = ops::CheckListenAddress(options.listen, may_expose);
+  const auto listen = ops::CheckListenAddress(options.listen, may_expose);
   if (!listen.ok()) return listen.status();
   const auto metrics_listen = ops::CheckListenAddress(options.metrics_listen, may_expose);
   if (!metrics_listen.ok()) return metrics_listen.status();
+  // First, so that a second server does not touch the store.
+  std::unique_ptr<ops::Listener> port;
+  if (listen->has_value()) {
+    auto bound = ops::Listener::Bind(**listen);
+    if (!bound.ok()) return bound.status();
+    port = *std::move(bound);
+  }
 
   const BackendOptions backend_options = BackendOptionsOf(options, *log);
   auto new_backend = Backend::Create(backend_options);
@@ -169,18 +177,25 @@ absl::Status Server::State::Start(const ServerOptions& options) {
   interceptors.push_back(monitor->InterceptorFactory());
   builder.experimental().SetInterceptorCreators(std::move(interceptors));
   if (listen->has_value()) {
-    builder.AddListeningPort((*listen)->ToString(), guard->Credentials(), &(*listen)->port);
+    acceptor = builder.experimental().AddExternalConnectionAcceptor(
+        grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD,
+        guard->Credentials());
   }
   server = builder.BuildAndStart();
-  if (server == nullptr) {
-    return absl::UnavailableError(absl::StrCat(
-        "cannot listen on ", options.listen,
-        ": the port is taken or reserved, or the host is not an address of this machine"));
-  }
+  if (server == nullptr) return absl::InternalError("gRPC cannot start");
   server->GetHealthCheckService()->SetServingStatus(kServiceName, true);
   if (!listen->has_value()) return absl::OkStatus();
 
-  address = (*listen)->ToString();
+  listener = std::move(port);
+  address = listener->address().ToString();
+  const auto hand_over = [this](int socket) {
+    grpc::experimental::ExternalConnectionAcceptor::NewConnectionParameters connection;
+    connection.fd = socket;
+    acceptor->HandleNewConnection(&connection);
+  };
+  if (absl::Status status = listener->Start(hand_over, 2 * options.keepalive, *log); !status.ok()) {
+    return status;
+  }
   log->Write(Level::kInfo, "started",
              {{"listen", address},
               {"metrics_listen", metrics_address},
@@ -206,6 +221,7 @@ void Server::State::Drain() {
     return drain_deadline;
   };
   server->GetHealthCheckService()->Shutdown();
+  listener.reset();
   if (absl::Now() >= deadline()) {
     server->Shutdown(std::chrono::system_clock::now());
     return;

@@ -14,6 +14,11 @@ constexpr absl::Duration kShortestPause = absl::Milliseconds(50);
 constexpr absl::Duration kLongestPause = absl::Seconds(2);
 constexpr int kMaxCopies = 16;
 
+// A new connection may help. It reads the token file again, which may have been renewed.
+bool IsLoss(const absl::Status& status) {
+  return absl::IsUnavailable(status) || absl::IsUnauthenticated(status);
+}
+
 // So that the clients of a restarted server do not all return at once.
 absl::Duration Jitter(absl::Duration pause) {
   std::random_device source;
@@ -33,7 +38,7 @@ std::vector<Replica> Attempts::Candidates() {
 }
 
 void Attempts::Failed(const Replica& replica, const absl::Status& status) {
-  if (absl::IsUnavailable(status)) {
+  if (IsLoss(status)) {
     replicas_.Lose(replica);
     lost_.insert(replica.id);
     loss_ = status;
@@ -93,7 +98,7 @@ absl::Status RunOnAll(ReplicaSet& replicas, const Scope& scope, Call call,
       const absl::Status status = tasks[i].get();
       succeeded |= status.ok();
       if (!status.ok()) attempts.Failed(candidates[i], status);
-      if (!absl::IsUnavailable(status) && status.code() != harmless) error.Update(status);
+      if (!IsLoss(status) && status.code() != harmless) error.Update(status);
     }
     if (succeeded || !error.ok()) return error;
     if (absl::Status status = attempts.Recover(); !status.ok()) return status;

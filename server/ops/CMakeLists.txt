@@ -1,18 +1,31 @@
 find_package(gRPC CONFIG REQUIRED)
 find_package(OpenSSL REQUIRED COMPONENTS Crypto)
+find_package(Protobuf MODULE REQUIRED)
 find_package(PkgConfig REQUIRED)
 # Its CMake package would also ask for libcurl, which only the push gateway needs.
 pkg_check_modules(PROMETHEUS REQUIRED IMPORTED_TARGET prometheus-cpp-pull)
 
+# gRPC serves health, but shows neither its messages to a probe nor its descriptor to reflection.
+find_path(GRPC_PROTO_DIR grpc/health/v1/health.proto PATHS /usr/share/grpc-proto REQUIRED)
+set(health ${CMAKE_CURRENT_BINARY_DIR}/grpc/health/v1/health.pb)
+add_custom_command(
+  OUTPUT ${health}.cc ${health}.h
+  COMMAND protobuf::protoc -I ${GRPC_PROTO_DIR} --cpp_out=. grpc/health/v1/health.proto
+  COMMENT "Generating the health messages"
+  VERBATIM)
+
 add_library(layerpot_ops
+  ${health}.cc
   call_monitor.cc
   container.cc
+  exposure.cc
   guard.cc
   health_check.cc
-  listen.cc
+  listener.cc
   log.cc
   metrics.cc)
 target_include_directories(layerpot_ops PUBLIC ${PROJECT_SOURCE_DIR})
+target_include_directories(layerpot_ops SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(layerpot_ops
   PUBLIC layerpot::transport gRPC::grpc++ gRPC::grpc++_reflection absl::statusor absl::strings absl::synchronization
          absl::time

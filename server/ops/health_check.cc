@@ -3,6 +3,7 @@
 #include <grpcpp/client_context.h>
 #include <grpcpp/create_channel.h>
 #include <grpcpp/generic/generic_stub.h>
+#include <grpcpp/impl/codegen/proto_utils.h>
 #include <grpcpp/security/credentials.h>
 #include <grpcpp/security/tls_credentials_options.h>
 
@@ -12,14 +13,14 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/synchronization/notification.h"
+#include "grpc/health/v1/health.pb.h"
 #include "transport/address.h"
 #include "transport/credential_files.h"
 
 namespace layerpot::ops {
 namespace {
 
-// A grpc.health.v1.HealthCheckResponse with the status SERVING. Debian ships no header for it.
-constexpr char kServing[] = "\x08\x01";
+namespace v1 = grpc::health::v1;
 
 // The probe sends no secret, and the certificate need not name the loopback address.
 absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> Unverified(const std::string& tls_cert) {
@@ -42,20 +43,20 @@ absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> Unverified(const std::
 absl::Status CheckHealth(const std::string& listen, const SecurityOptions& security) {
   std::optional<transport::Address> address = transport::ParseAddress(listen);
   if (!address.has_value()) return absl::InvalidArgumentError("'" + listen + "' is not HOST:PORT");
-  if (address->host == "0.0.0.0" || address->host == "::") address->host = "localhost";
+  // [::] takes IPv4 too.
+  if (address->host == "0.0.0.0" || address->host == "::") address->host = "127.0.0.1";
   const auto credentials = security.tls_cert.empty() ? grpc::InsecureChannelCredentials()
                                                      : Unverified(security.tls_cert);
   if (!credentials.ok()) return credentials.status();
   grpc::ChannelArguments arguments;
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-  grpc::GenericStub stub(
+  grpc::TemplatedGenericStub<v1::HealthCheckRequest, v1::HealthCheckResponse> stub(
       grpc::CreateCustomChannel("dns:///" + address->ToString(), *credentials, arguments));
 
   grpc::ClientContext context;
   context.set_deadline(std::chrono::system_clock::now() + std::chrono::seconds(4));
-  grpc::Slice bytes;
-  const grpc::ByteBuffer request(&bytes, 1);
-  grpc::ByteBuffer response;
+  const v1::HealthCheckRequest request;
+  v1::HealthCheckResponse response;
   grpc::Status status;
   absl::Notification done;
   stub.UnaryCall(&context, "/grpc.health.v1.Health/Check", {}, &request, &response,
@@ -67,8 +68,7 @@ absl::Status CheckHealth(const std::string& listen, const SecurityOptions& secur
   if (!status.ok()) {
     return absl::UnavailableError(absl::StrCat(address->ToString(), ": ", status.error_message()));
   }
-  if (!response.DumpToSingleSlice(&bytes).ok() ||
-      std::string(bytes.begin(), bytes.end()) != kServing) {
+  if (response.status() != v1::HealthCheckResponse::SERVING) {
     return absl::UnavailableError(address->ToString() + " is not serving");
   }
   return absl::OkStatus();

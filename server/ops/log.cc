@@ -2,10 +2,12 @@
 
 #include <grpc/support/log.h>
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <cmath>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/time/clock.h"
@@ -27,6 +29,13 @@ void AppendQuoted(const std::string& text, std::string& line) {
     line += static_cast<char>(byte);
   }
   line += text.size() > kMaxTextBytes ? "...\"" : "\"";
+}
+
+// gRPC quotes headers when it traces calls, and when one is malformed.
+std::string WithoutTokens(const std::string& message) {
+  const std::string lower = absl::AsciiStrToLower(message);
+  const std::size_t start = std::min(lower.find("authorization"), lower.find("bearer"));
+  return start == std::string::npos ? message : message.substr(0, start) + "[redacted]";
 }
 
 }  // namespace
@@ -79,9 +88,9 @@ void CaptureGrpcLog(Log& log) {
   gpr_set_log_function([](gpr_log_func_args* entry) {
     // gRPC's errors are mostly a client's failed handshakes. It gives the rest only when asked.
     const bool error = entry->severity == GPR_LOG_SEVERITY_ERROR;
-    target.load()->WriteLimited(
-        error ? Log::Level::kWarning : Log::Level::kInfo, "grpc",
-        {{"source", absl::StrCat(entry->file, ":", entry->line)}, {"message", entry->message}});
+    target.load()->WriteLimited(error ? Log::Level::kWarning : Log::Level::kInfo, "grpc",
+                                {{"source", absl::StrCat(entry->file, ":", entry->line)},
+                                 {"message", WithoutTokens(entry->message)}});
   });
 }
 

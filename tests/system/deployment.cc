@@ -24,8 +24,13 @@ void Require(bool ok, const std::string& what) {
   if (!ok) throw std::runtime_error("cannot " + what);
 }
 
-std::vector<std::string> Words(const std::string& text) {
-  return absl::StrSplit(text, ' ', absl::SkipEmpty());
+std::vector<std::string> Command(const std::string& text) {
+  std::vector<std::string> words = absl::StrSplit(text, ' ', absl::SkipEmpty());
+  for (std::string& word : words) {
+    if (word == "layerpot") word = LAYERPOT_CLI;
+    if (word == "layerpot-server") word = LAYERPOT_SERVER;
+  }
+  return words;
 }
 
 sockaddr_in Loopback(int port) {
@@ -42,21 +47,16 @@ std::string ReadAddress(Process& server, const std::string& prefix) {
 }
 
 // Variables rather than flags, so that a test's flags win.
-std::vector<std::string> ServerCommand(const std::string& flags) {
-  std::vector<std::string> words = {"LAYERPOT_LISTEN=127.0.0.1:0", "LAYERPOT_THREADS=1",
-                                    "LAYERPOT_METRICS_LISTEN=127.0.0.1:0", LAYERPOT_SERVER};
-  for (const std::string& word : Words(flags)) words.push_back(word);
-  return words;
+std::vector<std::string> ServerCommand(const std::string& prefix, const std::string& flags) {
+  return Command(
+      "LAYERPOT_LISTEN=127.0.0.1:0 LAYERPOT_THREADS=1 LAYERPOT_METRICS_LISTEN=127.0.0.1:0 " +
+      prefix + " layerpot-server " + flags);
 }
 
 }  // namespace
 
 Outcome RunCommand(const std::string& command, const std::string& folder) {
-  std::vector<std::string> words = Words(command);
-  std::replace(words.begin(), words.end(), std::string("layerpot"), std::string(LAYERPOT_CLI));
-  std::replace(words.begin(), words.end(), std::string("layerpot-server"),
-               std::string(LAYERPOT_SERVER));
-  return Process(kEnv, words, folder).Wait();
+  return Process(kEnv, Command(command), folder).Wait();
 }
 
 bool Eventually(const std::function<bool()>& condition) {
@@ -92,8 +92,9 @@ std::string Socket::ReadToEnd() const {
   return bytes;
 }
 
-ServerProcess::ServerProcess(const std::string& flags, const std::string& folder)
-    : process_(kEnv, ServerCommand(flags), folder),
+ServerProcess::ServerProcess(const std::string& flags, const std::string& folder,
+                             const std::string& prefix)
+    : process_(kEnv, ServerCommand(prefix, flags), folder),
       address_(ReadAddress(process_, "listening on ")),
       metrics_address_(ReadAddress(process_, "metrics on ")) {}
 

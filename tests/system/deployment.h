@@ -35,10 +35,12 @@ class Socket {
   int descriptor_;
 };
 
-// A layerpot-server with one thread, and with metrics.
+// A layerpot-server with one thread, and with metrics. `prefix` holds variables, or a program that
+// is to run the server.
 class ServerProcess {
  public:
-  explicit ServerProcess(const std::string& flags = "", const std::string& folder = "/");
+  explicit ServerProcess(const std::string& flags = "", const std::string& folder = "/",
+                         const std::string& prefix = "");
 
   const std::string& address() const { return address_; }
   const std::string& metrics_address() const { return metrics_address_; }

@@ -3,6 +3,9 @@
 #include <gmock/gmock.h>
 
 #include <csignal>
+#include <cstdlib>
+#include <deque>
+#include <filesystem>
 #include <future>
 #include <optional>
 #include <string>
@@ -109,13 +112,16 @@ TEST(Metrics, FollowTheWork) {
   EXPECT_EQ(server.Metric({"layerpot_request_duration_seconds_count", "/Evaluate\""}), 1);
   EXPECT_EQ(server.Answers(), 3);
   EXPECT_EQ(server.Metric({"layerpot_open_calls"}), 0);
+  EXPECT_EQ(server.Metric({"layerpot_targets_total"}), 123);
+  EXPECT_EQ(server.Metric({"layerpot_geometries"}), 1);
+  for (const char* name :
+       {"layerpot_cache_hits_total", "layerpot_cache_bytes", "process_resident_memory_bytes"}) {
+    EXPECT_GT(server.Metric({name}), 0) << name;
+  }
 }
 
 TEST(Log, HoldsOnlyJsonLinesWhateverClientsSend) {
-  // gRPC reads this at the start, and then has much to say.
-  setenv("GRPC_VERBOSITY", "debug", 1);
-  ServerProcess server("--log-level debug");
-  unsetenv("GRPC_VERBOSITY");
+  ServerProcess server("--log-level debug", "/", "GRPC_VERBOSITY=debug");
   {
     const Client client = Must(Client::Connect(server.address()));
     EXPECT_FALSE(client.Register({.parts = {BuiltInShape{"x\"}\n{\"event\":\"forged\"}"}}}).ok());
@@ -184,6 +190,19 @@ TEST(DeadClients, AreDroppedWhenTheyAnswerNoPing) {
   EXPECT_THAT(dead.ReadToEnd(), HasSubstr("\0\0\x08\x06\0"s)) << "the header of a ping";
 }
 
+TEST(TooManyConnections, AreRefusedUntilOthersEnd) {
+  const ServerProcess server("", "/", "prlimit --nofile=64");
+  Stream stream = OpenStream(server.address());
+  {
+    std::deque<Socket> crowd;
+    for (int i = 0; i < 100; ++i) crowd.emplace_back(server.address());
+    EXPECT_EQ(crowd.back().ReadToEnd(), "");
+    ExpectRight(stream, 10);
+    EXPECT_EQ(server.Metric({"layerpot_open_calls"}), 1);
+  }
+  EXPECT_TRUE(Eventually([&] { return Client::Connect(server.address()).ok(); }));
+}
+
 class Replicas : public ::testing::TestWithParam<bool> {
  protected:
   void SetUp() override {
@@ -225,6 +244,23 @@ TEST_P(Replicas, TheCliRegistersAndDropsOnAll) {
   const std::string drop = "layerpot drop " + id.substr(0, id.size() - 1);
   EXPECT_EQ(RunCommand(drop + " --server " + addresses_).exit_code, 0);
   EXPECT_EQ(RunCommand("layerpot list --server " + addresses_).out, "");
+}
+
+TEST(Store, KeepsWhatTheCliRegistersAndNothingElse) {
+  std::string folder = ::testing::TempDir() + "layerpot-XXXXXX";
+  ASSERT_NE(mkdtemp(folder.data()), nullptr);
+  std::string id;
+  {
+    const ServerProcess server("--store " + folder);
+    id = RunCommand("layerpot register sphere:1:p=4 --server " + server.address()).out;
+    const Client client = Must(Client::Connect(server.address()));
+    EXPECT_FALSE(Must(client.Register({.parts = {BuiltInShape{kShape}}})).info().persistent);
+  }
+  const ServerProcess restarted("--store " + folder);
+  const std::vector<GeometryInfo> kept = Must(Must(Client::Connect(restarted.address())).List());
+  std::filesystem::remove_all(folder);
+  ASSERT_EQ(kept.size(), 1);
+  EXPECT_EQ(kept[0].id + "\n", id);
 }
 
 TEST(FrozenReplica, IsGivenUpWhenItAnswersNoPing) {

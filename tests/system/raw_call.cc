@@ -90,11 +90,11 @@ std::vector<std::string> RawClient::ListMethods() const {
   std::vector<std::string> methods;
   for (const std::string& listed : ask(kListServices, "*", kListServicesResponse)) {
     const std::string name = Fields(listed, 1).at(0);
-    if (name == "grpc.health.v1.Health") continue;
     google::protobuf::FileDescriptorProto file;
     file.ParseFromString(ask(kFileContainingSymbol, name, kFileDescriptorResponse).at(0));
     for (const auto& service : file.service()) {
-      if (file.package() + "." + service.name() != name) continue;
+      if (file.package() + "." + service.name() != name || name == "grpc.health.v1.Health")
+        continue;
       for (const auto& method : service.method()) methods.push_back(name + "/" + method.name());
     }
   }

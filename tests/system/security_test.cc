@@ -121,7 +121,8 @@ void ExpectGuarded(ServerProcess& server, const RawCredentials& member_credentia
 }
 
 TEST_F(Security, EveryRpcButHealthNeedsAToken) {
-  ServerProcess server("--token-file tokens --log-level debug --drain-timeout 0.01", folder_);
+  ServerProcess server("--token-file tokens --log-level debug --drain-timeout 0.01", folder_,
+                       "GRPC_VERBOSITY=debug GRPC_TRACE=http");
   std::vector<Intruder> intruders;
   for (const char* header : {"", "Bearer", "Bearer wrong-s3cret", "Bearer first-s3cre",
                              "Bearer first-s3cret2", "first-s3cret", "Bearer # The team."}) {
@@ -193,13 +194,18 @@ TEST_F(Security, TokensAndCertificatesAreRenewedWithoutARestart) {
   const RawClient old_client(server.address(), As("client", "Bearer first-s3cret"));
   ASSERT_TRUE(old_client.Call(kList).status.ok());
 
+  Write("trusted.crt", Read("ca.crt"));
+  const Client client =
+      Must(Client::Connect(server.address(), {.tls = TlsOptions{.ca_file = Path("trusted.crt")},
+                                              .token_file = Path("tokens")}));
+
   Write("tokens", "third-s3cret\n");
   Issue("server", "other");
+  Write("trusted.crt", Read("other.crt"));
   server.process().Signal(SIGHUP);
   EXPECT_TRUE(Eventually([&] { return absl::IsUnauthenticated(old_client.Call(kList).status); }));
-  const ConnectOptions renewed = {.tls = TlsOptions{.ca_file = Path("other.crt")},
-                                  .token_file = Path("tokens")};
-  const Client client = Must(Client::Connect(server.address(), renewed));
+  // It is refused, reads its files again and connects anew.
+  EXPECT_EQ(client.List().status(), absl::OkStatus());
 
   // A file that is half written opens nothing and closes nothing.
   Write("tokens", "");

@@ -10,7 +10,7 @@
 
 #include "absl/time/clock.h"
 #include "server/ops/container.h"
-#include "server/ops/listen.h"
+#include "server/ops/exposure.h"
 #include "server/ops/log.h"
 #include "tests/support/status_matchers.h"
 
