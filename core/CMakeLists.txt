@@ -39,7 +39,7 @@ layerpot_core_part(far
 layerpot_core_part(close
   SOURCES adaptive.cc contour.cc edge_anchor.cc edge_rule.cc factorization.cc fit.cc flat_triangles.cc
           reduction.cc
-  USES layerpot_core_far absl::inlined_vector absl::node_hash_map absl::synchronization)
+  USES layerpot_core_far absl::inlined_vector absl::node_hash_map)
 
 layerpot_core_part(potential
   SOURCES evaluate.cc near_field.cc plan.cc source_cell.cc spatial_order.cc surface_limit.cc

@@ -32,7 +32,7 @@ const Cholesky& Factorizations::Get(const Cell& cell, int degree, const Matrix& 
                                     const Matrix& transposed) const {
   const Lazy<Cholesky>* entry = nullptr;
   {
-    const absl::MutexLock lock(&mutex_);
+    const std::lock_guard lock(mutex_);
     entry = &entries_[{&cell, degree}];
   }
   return entry->Get([&] {

@@ -12,11 +12,10 @@
 #include <atomic>
 #include <cstddef>
 #include <memory>
+#include <mutex>
 #include <utility>
 
-#include "absl/base/thread_annotations.h"
 #include "absl/container/node_hash_map.h"
-#include "absl/synchronization/mutex.h"
 #include "core/geometry/cell.h"
 #include "core/math/dense_solve.h"
 #include "core/math/lazy.h"
@@ -37,9 +36,9 @@ class Factorizations {
   std::size_t memory_bytes() const { return bytes_; }
 
  private:
-  mutable absl::Mutex mutex_;
-  mutable absl::node_hash_map<std::pair<const Cell*, int>, Lazy<Cholesky>> entries_
-      ABSL_GUARDED_BY(mutex_);
+  // Guards `entries_`.
+  mutable std::mutex mutex_;
+  mutable absl::node_hash_map<std::pair<const Cell*, int>, Lazy<Cholesky>> entries_;
   mutable std::atomic<std::size_t> count_ = 0;
   mutable ByteCounter bytes_ = 0;
 };

@@ -1,4 +1,11 @@
 layerpot_test(server_test SOURCES content_id_test.cc service_test.cc LIBRARIES layerpot::server)
 
 # Without gRPC, so that ThreadSanitizer sees every lock.
-layerpot_test(cache_test SOURCES cache_test.cc scheduling_test.cc LIBRARIES layerpot_handlers)
+layerpot_test(cache_test
+  SOURCES cache_test.cc scheduling_test.cc store_test.cc
+  LIBRARIES layerpot_handlers)
+
+find_package(OpenSSL REQUIRED COMPONENTS Crypto)
+include(${PROJECT_SOURCE_DIR}/tests/fuzz/fuzzer.cmake)
+layerpot_fuzzer(requests SOURCES requests_fuzzer.cc LIBRARIES layerpot_handlers OPTIONS -max_len=2048)
+layerpot_fuzzer(store SOURCES store_fuzzer.cc LIBRARIES layerpot_handlers OpenSSL::Crypto OPTIONS -max_len=2048)

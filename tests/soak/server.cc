@@ -1,0 +1,55 @@
+#include "tests/soak/server.h"
+
+#include <cstdlib>
+#include <ctime>
+#include <filesystem>
+#include <fstream>
+#include <utility>
+
+#include "tests/soak/problem.h"
+
+namespace layerpot::soak {
+namespace {
+
+std::vector<std::string> OnLoopback(std::vector<std::string> flags) {
+  flags.insert(flags.end(), {"--listen", "127.0.0.1:0"});
+  return flags;
+}
+
+}  // namespace
+
+Server::Server(std::vector<std::string> flags)
+    : process_(LAYERPOT_SERVER, OnLoopback(std::move(flags)), ".") {
+  const std::string ready = "listening on ";
+  const std::string line = process_.ReadLine();
+  if (!line.starts_with(ready)) Require(false, "the server did not start: " + process_.Wait().err);
+  address_ = line.substr(ready.size());
+}
+
+double Server::StatusField(const std::string& name) const {
+  std::ifstream status("/proc/" + std::to_string(process_.id()) + "/status");
+  std::string word;
+  while (status >> word && word != name) continue;
+  double value = 0;
+  Require(static_cast<bool>(status >> value), "the server has died");
+  return value;
+}
+
+double Server::ProcessorSeconds() const {
+  clockid_t clock = 0;
+  timespec time = {};
+  Require(clock_getcpuclockid(process_.id(), &clock) == 0 && clock_gettime(clock, &time) == 0,
+          "the server has died");
+  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+}
+
+Scratch::Scratch() : path_(std::filesystem::temp_directory_path() / "layerpot-soak-XXXXXX") {
+  Require(mkdtemp(path_.data()) != nullptr, "cannot create " + path_);
+}
+
+Scratch::~Scratch() {
+  std::error_code ignored;
+  std::filesystem::remove_all(path_, ignored);
+}
+
+}  // namespace layerpot::soak
