@@ -8,7 +8,6 @@
 #include <future>
 #include <memory>
 #include <set>
-#include <utility>
 
 #include "absl/status/statusor.h"
 #include "absl/strings/match.h"
@@ -21,39 +20,6 @@ namespace layerpot::internal {
 namespace {
 
 constexpr std::size_t kMaxReplicasPerAddress = 32;
-
-struct Credentials {
-  std::shared_ptr<grpc::ChannelCredentials> channel = grpc::InsecureChannelCredentials();
-  std::string token;
-};
-
-absl::StatusOr<Credentials> ReadCredentials(const ConnectOptions& options) {
-  Credentials credentials;
-  if (!options.token_file.empty()) {
-    const auto tokens = transport::ReadTokens(options.token_file);
-    if (!tokens.ok()) return tokens.status();
-    credentials.token = tokens->front();
-  }
-  if (!options.tls.has_value()) return credentials;
-  const TlsOptions& tls = *options.tls;
-  grpc::SslCredentialsOptions ssl;
-  if (!tls.ca_file.empty()) {
-    const absl::StatusOr<std::string> authorities = transport::ReadCertificates(tls.ca_file);
-    if (!authorities.ok()) return authorities.status();
-    ssl.pem_root_certs = *authorities;
-  }
-  if (tls.cert_file.empty() != tls.key_file.empty()) {
-    return absl::InvalidArgumentError("a client certificate and its key must be given together");
-  }
-  if (!tls.cert_file.empty()) {
-    const auto identity = transport::ReadIdentity(tls.cert_file, tls.key_file);
-    if (!identity.ok()) return identity.status();
-    ssl.pem_cert_chain = identity->certificates;
-    ssl.pem_private_key = identity->key;
-  }
-  credentials.channel = grpc::SslCredentials(ssl);
-  return credentials;
-}
 
 // Runs `task` on all items at once. OK if one succeeds; otherwise the errors in one.
 template <typename Item, typename Task>
@@ -100,9 +66,9 @@ std::string DescribeFailedProbe(const grpc::Status& status, const ConnectOptions
 
 class Explorer {
  public:
-  Explorer(const Directory& directory, Credentials credentials, const Scope& scope,
+  Explorer(const Directory& directory, const Credentials& credentials, const Scope& scope,
            absl::FunctionRef<void(const Replica&)> found)
-      : directory_(directory), credentials_(std::move(credentials)), scope_(scope), found_(found) {}
+      : directory_(directory), credentials_(credentials), scope_(scope), found_(found) {}
 
   absl::Status Explore(const transport::Address& named) const {
     // gRPC resolves a name with one address itself, so that http_proxy and no_proxy apply to it.
@@ -179,18 +145,44 @@ class Explorer {
   }
 
   const Directory& directory_;
-  Credentials credentials_;
+  const Credentials& credentials_;
   const Scope& scope_;
   absl::FunctionRef<void(const Replica&)> found_;
 };
 
 }  // namespace
 
-absl::Status Discover(const Directory& directory, const Scope& scope,
-                      absl::FunctionRef<void(const Replica&)> found) {
-  absl::StatusOr<Credentials> credentials = ReadCredentials(directory.options);
-  if (!credentials.ok()) return credentials.status();
-  const Explorer explorer(directory, *std::move(credentials), scope, found);
+absl::StatusOr<Credentials> ReadCredentials(const ConnectOptions& options) {
+  Credentials credentials = {.channel = grpc::InsecureChannelCredentials()};
+  if (!options.token_file.empty()) {
+    const auto tokens = transport::ReadTokens(options.token_file);
+    if (!tokens.ok()) return tokens.status();
+    credentials.token = tokens->front();
+  }
+  if (!options.tls.has_value()) return credentials;
+  const TlsOptions& tls = *options.tls;
+  grpc::SslCredentialsOptions ssl;
+  if (!tls.ca_file.empty()) {
+    const absl::StatusOr<std::string> authorities = transport::ReadCertificates(tls.ca_file);
+    if (!authorities.ok()) return authorities.status();
+    ssl.pem_root_certs = *authorities;
+  }
+  if (tls.cert_file.empty() != tls.key_file.empty()) {
+    return absl::InvalidArgumentError("a client certificate and its key must be given together");
+  }
+  if (!tls.cert_file.empty()) {
+    const auto identity = transport::ReadIdentity(tls.cert_file, tls.key_file);
+    if (!identity.ok()) return identity.status();
+    ssl.pem_cert_chain = identity->certificates;
+    ssl.pem_private_key = identity->key;
+  }
+  credentials.channel = grpc::SslCredentials(ssl);
+  return credentials;
+}
+
+absl::Status Discover(const Directory& directory, const Credentials& credentials,
+                      const Scope& scope, absl::FunctionRef<void(const Replica&)> found) {
+  const Explorer explorer(directory, credentials, scope, found);
   absl::Status status = AnyOf(directory.addresses, [&](const transport::Address& address) {
     return explorer.Explore(address);
   });

@@ -6,12 +6,16 @@
 #ifndef CLIENT_LIBRARY_DISCOVERY_H_
 #define CLIENT_LIBRARY_DISCOVERY_H_
 
+#include <grpcpp/security/credentials.h>
+
 #include <functional>
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
+#include "absl/status/statusor.h"
 #include "client/library/connection.h"
 #include "client/library/scope.h"
 #include "layerpot/options.h"
@@ -25,13 +29,21 @@ struct Directory {
   std::function<std::vector<std::string>(const std::string& host)> resolve = transport::Resolve;
 };
 
+struct Credentials {
+  std::shared_ptr<grpc::ChannelCredentials> channel = nullptr;
+  std::string token = {};
+};
+
+// INVALID_ARGUMENT for a bad file.
+absl::StatusOr<Credentials> ReadCredentials(const ConnectOptions& options);
+
 // Tries all the numeric addresses of all hosts at once. Connects to each again while that leads to
 // further processes, as it does through a load balancer.
 //
 // Calls `found`, from several threads, for each replica that answers, perhaps twice for one. Fails
-// if there is none: INVALID_ARGUMENT for bad credential files, UNAUTHENTICATED or UNAVAILABLE.
-absl::Status Discover(const Directory& directory, const Scope& scope,
-                      absl::FunctionRef<void(const Replica&)> found);
+// if there is none: UNAUTHENTICATED or UNAVAILABLE.
+absl::Status Discover(const Directory& directory, const Credentials& credentials,
+                      const Scope& scope, absl::FunctionRef<void(const Replica&)> found);
 
 }  // namespace layerpot::internal
 

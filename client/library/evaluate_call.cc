@@ -51,7 +51,7 @@ absl::Status EvaluateCall::Serve(Job& job, const Scope& scope,
     }
     // The next piece travels while the server works on this one. That takes a thread, since the
     // server stops reading while its results are not read.
-    const std::optional<Piece> next = job.Take();
+    const std::optional<Piece> next = job.TakeAhead();
     if (next.has_value()) {
       sender = std::async(std::launch::async, [this, targets = job.Targets(*next)] {
         absl::Cleanup release_receiver = [this] { context_.TryCancel(); };

@@ -6,14 +6,6 @@
 #include "absl/strings/str_cat.h"
 
 namespace layerpot::internal {
-namespace {
-
-// A message of 1 MiB, at which gRPC is fastest.
-constexpr std::size_t kLargestPiece = (std::size_t{1} << 20) / (3 * sizeof(double));
-// Below this, a round trip costs as much as the targets.
-constexpr std::size_t kSmallestPiece = 256;
-
-}  // namespace
 
 absl::Status Job::CheckTargets(std::span<const double> targets) {
   if (targets.size() % 3 != 0) {
@@ -48,16 +40,17 @@ void Job::SetTakers(std::size_t takers) {
   takers_ = takers;
 }
 
-std::optional<Piece> Job::Take() {
+std::optional<Piece> Job::Take(std::size_t least) {
   const absl::MutexLock lock(&mutex_);
   if (free_.empty()) return std::nullopt;
   std::size_t size = kLargestPiece;
   if (takers_ > 1) {
     std::size_t free_count = 0;
     for (const Piece& piece : free_) free_count += piece.count;
-    // Each taker holds two pieces, so half of the free targets stay for whoever is faster.
-    size = std::clamp(free_count / (4 * takers_), kSmallestPiece, kLargestPiece);
+    // Servers are faster on long pieces, but half of the targets stay for whoever is free first.
+    size = std::clamp(free_count / (2 * takers_), kSmallestPiece, kLargestPiece);
   }
+  if (size < least) return std::nullopt;
   Piece& rest = free_.back();
   const Piece piece = {.first = rest.first, .count = std::min(size, rest.count)};
   rest.first += piece.count;

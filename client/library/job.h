@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "absl/base/thread_annotations.h"
@@ -41,7 +42,9 @@ class Job {
   void SetTakers(std::size_t takers);
 
   // Absent if no target is free.
-  std::optional<Piece> Take();
+  std::optional<Piece> Take() { return Take(kSmallestPiece); }
+  // A second piece for a taker that is still busy. Absent too when the pieces have begun to shrink.
+  std::optional<Piece> TakeAhead() { return Take(kLargestPiece); }
   // Stores the results of the first targets of a taken piece, and removes those from it. Returns
   // false, and does neither, if `results` has the wrong shape.
   bool Answer(const Results& results, Piece& piece);
@@ -54,6 +57,14 @@ class Job {
   Results TakeResults() { return std::move(results_); }
 
  private:
+  // A message of 1 MiB, at which gRPC is fastest.
+  static constexpr std::size_t kLargestPiece = (std::size_t{1} << 20) / (3 * sizeof(double));
+  // Below this, a round trip costs as much as the targets.
+  static constexpr std::size_t kSmallestPiece = 256;
+
+  // Absent if the pieces are by now shorter than `least`.
+  std::optional<Piece> Take(std::size_t least);
+
   const std::span<const double> targets_;
   const bool gradient_;
   // The rows of a piece belong to its taker.

@@ -79,13 +79,7 @@ void ReplicaSet::RunSurvey() {
   std::vector<Replica> found;
   absl::Status status;
   try {
-    status = Discover(*directory_, lifetime_, [&](const Replica& replica) {
-      const absl::MutexLock lock(&mutex_);
-      Insert(replica, found);
-      Insert(replica, replicas_);
-      first_found_ = std::min(first_found_, absl::Now());
-      changed_.SignalAll();
-    });
+    status = Search(found);
   } catch (const std::exception& error) {
     status = absl::InternalError(error.what());
   }
@@ -102,6 +96,19 @@ void ReplicaSet::RunSurvey() {
   survey_interval_ = std::min(2 * survey_interval_, kLongestInterval);
   next_survey_ = absl::Now() + survey_interval_;
   changed_.SignalAll();
+}
+
+absl::Status ReplicaSet::Search(std::vector<Replica>& found) {
+  absl::StatusOr<Credentials> fresh = ReadCredentials(directory_->options);
+  if (fresh.ok() || !credentials_.ok()) credentials_ = std::move(fresh);
+  if (!credentials_.ok()) return credentials_.status();
+  return Discover(*directory_, *credentials_, lifetime_, [&](const Replica& replica) {
+    const absl::MutexLock lock(&mutex_);
+    Insert(replica, found);
+    Insert(replica, replicas_);
+    first_found_ = std::min(first_found_, absl::Now());
+    changed_.SignalAll();
+  });
 }
 
 void ReplicaSet::Insert(const Replica& replica, std::vector<Replica>& replicas) const {

@@ -24,7 +24,7 @@ namespace layerpot::internal {
 // loss. An idle set sends nothing. Thread-safe.
 class ReplicaSet {
  public:
-  // Fails as Discover does.
+  // Fails as ReadCredentials and Discover do.
   static absl::StatusOr<std::shared_ptr<ReplicaSet>> Open(Directory directory);
 
   explicit ReplicaSet(Directory directory);
@@ -46,12 +46,15 @@ class ReplicaSet {
  private:
   void StartSurvey() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void RunSurvey();
+  absl::Status Search(std::vector<Replica>& found);
   // Replaces a replica with the same id.
   void Insert(const Replica& replica, std::vector<Replica>& replicas) const;
 
   const std::optional<Directory> directory_;
   const std::size_t salt_ = 0;
   Scope lifetime_;
+  // The last good ones, since a file may be half written. Only the survey uses them.
+  absl::StatusOr<Credentials> credentials_;
 
   absl::Mutex mutex_;
   absl::CondVar changed_;

@@ -6,7 +6,9 @@
 #include <openssl/crypto.h>
 #include <openssl/sha.h>
 
+#include <algorithm>
 #include <array>
+#include <filesystem>
 #include <span>
 #include <utility>
 #include <vector>
@@ -104,6 +106,16 @@ class Guard::State {
     secrets_ = *std::move(secrets);
     fetched_ = false;
     return true;
+  }
+
+  // As from `--token-file <(command)`. It cannot be read twice.
+  bool ReadsAPipe() const {
+    const std::array paths = {options_.tls_cert, options_.tls_key, options_.tls_client_ca,
+                              options_.token_file};
+    return std::any_of(paths.begin(), paths.end(), [](const std::string& path) {
+      std::error_code ignored;
+      return std::filesystem::is_fifo(path, ignored);
+    });
   }
 
   grpc_server_credentials* CreateCredentials() {
@@ -207,6 +219,9 @@ std::shared_ptr<grpc::ServerCredentials> Guard::Credentials() {
   return std::make_shared<CoreCredentials>([this] { return state_->CreateCredentials(); });
 }
 
-absl::StatusOr<bool> Guard::Reload() { return state_->Reload(); }
+absl::StatusOr<bool> Guard::Reload() {
+  if (state_->ReadsAPipe()) return false;
+  return state_->Reload();
+}
 
 }  // namespace layerpot::ops

@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <csignal>
 #include <exception>
+#include <future>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -18,7 +20,7 @@ namespace layerpot::testing {
 namespace {
 
 constexpr char kShape[] = "sphere:8:p=8";
-constexpr std::size_t kTargets = 500000;
+constexpr std::size_t kTargets = 200000;
 constexpr double kTolerance = 1e-9;
 constexpr int kRuns = 5;
 
@@ -51,9 +53,13 @@ void Measure(bool proxied) {
     return SpherePotential(Client::Connect(addresses).value(), kShape);
   };
   const Potential alone = open(first.address());
-  // Each replica is warm for every target.
-  Evaluate(alone);
-  Evaluate(open(second.address()));
+  const Potential other = open(second.address());
+  // What the machine can give: a whole job on each. This also warms each for every target.
+  const auto separate = [&] {
+    auto beside = std::async(std::launch::async, [&] { return Evaluate(other); });
+    return Evaluate(alone).rate + beside.get().rate;
+  };
+  separate();
   std::optional<Proxy> proxy;
   if (proxied) proxy.emplace(first, second);
   const Potential shared =
@@ -61,16 +67,19 @@ void Measure(bool proxied) {
 
   std::vector<double> one;
   std::vector<double> two;
+  std::vector<double> ceiling;
   for (int i = 0; i < kRuns; ++i) {
     one.push_back(Evaluate(alone).rate);
     two.push_back(Evaluate(shared).rate);
+    ceiling.push_back(separate());
   }
   const auto kill_half_way = [&first](const Progress& progress) {
     if (2 * progress.done >= progress.total) first.process().Signal(SIGKILL);
   };
   const Run killed = Evaluate(shared, {.progress = kill_half_way});
-  absl::PrintF("| %s | %.0f | %.0f | %.2f | %.0f | %.0e |\n", proxied ? "HAProxy" : "direct",
-               Median(one), Median(two), Median(two) / Median(one), killed.rate, killed.error);
+  absl::PrintF("| %s | %.0f | %.0f | %.2f | %.2f | %.0f | %.0e |\n", proxied ? "HAProxy" : "direct",
+               Median(one), Median(two), Median(two) / Median(one), Median(ceiling) / Median(one),
+               killed.rate, killed.error);
 }
 
 }  // namespace
@@ -78,8 +87,9 @@ void Measure(bool proxied) {
 
 int main() {
   absl::PrintF(
-      "| targets a second | one replica | two | ratio | one killed half way | its worst error |\n"
-      "|---|---|---|---|---|---|\n");
+      "| targets a second | one replica | two | ratio | ratio for two separate jobs | one killed "
+      "half way | its worst error |\n"
+      "|---|---|---|---|---|---|---|\n");
   try {
     layerpot::testing::Measure(false);
     if (!layerpot::testing::Proxy::Installed()) throw std::runtime_error("install haproxy");

@@ -7,6 +7,7 @@
 #include <filesystem>
 #include <fstream>
 #include <iterator>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -122,7 +123,7 @@ void ExpectGuarded(ServerProcess& server, const RawCredentials& member_credentia
 
 TEST_F(Security, EveryRpcButHealthNeedsAToken) {
   ServerProcess server("--token-file tokens --log-level debug --drain-timeout 0.01", folder_,
-                       "GRPC_VERBOSITY=debug GRPC_TRACE=http");
+                       "GRPC_VERBOSITY=debug GRPC_TRACE=chttp2_hpack_parser");
   std::vector<Intruder> intruders;
   for (const char* header : {"", "Bearer", "Bearer wrong-s3cret", "Bearer first-s3cre",
                              "Bearer first-s3cret2", "first-s3cret", "Bearer # The team."}) {
@@ -213,6 +214,19 @@ TEST_F(Security, TokensAndCertificatesAreRenewedWithoutARestart) {
   EXPECT_TRUE(client.List().ok());
   EXPECT_EQ(old_client.Call(kList).status.code(), kUnauthenticated);
   EXPECT_THAT(server.Stop(SIGTERM).err, HasSubstr("tokens: the file holds no token"));
+}
+
+TEST_F(Security, AClientWhoseFileHasGoneCanStillReconnect) {
+  Write("mine", "first-s3cret");
+  std::optional<ServerProcess> server(std::in_place, "--token-file tokens", folder_);
+  const std::string address = server->address();
+  const Client client = Must(Client::Connect(address, {.token_file = Path("mine")}));
+  Stream stream = Must(
+      Must(Must(client.Register({.parts = {BuiltInShape{"sphere:1:p=4"}}})).Potential({.dlp = 1.0}))
+          .OpenStream());
+  std::filesystem::remove(Path("mine"));
+  server.emplace("--token-file tokens --listen " + address, folder_);
+  EXPECT_NEAR(Must(stream.Evaluate(std::vector{0.0, 0.0, 0.0})).values.at(0), -1, 1e-9);
 }
 
 TEST_F(Security, TheServerRefusesToStartUnprotectedOrWithBadFiles) {
