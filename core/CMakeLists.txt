@@ -27,9 +27,21 @@ target_compile_definitions(layerpot_core_math PRIVATE EIGEN_DONT_PARALLELIZE)
 layerpot_core_part(quadrature SOURCES grid.cc series.cc USES layerpot_core_math)
 
 layerpot_core_part(geometry
-  SOURCES cell.cc closest_point.cc element.cc input_check.cc layers.cc panel.cc patch_set.cc polygon.cc
+  SOURCES cell.cc closest_point.cc element.cc input_check.cc layers.cc panel.cc patch_set.cc
           seams.cc shapes.cc size_estimate.cc sphere_tree.cc stitch.cc surface.cc surface_density.cc survey.cc
   USES layerpot_core_quadrature absl::status absl::statusor absl::str_format absl::strings)
+
+# Debian's CMake package for OpenSubdiv names static libraries that it does not ship.
+find_path(OPENSUBDIV_INCLUDE_DIR opensubdiv/far/patchTable.h REQUIRED)
+find_library(OPENSUBDIV_LIBRARY osdCPU REQUIRED)
+
+layerpot_core_part(mesh
+  SOURCES build_surface.cc cut.cc duplicates.cc edges.cc limit_surface.cc null_faces.cc orient.cc
+          poly_mesh.cc polygon.cc ray_caster.cc repair.cc shells.cc smooth.cc t_junctions.cc tiling.cc
+          weld.cc
+  USES layerpot_core_geometry absl::flat_hash_map absl::flat_hash_set absl::inlined_vector)
+target_include_directories(layerpot_core_mesh SYSTEM PRIVATE ${OPENSUBDIV_INCLUDE_DIR})
+target_link_libraries(layerpot_core_mesh PRIVATE ${OPENSUBDIV_LIBRARY})
 
 layerpot_core_part(far
   SOURCES expansion.cc expansion_sum.cc far_field.cc multipole_tree.cc smooth_rule.cc source_sum.cc
@@ -52,5 +64,5 @@ layerpot_core_part(quaternion
 
 add_library(layerpot_core STATIC engine.cc)
 target_include_directories(layerpot_core PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(layerpot_core PUBLIC absl::status absl::statusor PRIVATE layerpot_core_quaternion)
+target_link_libraries(layerpot_core PUBLIC absl::status absl::statusor PRIVATE layerpot_core_mesh layerpot_core_quaternion)
 add_library(layerpot::core ALIAS layerpot_core)

@@ -7,6 +7,7 @@
 #include "absl/strings/str_format.h"
 #include "core/engine_state.h"
 #include "core/math/supervisor.h"
+#include "core/mesh/build_surface.h"
 #include "core/potential/evaluate.h"
 #include "core/potential/near_field.h"
 #include "core/potential/spatial_order.h"
@@ -52,7 +53,7 @@ Geometry::Geometry(std::unique_ptr<State> state) : state_(std::move(state)) {}
 Geometry::~Geometry() = default;
 
 absl::StatusOr<std::shared_ptr<const Geometry>> Geometry::Create(const SurfaceInput& input) {
-  auto surface = Surface::Create(input);
+  auto surface = BuildSurface(input);
   if (!surface.ok()) return surface.status();
   auto state = std::make_unique<State>();
   state->surface = *std::move(surface);

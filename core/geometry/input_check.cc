@@ -3,16 +3,20 @@
 #include <algorithm>
 #include <cmath>
 #include <string>
+#include <variant>
 #include <vector>
 
 #include "absl/strings/str_format.h"
 #include "core/geometry/element.h"
+#include "core/geometry/shapes.h"
 #include "core/geometry/units.h"
 
 namespace layerpot::core {
 namespace {
 
 constexpr std::size_t kMaxCorners = 10'000;
+// Leaves room for what repair adds, within 32-bit indices.
+constexpr std::size_t kMaxMeshEntries = 1'000'000'000;
 
 template <typename... Arguments>
 absl::Status Invalid(const absl::FormatSpec<Arguments...>& format, const Arguments&... arguments) {
@@ -75,29 +79,10 @@ absl::Status CheckFaceSizes(const Mesh& mesh) {
   return absl::OkStatus();
 }
 
-}  // namespace
-
-absl::Status CheckNodeCount(std::size_t count) {
-  if (count <= kMaxNodes) return absl::OkStatus();
-  return absl::ResourceExhaustedError(
-      absl::StrFormat("the surface has at least %d nodes; the limit is %d", count, kMaxNodes));
-}
-
-absl::Status CheckMeshOptions(const SurfaceInput& input) {
-  if (input.mesh_order < 0 || input.mesh_order > kMaxOrder)
-    return Invalid("the mesh order is %d; it must be from 1 to %d", input.mesh_order, kMaxOrder);
-  if (input.weld_tolerance && input.as_is)
-    return Invalid("a weld tolerance has no use on a mesh that is taken as it is");
-  if (!input.smooth && (input.crease_angle || input.smooth_tolerance != kDefaultSmoothTolerance))
-    return Invalid("a crease angle or a smoothing tolerance has no use without smoothing");
-  const auto check = [](const char* name, double value, double low, double high) {
-    if (value >= low && value <= high) return absl::OkStatus();
-    return Invalid("the %s is %g; it must be from %g to %g", name, value, low, high);
-  };
-  absl::Status status = check("weld tolerance", input.weld_tolerance.value_or(0), 0, 0.1);
-  status.Update(check("crease angle", input.crease_angle.value_or(0), 0, 180));
-  status.Update(check("smoothing tolerance", input.smooth_tolerance, 1e-10, 0.01));
-  return status;
+absl::Status CheckPart(const BuiltInShape& part) {
+  const absl::StatusOr<Shape> shape = Shape::Parse(part.name);
+  if (!shape.ok()) return shape.status();
+  return CheckNodeCount(shape->patch_count() * shape->order() * shape->order());
 }
 
 absl::Status CheckPart(const QuadPatches& part) {
@@ -132,6 +117,53 @@ absl::Status CheckPart(const Mesh& mesh) {
     }
   }
   return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::Status CheckNodeCount(std::size_t count) {
+  if (count <= kMaxNodes) return absl::OkStatus();
+  return absl::ResourceExhaustedError(
+      absl::StrFormat("the surface has at least %d nodes; the limit is %d", count, kMaxNodes));
+}
+
+absl::Status CheckMeshOptions(const SurfaceInput& input) {
+  if (input.mesh_order < 0 || input.mesh_order > kMaxOrder)
+    return Invalid("the mesh order is %d; it must be from 1 to %d", input.mesh_order, kMaxOrder);
+  if (input.weld_tolerance && input.as_is)
+    return Invalid("a weld tolerance has no use on a mesh that is taken as it is");
+  if (!input.smooth && (input.crease_angle || input.smooth_tolerance != kDefaultSmoothTolerance))
+    return Invalid("a crease angle or a smoothing tolerance has no use without smoothing");
+  const auto check = [](const char* name, double value, double low, double high) {
+    if (value >= low && value <= high) return absl::OkStatus();
+    return Invalid("the %s is %g; it must be from %g to %g", name, value, low, high);
+  };
+  absl::Status status = check("weld tolerance", input.weld_tolerance.value_or(0), 0, 0.1);
+  status.Update(check("crease angle", input.crease_angle.value_or(0), 0, 180));
+  status.Update(check("smoothing tolerance", input.smooth_tolerance, 1e-10, 0.01));
+  return status;
+}
+
+absl::Status CheckSurfaceInput(const SurfaceInput& input) {
+  if (input.parts.empty()) return Invalid("the surface has no parts");
+  if (absl::Status status = CheckMeshOptions(input); !status.ok()) return status;
+  std::size_t mesh_entries = 0;
+  for (std::size_t i = 0; i < input.parts.size(); ++i) {
+    const absl::Status status =
+        std::visit([](const auto& part) { return CheckPart(part); }, input.parts[i]);
+    if (!status.ok()) return InPart(input, i, status);
+    if (const auto* mesh = std::get_if<Mesh>(&input.parts[i]))
+      mesh_entries += mesh->vertices.size() / 3 + mesh->indices.size();
+  }
+  if (mesh_entries <= kMaxMeshEntries) return absl::OkStatus();
+  return absl::ResourceExhaustedError(absl::StrFormat(
+      "the meshes have %d vertices and indices; the limit is %d", mesh_entries, kMaxMeshEntries));
+}
+
+absl::Status InPart(const SurfaceInput& input, std::size_t part, const absl::Status& status) {
+  if (status.ok() || input.parts.size() == 1) return status;
+  return {status.code(),
+          absl::StrFormat("part %d of %d: %s", part + 1, input.parts.size(), status.message())};
 }
 
 }  // namespace layerpot::core

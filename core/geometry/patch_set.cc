@@ -2,16 +2,12 @@
 
 #include <algorithm>
 #include <limits>
-#include <numeric>
-#include <span>
-#include <string>
 #include <utility>
 #include <variant>
 
-#include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "core/geometry/input_check.h"
-#include "core/geometry/polygon.h"
+#include "core/math/supervisor.h"
 
 namespace layerpot::core {
 namespace {
@@ -19,31 +15,20 @@ namespace {
 constexpr int kDefaultMeshOrder = 4;
 constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 
-Vec3 PointAt(const std::vector<double>& coordinates, std::size_t index) {
-  return {coordinates[3 * index], coordinates[3 * index + 1], coordinates[3 * index + 2]};
-}
-
-// Checks a part, and widens `box` to hold it.
-absl::Status Survey(const BuiltInShape& part, Box& box) {
-  const absl::StatusOr<Shape> shape = Shape::Parse(part.name);
-  if (!shape.ok()) return shape.status();
+// Widens `box` to hold a part.
+void Include(const BuiltInShape& /*part*/, Box& box) {
   constexpr double kExtent = 2;
   box.Include({-kExtent, -kExtent, -kExtent});
   box.Include({kExtent, kExtent, kExtent});
-  return CheckNodeCount(shape->patch_count() * shape->order() * shape->order());
 }
 
-absl::Status Survey(const Mesh& mesh, Box& box) {
-  if (absl::Status status = CheckPart(mesh); !status.ok()) return status;
+void Include(const Mesh& mesh, Box& box) {
   for (const std::uint32_t index : mesh.indices) box.Include(PointAt(mesh.vertices, index));
-  return absl::OkStatus();
 }
 
 template <typename Patches>
-absl::Status Survey(const Patches& part, Box& box) {
-  if (absl::Status status = CheckPart(part); !status.ok()) return status;
+void Include(const Patches& part, Box& box) {
   for (std::size_t i = 0; i < part.points.size() / 3; ++i) box.Include(PointAt(part.points, i));
-  return absl::OkStatus();
 }
 
 absl::Status NoArea(const char* kind, std::size_t index) {
@@ -54,7 +39,8 @@ absl::Status NoArea(const char* kind, std::size_t index) {
 // Appends checked parts to a PatchSet whose units are set.
 class Reader {
  public:
-  Reader(PatchSet& set, int mesh_order) : set_(set), layout_(set.layout), mesh_order_(mesh_order) {}
+  Reader(PatchSet& set, const MeshPatches& meshes, int mesh_order)
+      : set_(set), layout_(set.layout), meshes_(meshes), mesh_order_(mesh_order) {}
 
   absl::Status operator()(const BuiltInShape& part) {
     const Shape& shape =
@@ -80,52 +66,30 @@ class Reader {
   }
 
   absl::Status operator()(const Mesh& mesh) {
-    const int order = MeshOrder(mesh);
-    std::size_t first = 0;
-    for (std::size_t face = 0; face < mesh.corner_counts.size();
-         first += FaceSize(mesh, face), ++face) {
-      const std::span<const std::uint32_t> indices(&mesh.indices[first], FaceSize(mesh, face));
-      std::vector<Vec3> points;
-      for (const std::uint32_t index : indices)
-        points.push_back(set_.units.ToWorking(PointAt(mesh.vertices, index)));
+    const std::size_t end_face = layout_.face_count + mesh.corner_counts.size();
+    std::size_t end = next_patch_;
+    int order = mesh_order_ != 0 ? mesh_order_ : kDefaultMeshOrder;
+    for (; end < meshes_.patches.size() && meshes_.patches[end].face < end_face; ++end) {
+      if (mesh_order_ == 0) order = std::max(order, meshes_.patches[end].lagrange->order());
+    }
+    std::size_t node_count = layout_.node_count;
+    for (std::size_t k = next_patch_; k < end; ++k)
+      node_count += NodesOf(*meshes_.patches[k].lagrange, order).size();
+    if (absl::Status status = CheckNodeCount(node_count); !status.ok()) return status;
+    if (set_.node_points.empty()) set_.node_points.reserve(node_count);
 
-      const bool curved = indices.size() != mesh.corner_counts[face];
-      std::vector<std::vector<int>> pieces(1, std::vector<int>(indices.size()));
-      std::iota(pieces[0].begin(), pieces[0].end(), 0);
-      if (!curved) pieces = CutPolygon(points);
-      if (pieces.empty()) {
-        return absl::InvalidArgumentError(
-            absl::StrFormat("face %d (counting from 0) has no area, or crosses itself", face));
-      }
-      for (const std::vector<int>& piece : pieces) {
-        const int size = static_cast<int>(piece.size());
-        const Element& lagrange =
-            *Element::Lagrange(curved ? static_cast<int>(mesh.corner_counts[face]) : size, size);
-        std::vector<Vec3> vertices;
-        for (const int k : piece) {
-          vertices.push_back(points[k]);
-          layout_.patch_vertices.push_back(layout_.vertex_count + indices[k]);
-        }
-        if (!AddMeshPatch(lagrange, vertices, order, layout_.face_count + face))
-          return NoArea("face", face);
-      }
-      if (absl::Status status = CheckNodeCount(layout_.node_count); !status.ok()) return status;
+    for (; next_patch_ < end; ++next_patch_) {
+      const MeshPatches::Patch& patch = meshes_.patches[next_patch_];
+      if (!AddMeshPatch(patch, order)) return NoArea("face", patch.face - layout_.face_count);
     }
     layout_.vertex_count += mesh.vertices.size() / 3;
-    layout_.face_count += mesh.corner_counts.size();
+    layout_.face_count = end_face;
     return absl::OkStatus();
   }
 
  private:
-  int MeshOrder(const Mesh& mesh) const {
-    if (mesh_order_ != 0) return mesh_order_;
-    int order = kDefaultMeshOrder;
-    for (std::size_t face = 0; face < mesh.vertex_counts.size(); ++face) {
-      const Element* lagrange = Element::Lagrange(static_cast<int>(mesh.corner_counts[face]),
-                                                  static_cast<int>(mesh.vertex_counts[face]));
-      if (lagrange != nullptr) order = std::max(order, lagrange->order());
-    }
-    return order;
+  static const Element& NodesOf(const Element& lagrange, int order) {
+    return lagrange.is_triangle() ? Element::GaussTriangle(order) : Element::GaussQuad(order);
   }
 
   static Sheet<Vec3> Through(const Element& element, std::vector<Vec3> points) {
@@ -136,6 +100,7 @@ class Reader {
 
   // False if the patch is no wider than the rounding of its points.
   bool Add(const PatchLayout& patch, Sheet<Vec3> sheet) {
+    Checkpoint();
     const Grid& grid = Grid::Gauss(std::max(sheet.series.nu, 3) - 1);
     double area = 0;
     double length = 0;
@@ -180,11 +145,14 @@ class Reader {
     return absl::OkStatus();
   }
 
-  bool AddMeshPatch(const Element& lagrange, const std::vector<Vec3>& vertices, int order,
-                    std::size_t face) {
+  bool AddMeshPatch(const MeshPatches::Patch& patch, int order) {
+    const Element& lagrange = *patch.lagrange;
     const bool is_triangle = lagrange.is_triangle();
-    const Element& element =
-        is_triangle ? Element::GaussTriangle(order) : Element::GaussQuad(order);
+    const Element& element = NodesOf(lagrange, order);
+    const std::size_t first_vertex = next_vertex_;
+    std::vector<Vec3> vertices(lagrange.size());
+    for (Vec3& vertex : vertices)
+      vertex = set_.units.ToWorking(meshes_.points[meshes_.point_indices[next_vertex_++]]);
     Sheet<Vec3> sheet = Through(lagrange, vertices);
     sheet.corners = {vertices[0], vertices[1], vertices[2], vertices[is_triangle ? 2 : 3]};
     sheet.exact_rim = true;
@@ -192,37 +160,28 @@ class Reader {
       set_.node_points.push_back(set_.units.ToUser(
           sheet.anchor + ValueAt(sheet.series, is_triangle ? TriangleToSquare(node) : node)));
     }
-    return Add({&element, layout_.node_count, &lagrange,
-                layout_.patch_vertices.size() - vertices.size(), face},
+    return Add({&element, layout_.node_count, &lagrange, first_vertex, patch.face, patch.sheet},
                std::move(sheet));
   }
 
   PatchSet& set_;
   SurfaceLayout& layout_;
+  const MeshPatches& meshes_;
   int mesh_order_;
+  std::size_t next_patch_ = 0;
+  std::size_t next_vertex_ = 0;
 };
-
-// Calls `visit` on each part, and says in an error which of several parts it is about.
-template <typename Visit>
-absl::Status ForEachPart(const SurfaceInput& input, Visit&& visit) {
-  for (std::size_t i = 0; i < input.parts.size(); ++i) {
-    absl::Status status = std::visit(visit, input.parts[i]);
-    if (status.ok()) continue;
-    if (input.parts.size() == 1) return status;
-    return {status.code(),
-            absl::StrCat("part ", i + 1, " of ", input.parts.size(), ": ", status.message())};
-  }
-  return absl::OkStatus();
-}
 
 }  // namespace
 
-absl::StatusOr<PatchSet> ReadPatches(const SurfaceInput& input) {
-  if (input.parts.empty()) return absl::InvalidArgumentError("the surface has no parts");
-  if (absl::Status status = CheckMeshOptions(input); !status.ok()) return status;
+absl::StatusOr<PatchSet> ReadPatches(const SurfaceInput& input, MeshPatches meshes) {
+  if (absl::Status status = CheckSurfaceInput(input); !status.ok()) return status;
+  const auto is_mesh = [](const SurfacePart& part) { return std::holds_alternative<Mesh>(part); };
+  if (meshes.patches.empty() && std::any_of(input.parts.begin(), input.parts.end(), is_mesh))
+    return absl::InternalError("the meshes have not been made into patches");
   Box box;
-  absl::Status status = ForEachPart(input, [&box](const auto& part) { return Survey(part, box); });
-  if (!status.ok()) return status;
+  for (const SurfacePart& part : input.parts)
+    std::visit([&box](const auto& kind) { Include(kind, box); }, part);
   if (Norm(box.high - box.low) < kMinSurfaceSize) {
     return absl::InvalidArgumentError(absl::StrFormat(
         "the surface has no area: all its points lie within %g of each other", kMinSurfaceSize));
@@ -231,9 +190,17 @@ absl::StatusOr<PatchSet> ReadPatches(const SurfaceInput& input) {
   PatchSet set;
   set.units = Units::For(box);
   set.rounding = kEpsilon * Norm(Max(box.high, -1.0 * box.low)) / set.units.length;
-  status = ForEachPart(input, Reader(set, input.mesh_order));
-  if (!status.ok()) return status;
-  const auto is_mesh = [](const SurfacePart& part) { return std::holds_alternative<Mesh>(part); };
+  Reader reader(set, meshes, input.mesh_order);
+  for (std::size_t i = 0; i < input.parts.size(); ++i) {
+    if (const absl::Status status = std::visit(reader, input.parts[i]); !status.ok())
+      return InPart(input, i, status);
+  }
+  set.layout.patch_vertices = std::move(meshes.value_indices);
+  set.layout.vertex_map = std::move(meshes.vertex_map);
+  set.layout.is_smoothed = meshes.smoothing_error.has_value();
+  set.vertex_names = std::move(meshes.point_indices);
+  set.smoothing_error = meshes.smoothing_error.value_or(0) / set.units.length;
+  set.mesh_summary = std::move(meshes.summary);
   if (!std::all_of(input.parts.begin(), input.parts.end(), is_mesh))
     set.layout.vertex_count = set.layout.face_count = 0;
   return set;

@@ -11,6 +11,7 @@
 
 #include "absl/status/statusor.h"
 #include "core/geometry/element.h"
+#include "core/geometry/mesh_patches.h"
 #include "core/geometry/shapes.h"
 #include "core/geometry/surface_input.h"
 #include "core/geometry/units.h"
@@ -29,11 +30,17 @@ struct PatchLayout {
   const Element* lagrange = nullptr;
   std::size_t first_vertex = 0;
   std::size_t face = 0;
+  // As MeshPatches::Patch::sheet.
+  std::uint32_t sheet = 0;
 };
 
 struct SurfaceLayout {
   std::vector<PatchLayout> patches;
-  std::vector<std::size_t> patch_vertices;
+  // Indices into a density at vertices, after `vertex_map` if there is one.
+  std::vector<std::uint32_t> patch_vertices;
+  VertexMap vertex_map;
+  // Whether the meshes became a subdivision surface.
+  bool is_smoothed = false;
   std::size_t node_count = 0;
   // Both 0 unless every part is a mesh.
   std::size_t vertex_count = 0;
@@ -76,9 +83,16 @@ struct PatchSet {
   // For each node, in the user's coordinates.
   std::vector<Vec3> node_points;
   std::vector<std::unique_ptr<const Shape>> shapes;
+  // For each of SurfaceLayout::patch_vertices, a name that the patches which meet there share.
+  std::vector<std::uint32_t> vertex_names;
+  // As in MeshPatches, in working units.
+  double smoothing_error = 0;
+  // MeshPatches::summary.
+  SurfaceSummary mesh_summary;
 };
 
-absl::StatusOr<PatchSet> ReadPatches(const SurfaceInput& input);
+// `meshes` stands in for the parts of `input` that are meshes.
+absl::StatusOr<PatchSet> ReadPatches(const SurfaceInput& input, MeshPatches meshes = {});
 
 }  // namespace layerpot::core
 

@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <tuple>
 
 #include "core/geometry/decay.h"
 #include "core/geometry/sphere_tree.h"
+#include "core/math/supervisor.h"
 
 namespace layerpot::core {
 namespace {
@@ -112,6 +114,7 @@ void MatchByPosition(const PatchSet& set, const std::vector<SideRef>& sides,
   std::vector<Outline> outlines;
   std::vector<Sphere> spheres;
   for (const SideRef& side : sides) {
+    Checkpoint();
     const Outline outline = Trace(set, side);
     // A mesh's corners are exact, so its side is a point only if they are the same.
     const double blur = set.sheets[side.patch].exact_rim
@@ -128,6 +131,7 @@ void MatchByPosition(const PatchSet& set, const std::vector<SideRef>& sides,
   const SphereTree tree(spheres);
   std::vector<Match> matches;
   for (std::size_t a = 0; a < outlines.size(); ++a) {
+    Checkpoint();
     tree.ForEachWithin(spheres[a].center, spheres[a].radius, [&](std::size_t b) {
       // A side shorter than the rounding matches whatever is near it.
       if (b <= a || std::min(outlines[a].length, outlines[b].length) < 4 * rounding) return;
@@ -152,46 +156,76 @@ void MatchByPosition(const PatchSet& set, const std::vector<SideRef>& sides,
 }
 
 struct MeshSide {
-  // The side's two corners, the lower index first, and the lowest index between them.
-  std::array<std::size_t, 3> key;
+  // The side's two corners, the lower name first, and the lowest name between them.
+  std::array<std::uint32_t, 3> key;
+  std::uint32_t sheet;
   bool backwards;
   SideRef ref;
 };
 
-MeshSide DescribeSide(const SurfaceLayout& layout, SideRef ref) {
-  const PatchLayout& patch = layout.patches[ref.patch];
-  const std::size_t* vertices = &layout.patch_vertices[patch.first_vertex];
+MeshSide DescribeSide(const PatchSet& set, SideRef ref) {
+  const PatchLayout& patch = set.layout.patches[ref.patch];
+  const std::uint32_t* vertices = &set.vertex_names[patch.first_vertex];
   const int corners = patch.lagrange->is_triangle() ? 3 : 4;
   const int side = std::min(ref.side, corners - 1);
-  const int inner = patch.lagrange->order() - 2;
-  const std::size_t from = vertices[side];
-  const std::size_t to = vertices[(side + 1) % corners];
-  const std::size_t* between = vertices + corners + side * inner;
+  const int inner = set.layout.is_smoothed ? 0 : patch.lagrange->order() - 2;
+  const std::uint32_t from = vertices[side];
+  const std::uint32_t to = vertices[(side + 1) % corners];
+  const std::uint32_t* between = vertices + corners + side * inner;
   return {{std::min(from, to), std::max(from, to),
            inner > 0 ? *std::min_element(between, between + inner) : from + to},
+          patch.sheet,
           from > to,
           ref};
 }
 
-// Pairs up sides that have the same vertices, and appends the others to `rest`. Where more than two
-// faces meet, any opposed pairs will do.
+// Joins the first of `sides` with the last, and so on inward, while `may_join` allows it. Returns
+// those that are left.
+template <typename MayJoin>
+std::span<MeshSide> JoinEnds(std::span<MeshSide> sides, const MayJoin& may_join,
+                             std::vector<Seam>& seams) {
+  while (sides.size() >= 2 && may_join(sides.front(), sides.back())) {
+    seams.push_back(
+        {sides.front().backwards == sides.back().backwards ? Kind::kAligned : Kind::kOpposed,
+         sides.front().ref, sides.back().ref});
+    sides = sides.subspan(1, sides.size() - 2);
+  }
+  return sides;
+}
+
+// Pairs up the sides of one edge, sorted by sheet and direction, and appends the others to `rest`.
+// Bodies that touch along the edge each close by themselves. After that, any opposed pairs will do.
+void PairUp(std::span<MeshSide> sides, std::vector<Seam>& seams, std::vector<SideRef>& rest) {
+  const auto are_opposed = [](const MeshSide& a, const MeshSide& b) {
+    return a.backwards != b.backwards;
+  };
+  // A curved side that returns to its first corner does not show its direction in its corners.
+  if (sides[0].key[0] != sides[0].key[1]) {
+    std::size_t left = 0;
+    for (std::size_t begin = 0, end = 0; begin < sides.size(); begin = end) {
+      while (end < sides.size() && sides[end].sheet == sides[begin].sheet) ++end;
+      for (const MeshSide side : JoinEnds(sides.subspan(begin, end - begin), are_opposed, seams))
+        sides[left++] = side;
+    }
+    sides = sides.first(left);
+    std::stable_partition(sides.begin(), sides.end(),
+                          [](const MeshSide& side) { return !side.backwards; });
+    sides = JoinEnds(
+        sides, [](const MeshSide&, const MeshSide&) { return true; }, seams);
+  }
+  for (const MeshSide& side : sides) rest.push_back(side.ref);
+}
+
 void MatchByVertices(std::vector<MeshSide> sides, std::vector<Seam>& seams,
                      std::vector<SideRef>& rest) {
   std::stable_sort(sides.begin(), sides.end(), [](const MeshSide& a, const MeshSide& b) {
-    return std::tie(a.key, a.backwards) < std::tie(b.key, b.backwards);
+    return std::tie(a.key[0], a.key[1], a.key[2], a.sheet, a.backwards) <
+           std::tie(b.key[0], b.key[1], b.key[2], b.sheet, b.backwards);
   });
   for (std::size_t begin = 0, end = 0; begin < sides.size(); begin = end) {
+    Checkpoint();
     while (end < sides.size() && sides[end].key == sides[begin].key) ++end;
-    std::size_t low = begin;
-    std::size_t high = end - 1;
-    // A curved side that returns to its first corner does not show its direction in its corners.
-    const bool is_loop = sides[begin].key[0] == sides[begin].key[1];
-    for (; low < high && !is_loop; ++low, --high) {
-      seams.push_back(
-          {sides[low].backwards == sides[high].backwards ? Kind::kAligned : Kind::kOpposed,
-           sides[low].ref, sides[high].ref});
-    }
-    for (; low <= high; ++low) rest.push_back(sides[low].ref);
+    PairUp(std::span(sides).subspan(begin, end - begin), seams, rest);
   }
 }
 
@@ -207,7 +241,7 @@ std::vector<Seam> FindSeams(const PatchSet& set) {
       if (layout.element->is_triangle() && side == kApexSide) {
         seams.push_back({Kind::kCollapsed, {patch, side}, {}});
       } else if (layout.lagrange != nullptr) {
-        mesh_sides.push_back(DescribeSide(set.layout, {patch, side}));
+        mesh_sides.push_back(DescribeSide(set, {patch, side}));
       } else {
         rest.push_back({patch, side});
       }

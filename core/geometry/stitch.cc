@@ -4,6 +4,7 @@
 #include <cstddef>
 
 #include "core/math/disjoint_sets.h"
+#include "core/math/supervisor.h"
 
 namespace layerpot::core {
 namespace {
@@ -61,6 +62,7 @@ Series1<T> SharedCurve(const SurfaceLayout& layout, const Seam& seam,
   const Sheet<T>& b = two ? sheets[seam.b.patch] : a;
   const Series1<T> trace_a = Trace(a.series, seam.a.side);
   const Series1<T> trace_b = two ? TraceOfB(seam, b.series) : trace_a;
+  if (a.exact_rim && b.exact_rim) return trace_b.size() < trace_a.size() ? trace_b : trace_a;
   if (a.exact_rim || b.exact_rim) return a.exact_rim ? trace_a : trace_b;
 
   const int order = std::min(layout.patches[seam.a.patch].element->order(),
@@ -83,6 +85,7 @@ std::vector<Rim<T>> Stitch(const SurfaceLayout& layout, const std::vector<Seam>&
   std::vector<Rim<T>> rims(sheets.size());
   ShareCorners(seams, joined, sheets, rims);
   for (std::size_t i = 0; i < seams.size(); ++i) {
+    Checkpoint();
     const Seam& seam = seams[i];
     if (joined[i] && seam.kind == Seam::Kind::kCollapsed) continue;
     if (joined[i] && seam.has_two_sides()) {
@@ -99,6 +102,7 @@ std::vector<Rim<T>> Stitch(const SurfaceLayout& layout, const std::vector<Seam>&
   }
 
   for (std::size_t patch = 0; patch < sheets.size(); ++patch) {
+    Checkpoint();
     Sheet<T>& sheet = sheets[patch];
     if (sheet.exact_rim) continue;
     const Rim<T>& rim = rims[patch];

@@ -27,8 +27,9 @@ std::vector<std::array<CellSide, 4>> PlaceSides(const std::vector<Seam>& seams,
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<const Surface>> Surface::Create(const SurfaceInput& input) {
-  absl::StatusOr<PatchSet> set = ReadPatches(input);
+absl::StatusOr<std::unique_ptr<const Surface>> Surface::Create(const SurfaceInput& input,
+                                                               MeshPatches meshes) {
+  absl::StatusOr<PatchSet> set = ReadPatches(input, std::move(meshes));
   if (!set.ok()) return set.status();
   return std::unique_ptr<const Surface>(new Surface(*std::move(set)));
 }
@@ -38,6 +39,7 @@ Surface::Surface(PatchSet set) : units_(set.units), seams_(FindSeams(set)) {
   const std::vector<Rim<Vec3>> rims =
       Stitch(set.layout, seams_, std::vector<bool>(seams_.size(), true), 0.0, set.sheets);
   nodes_ = MakeNodes(set, seams_);
+  set.node_points = std::vector<Vec3>();
   summary_ = Summarize(set, seams_, nodes_);
   summary_.surface_error = error * units_.length;
 
@@ -61,7 +63,7 @@ Surface::Surface(PatchSet set) : units_(set.units), seams_(FindSeams(set)) {
 
   bytes_ += nodes_.size() * sizeof(Node) + seams_.capacity() * sizeof(Seam) +
             panels_.capacity() * sizeof(Panel) + layout_.patches.capacity() * sizeof(PatchLayout) +
-            layout_.patch_vertices.capacity() * sizeof(std::size_t) + tree_.memory_bytes();
+            layout_.patch_vertices.capacity() * sizeof(std::uint32_t) + tree_.memory_bytes();
 }
 
 int Surface::CountRivals(std::size_t panel) const {
@@ -78,6 +80,7 @@ int Surface::CountRivals(std::size_t panel) const {
 void Surface::MeasureBox() {
   Box box;
   for (const Panel& panel : panels_) {
+    Checkpoint();
     // The bilinear part lies between its corners, and each other term adds at most its own size.
     const Series2<Vec3>& shape = panel.root->shape();
     const Series2<Vec3> bilinear = shape.Resized(2, 2);

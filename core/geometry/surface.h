@@ -23,7 +23,9 @@ inline constexpr double kNeighbourhood = 3;
 // Everything is in working coordinates, but for nodes() and summary(). Thread-safe.
 class Surface {
  public:
-  static absl::StatusOr<std::unique_ptr<const Surface>> Create(const SurfaceInput& input);
+  // `meshes` stands in for the parts that are meshes: see BuildSurface in core/mesh.
+  static absl::StatusOr<std::unique_ptr<const Surface>> Create(const SurfaceInput& input,
+                                                               MeshPatches meshes = {});
 
   const Units& units() const { return units_; }
   const SurfaceLayout& layout() const { return layout_; }

@@ -6,6 +6,7 @@
 #include "absl/strings/str_format.h"
 #include "core/geometry/decay.h"
 #include "core/geometry/stitch.h"
+#include "core/math/supervisor.h"
 
 namespace layerpot::core {
 namespace {
@@ -85,10 +86,16 @@ absl::StatusOr<SurfaceDensity> SurfaceDensity::Create(const Surface& surface,
     return status;
   SurfaceDensity density;
   DensitySummary& summary = density.summary_;
-  if (options.location == DensityLocation::kVertices) {
-    // A vertex that no face uses must not widen the tolerance.
+  const bool at_vertices = options.location == DensityLocation::kVertices;
+  std::vector<double> mapped;
+  if (at_vertices && layout.vertex_map) values = mapped = layout.vertex_map(values);
+  // A vertex that no face uses, or a face that was dropped, must not widen the tolerance.
+  if (at_vertices) {
     for (const std::size_t vertex : layout.patch_vertices)
       summary.max_abs = std::max(summary.max_abs, std::abs(values[vertex]));
+  } else if (options.location == DensityLocation::kFaces) {
+    for (const PatchLayout& patch : layout.patches)
+      summary.max_abs = std::max(summary.max_abs, std::abs(values[patch.face]));
   } else {
     for (const double value : values) summary.max_abs = std::max(summary.max_abs, std::abs(value));
   }
@@ -96,10 +103,13 @@ absl::StatusOr<SurfaceDensity> SurfaceDensity::Create(const Surface& surface,
   std::vector<Sheet<double>> sheets;
   std::vector<Decay> decays;
   for (const PatchLayout& patch : layout.patches) {
+    Checkpoint();
     Series2<double> series = ReadPatch(layout, patch, values, options.location,
                                        summary.max_abs > 0 ? summary.max_abs : 1);
     decays.push_back(MeasureDecay(series, series.nu, 0, 1));
-    summary.relative_error = std::max(summary.relative_error, decays.back().error);
+    // A subdivision's values between the vertices are meant, and not samples.
+    if (!at_vertices || !layout.is_smoothed || patch.element->order() < patch.lagrange->order())
+      summary.relative_error = std::max(summary.relative_error, decays.back().error);
     sheets.push_back(Sheet<double>::Extrapolated(0, std::move(series)));
   }
 
@@ -109,11 +119,13 @@ absl::StatusOr<SurfaceDensity> SurfaceDensity::Create(const Surface& surface,
   for (std::size_t i = 0; i < seams.size(); ++i) {
     const Seam& seam = seams[i];
     if (seam.kind != Seam::Kind::kOpposed && seam.kind != Seam::Kind::kCollapsed) continue;
+    Checkpoint();
     const double jump = Bound(JumpAt(seam, sheets));
     const bool is_error =
-        options.location == DensityLocation::kNodes &&
-        IsInterpolationError(jump, decays[seam.a.patch],
-                             decays[(seam.has_two_sides() ? seam.b : seam.a).patch]);
+        (at_vertices && layout.is_smoothed) ||
+        (options.location == DensityLocation::kNodes &&
+         IsInterpolationError(jump, decays[seam.a.patch],
+                              decays[(seam.has_two_sides() ? seam.b : seam.a).patch]));
     joined[i] = jump <= kRoundingJump || options.continuity == Continuity::kContinuous ||
                 (options.continuity == Continuity::kAuto && is_error);
     if (joined[i]) largest_defect = std::max(largest_defect, jump);
@@ -129,6 +141,7 @@ absl::StatusOr<SurfaceDensity> SurfaceDensity::Create(const Surface& surface,
     density.bytes_ += density.jumps_[i].size() * sizeof(double);
   }
   for (const Panel& panel : surface.panels()) {
+    Checkpoint();
     density.panels_.push_back(Trimmed(panel.map(sheets[panel.patch].series), kRoundingTerm));
     density.bytes_ += sizeof(Series2<double>) + density.panels_.back().memory_bytes();
   }

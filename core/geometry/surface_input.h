@@ -14,7 +14,7 @@ namespace layerpot::core {
 // The most nodes a direction on a patch.
 inline constexpr int kMaxOrder = 16;
 
-inline constexpr double kDefaultSmoothTolerance = 1e-6;
+inline constexpr double kDefaultSmoothTolerance = 1e-5;
 
 // A name such as "cruller:36x48:p=7".
 struct BuiltInShape {

@@ -3,13 +3,25 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <map>
 
-#include "absl/strings/str_format.h"
 #include "core/geometry/decay.h"
+#include "core/geometry/wording.h"
 #include "core/math/disjoint_sets.h"
+#include "core/math/supervisor.h"
 
 namespace layerpot::core {
 namespace {
+
+bool IsFlatTriangle(const PatchSet& set, std::size_t patch) {
+  return set.layout.patches[patch].element->is_triangle() && set.sheets[patch].series.nu == 2;
+}
+
+// Of a flat triangle: the normal times the area.
+Vec3 AreaVector(const Series2<Vec3>& shape) {
+  const Tangents<Vec3> middle = TangentsAt(shape, {0, 0});
+  return 4 * Cross(middle.du, middle.dv);
+}
 
 // A patch with its second derivatives.
 class Derivatives {
@@ -97,26 +109,69 @@ class Extremes {
   std::vector<Vec3> points_;
 };
 
+struct Integrals {
+  double area = 0;
+  double volume = 0;
+  // Of the normal.
+  Vec3 moment;
+};
+
+Integrals Integrate(const PatchSet& set, std::size_t patch) {
+  const Sheet<Vec3>& sheet = set.sheets[patch];
+  if (IsFlatTriangle(set, patch)) {
+    const Vec3 normal = AreaVector(sheet.series);
+    return {Norm(normal), Dot(sheet.anchor + sheet.series.c[0], normal) / 3, normal};
+  }
+  const Grid& grid = Grid::Gauss(std::max(sheet.series.nu, sheet.series.nv) + 4);
+  const std::vector<Tangents<Vec3>> samples = SampleTangents(sheet.series, grid, grid);
+  Integrals sums;
+  for (std::size_t k = 0; k < samples.size(); ++k) {
+    const Vec3 normal = (grid.weights()[k % grid.size()] * grid.weights()[k / grid.size()]) *
+                        Cross(samples[k].du, samples[k].dv);
+    sums.area += Norm(normal);
+    sums.volume += Dot(sheet.anchor + samples[k].value, normal) / 3;
+    sums.moment += normal;
+  }
+  return sums;
+}
+
+// `points` are a square grid of `size` a direction.
+double LongestSide(const std::vector<Vec3>& points, int size) {
+  double longest = 0;
+  for (const int line : {0, size - 1}) {
+    double along_u = 0;
+    double along_v = 0;
+    for (int k = 1; k < size; ++k) {
+      along_u += Norm(points[line * size + k] - points[line * size + k - 1]);
+      along_v += Norm(points[k * size + line] - points[(k - 1) * size + line]);
+    }
+    longest = std::max({longest, along_u, along_v});
+  }
+  return longest;
+}
+
 void MeasurePatches(const PatchSet& set, SurfaceSummary& summary) {
   Extremes extremes;
   Vec3 moment;
-  for (const Sheet<Vec3>& sheet : set.sheets) {
-    const int terms = std::max(sheet.series.nu, sheet.series.nv);
-    const Grid& grid = Grid::Gauss(terms + 4);
-    const std::vector<Tangents<Vec3>> samples = SampleTangents(sheet.series, grid, grid);
-    for (std::size_t k = 0; k < samples.size(); ++k) {
-      const Vec3 normal = (grid.weights()[k % grid.size()] * grid.weights()[k / grid.size()]) *
-                          Cross(samples[k].du, samples[k].dv);
-      summary.area += Norm(normal);
-      summary.volume += Dot(sheet.anchor + samples[k].value, normal) / 3;
-      moment += normal;
-    }
-    const Grid& outline = Grid::Lobatto(terms > 2 ? 5 : 2);
-    std::vector<Vec3> points;
-    for (const Tangents<Vec3>& sample : SampleTangents(sheet.series, outline, outline)) {
-      extremes.Include(points.emplace_back(sheet.anchor + sample.value));
+  std::vector<Vec3> points;
+  for (std::size_t patch = 0; patch < set.sheets.size(); ++patch) {
+    Checkpoint();
+    const Sheet<Vec3>& sheet = set.sheets[patch];
+    const Integrals own = Integrate(set, patch);
+    summary.area += own.area;
+    summary.volume += own.volume;
+    moment += own.moment;
+    const Grid& outline = Grid::Lobatto(std::max(sheet.series.nu, sheet.series.nv) > 2 ? 5 : 2);
+    points.clear();
+    for (const double v : outline.nodes()) {
+      for (const double u : outline.nodes())
+        extremes.Include(points.emplace_back(sheet.anchor + ValueAt(sheet.series, {u, v})));
     }
     summary.max_patch_diameter = std::max(summary.max_patch_diameter, LargestDistance(points));
+    const double side = LongestSide(points, outline.size());
+    const double width =
+        (set.layout.patches[patch].element->is_triangle() ? 2 : 1) * own.area / side;
+    summary.max_aspect_ratio = std::max(summary.max_aspect_ratio, side / width);
   }
   const double length = set.units.length;
   // On a closed surface the moment is rounding only, which a distant origin would magnify.
@@ -127,11 +182,35 @@ void MeasurePatches(const PatchSet& set, SurfaceSummary& summary) {
   summary.diameter = std::max(extremes.Diameter() * length, summary.max_patch_diameter);
 }
 
+// In degrees.
+double LargestEdgeAngle(const PatchSet& set, const std::vector<Seam>& seams) {
+  const auto normal = [&](SideRef ref) {
+    const Tangents<Vec3> middle = TangentsAt(set.sheets[ref.patch].series, OnSide(ref.side, 0));
+    return Unit(Cross(middle.du, middle.dv));
+  };
+  double chord = 0;
+  for (const Seam& seam : seams) {
+    if (!seam.has_two_sides()) continue;
+    Checkpoint();
+    const double sign = seam.kind == Seam::Kind::kOpposed ? 1 : -1;
+    chord = std::max(chord, Norm(normal(seam.a) - sign * normal(seam.b)));
+  }
+  return 360 / kPi * std::asin(std::min(chord / 2, 1.0));
+}
+
+// Each node's share of the area of a flat triangle.
+std::vector<double> FlatShares(const Element& element) {
+  const std::array<Vec3, 3> corners = {Vec3{0, 0, 0}, {2, 0, 0}, {0, 1, 0}};
+  return Weights(element, Element::Lagrange(3, 3)->Interpolate<Vec3>(corners));
+}
+
 }  // namespace
 
 double EstimateSurfaceError(const PatchSet& set, const std::vector<Seam>& seams) {
-  double error = 0;
+  double error = set.smoothing_error;
   for (std::size_t patch = 0; patch < set.sheets.size(); ++patch) {
+    Checkpoint();
+    if (set.layout.is_smoothed && set.layout.patches[patch].lagrange != nullptr) continue;
     const Sheet<Vec3>& sheet = set.sheets[patch];
     const auto& [shape, index] = set.analytic[patch];
     if (shape == nullptr) {
@@ -170,25 +249,37 @@ std::vector<Node> MakeNodes(const PatchSet& set, const std::vector<Seam>& seams)
   std::vector<Node> nodes;
   nodes.reserve(set.layout.node_count);
   std::uint32_t body_count = 0;
+  std::map<const Element*, std::vector<double>> flat_shares;
+  const double length = set.units.length;
   for (std::size_t patch = 0; patch < set.sheets.size(); ++patch) {
+    Checkpoint();
     const std::size_t first = bodies.Find(patch);
     const std::uint32_t body =
         first == patch ? body_count++ : nodes[set.layout.patches[first].first_node].body;
     const Element& element = *set.layout.patches[patch].element;
+    if (IsFlatTriangle(set, patch)) {
+      std::vector<double>& shares = flat_shares[&element];
+      if (shares.empty()) shares = FlatShares(element);
+      const Vec3 normal = AreaVector(set.sheets[patch].series);
+      for (const double share : shares) {
+        nodes.push_back({.point = ToArray(set.node_points[nodes.size()]),
+                         .normal = ToArray(Unit(normal)),
+                         .weight = share * Norm(normal) * length * length,
+                         .body = body});
+      }
+      continue;
+    }
     const auto& [shape, index] = set.analytic[patch];
     const std::vector<double> weights = Weights(element, set.sheets[patch].series);
     std::vector<SurfaceJet> jets;
     if (shape == nullptr) jets = JetsAtNodes(element, set.sheets[patch].series);
-    const double length = set.units.length;
     for (int i = 0; i < element.size(); ++i) {
       const SurfaceJet jet = shape == nullptr ? jets[i] : shape->At(index, element.nodes()[i]);
-      const bool is_flat = element.is_triangle() && set.sheets[patch].series.nu == 2;
-      nodes.push_back(
-          {.point = ToArray(set.node_points[nodes.size()]),
-           .normal = ToArray(jet.Normal()),
-           .weight = weights[i] * length * length,
-           .mean_curvature = is_flat ? 0 : jet.MeanCurvature() / (shape == nullptr ? length : 1),
-           .body = body});
+      nodes.push_back({.point = ToArray(set.node_points[nodes.size()]),
+                       .normal = ToArray(jet.Normal()),
+                       .weight = weights[i] * length * length,
+                       .mean_curvature = jet.MeanCurvature() / (shape == nullptr ? length : 1),
+                       .body = body});
     }
   }
   return nodes;
@@ -200,7 +291,7 @@ SurfaceSummary Summarize(const PatchSet& set, const std::vector<Seam>& seams,
     return std::count_if(seams.begin(), seams.end(),
                          [kind](const Seam& seam) { return seam.kind == kind; });
   };
-  SurfaceSummary summary;
+  SurfaceSummary summary = set.mesh_summary;
   summary.patch_count = set.sheets.size();
   summary.node_count = nodes.size();
   summary.vertex_count = set.layout.vertex_count;
@@ -208,15 +299,17 @@ SurfaceSummary Summarize(const PatchSet& set, const std::vector<Seam>& seams,
   for (const Node& node : nodes)
     summary.body_count = std::max<std::size_t>(summary.body_count, node.body + 1);
   summary.open_edge_count = count(Seam::Kind::kOpen);
+  summary.misoriented_edge_count = count(Seam::Kind::kAligned);
+  summary.max_edge_angle = LargestEdgeAngle(set, seams);
   MeasurePatches(set, summary);
 
-  if (const std::size_t aligned = count(Seam::Kind::kAligned); aligned > 0) {
-    summary.notes.push_back(
-        absl::StrFormat("%d edges join patches whose normals point to opposite sides; the double "
-                        "layer uses the normals as given",
-                        aligned));
-  } else if (summary.open_edge_count == 0 && summary.volume < 0) {
-    summary.notes.emplace_back(
+  if (summary.misoriented_edge_count > 0) {
+    summary.warnings.push_back("the normals point to opposite sides across " +
+                               Counted(summary.misoriented_edge_count, "edge") +
+                               "; the double layer uses them as they are");
+  } else if (summary.open_edge_count == 0 &&
+             summary.volume < -1e-12 * summary.area * summary.diameter) {
+    summary.warnings.emplace_back(
         "the normals point inward; the double layer uses them as given, so D[1] is +1 inside");
   }
   return summary;

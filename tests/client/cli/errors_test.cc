@@ -40,7 +40,7 @@ TEST_F(BadInput, Geometry) {
 
   Write("line.obj", "v 5 0 0\nv 6 0 0\nv 7 0 0\nf 1 2 3\n");
   ExpectFailure("info line.obj", 1, "layerpot: line.obj: face 0 ");
-  ExpectFailure("info tet.obj line.obj", 1, "layerpot: line.obj: face 0 ");
+  ExpectFailure("info tet.obj line.obj --as-is", 1, "layerpot: line.obj: face 0 ");
 
   WriteNpy("segment.npy", {.shape = {1, 2, 2, 3}, .values = {0, 0, 0, 1, 0, 0, 0, 0, 0, 1, 0, 0}});
   ExpectFailure("info segment.npy", 1, "segment.npy: patch 0 (counting from 0) has no area");

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/mesh/build_surface.h"
 #include "tests/core/support/fixtures.h"
 
 namespace layerpot::testing {
@@ -46,7 +47,7 @@ TEST(ClosestPoint, IsNeverBeatenBySamplingABentPatch) {
 TEST(ClosestPoint, TellsTheSideBeyondASharpEdge) {
   const core::Mesh wedge{
       {0, 0, 0, 0, 1, 0, -1, 0.5, 0.05, -1, 0.5, -0.05}, {3, 3}, {}, {0, 1, 2, 1, 0, 3}};
-  const auto surface = OrThrow(core::Surface::Create({{wedge}}));
+  const auto surface = OrThrow(core::BuildSurface({{wedge}}));
   for (const double z : {-0.1, 0.1}) {
     EXPECT_GT(
         FindClosestPoint(*surface, surface->units().ToWorking({0.05, 0.4, z}), 1)->foot.height(),

@@ -59,7 +59,7 @@ TEST(Surface, FindsTheSeamsOfBarePatches) {
     for (int order = 2; order <= 16; order += order < 5 ? 1 : 3) {
       const GeometryPtr bare = MakeGeometry(Resampled(name, order));
       EXPECT_EQ(bare->summary().open_edge_count, 0) << name << " " << order;
-      EXPECT_THAT(bare->summary().notes, ::testing::IsEmpty());
+      EXPECT_THAT(bare->summary().warnings, ::testing::IsEmpty());
       // The built-in shape measures twice its true error.
       const double truth =
           MakeShape(std::string(name) + ":p=" + std::to_string(order))->summary().surface_error / 2;
@@ -177,8 +177,11 @@ TEST(Surface, TakesWarpedPolygonsThatCrossOnlyInProjection) {
 
 // Users store densities at these nodes.
 TEST(Surface, KeepsTheNodesOfMeshFaces) {
-  const GeometryPtr geometry = MakeGeometry(
-      core::Mesh{{0, 0, 0, 1, 0, 0, 0, 1, 0, 1, 1, 0}, {3, 4}, {}, {0, 1, 2, 0, 1, 3, 2}});
+  const GeometryPtr geometry =
+      MakeGeometry(core::Mesh{{0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1, 1, 0, 1, 1, 1, 1, 0, 1, 1},
+                              {3, 4},
+                              {},
+                              {0, 1, 2, 3, 4, 5, 6}});
   ASSERT_EQ(geometry->nodes().size(), 10 + 16);
   const std::array<double, 4> g = {0.0694318442029737, 0.3300094782075719, 0.6699905217924281,
                                    0.9305681557970263};
@@ -192,7 +195,7 @@ TEST(Surface, KeepsTheNodesOfMeshFaces) {
     }
   }
   for (int k = 0; k < 16; ++k, ++node)
-    EXPECT_LT(Norm(ToVec(node->point) - Vec3{g[k % 4], g[k / 4], 0}), 1e-15);
+    EXPECT_LT(Norm(ToVec(node->point) - Vec3{g[k % 4], g[k / 4], 1}), 1e-15);
 }
 
 TEST(Surface, NamesWhatIsWrongWithItsInput) {

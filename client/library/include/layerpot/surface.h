@@ -73,7 +73,7 @@ struct Surface {
   // With `smooth`: edges across which the normal turns by more degrees than this stay sharp.
   std::optional<double> crease_angle = std::nullopt;
   // With `smooth`: how far the patches at extraordinary vertices may be from the limit surface,
-  // from 1e-10 to 0.01. Without it, 1e-6.
+  // from 1e-10 to 0.01. Without it, 1e-5.
   std::optional<double> smooth_tolerance = std::nullopt;
 };
 

@@ -1,7 +1,7 @@
 // Cuts the flat-sided faces of a mesh into patches.
 
-#ifndef CORE_GEOMETRY_POLYGON_H_
-#define CORE_GEOMETRY_POLYGON_H_
+#ifndef CORE_MESH_POLYGON_H_
+#define CORE_MESH_POLYGON_H_
 
 #include <span>
 #include <vector>
@@ -18,4 +18,4 @@ std::vector<std::vector<int>> CutPolygon(std::span<const Vec3> corners);
 
 }  // namespace layerpot::core
 
-#endif  // CORE_GEOMETRY_POLYGON_H_
+#endif  // CORE_MESH_POLYGON_H_

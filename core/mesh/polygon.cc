@@ -1,8 +1,10 @@
-#include "core/geometry/polygon.h"
+#include "core/mesh/polygon.h"
 
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+
+#include "core/math/supervisor.h"
 
 namespace layerpot::core {
 namespace {
@@ -39,6 +41,7 @@ class Polygon {
 
   // How well shaped the triangle at position k is, or 0 if it cannot be cut off.
   double EarQuality(std::size_t k) const {
+    Checkpoint();
     const Vec3& a = At(k + ring_.size() - 1);
     const Vec3& b = At(k);
     const Vec3& c = At(k + 1);

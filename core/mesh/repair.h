@@ -1,0 +1,19 @@
+// Inspects a mesh, repairs it unless the input says not to, and says what it found.
+
+#ifndef CORE_MESH_REPAIR_H_
+#define CORE_MESH_REPAIR_H_
+
+#include "core/geometry/surface_input.h"
+#include "core/geometry/surface_summary.h"
+#include "core/mesh/poly_mesh.h"
+#include "core/mesh/shells.h"
+
+namespace layerpot::core {
+
+// Fills in the summary's repairs, its counts of non-manifold edges and duplicate faces, and the
+// notes and warnings about them. May drop every face.
+SurfaceSummary Repair(PolyMesh& mesh, const SurfaceInput& input, OtherBodies others);
+
+}  // namespace layerpot::core
+
+#endif  // CORE_MESH_REPAIR_H_
