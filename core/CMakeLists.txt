@@ -66,3 +66,5 @@ add_library(layerpot_core STATIC engine.cc)
 target_include_directories(layerpot_core PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(layerpot_core PUBLIC absl::status absl::statusor PRIVATE layerpot_core_mesh layerpot_core_quaternion)
 add_library(layerpot::core ALIAS layerpot_core)
+
+add_subdirectory(solve)

@@ -1,5 +1,6 @@
 #include "core/engine.h"
 
+#include <algorithm>
 #include <atomic>
 #include <cmath>
 #include <utility>
@@ -29,6 +30,24 @@ std::size_t LeastPlanBytes(const Surface& surface, std::span<const Field> fields
       bytes += density != nullptr ? density->memory_bytes() : 0;
   }
   return bytes;
+}
+
+// Marks and clears the results of the targets that are not on the options' side.
+absl::StatusOr<Results> KeepToDomain(const Potential& solid_angle, std::span<const double> targets, EvaluateOptions options, Results results) {
+  options.tolerance = std::pow(10.0, -kFewestDigits);
+  options.gradient = false;
+  const absl::StatusOr<Results> angles = solid_angle.Evaluate(targets, options);
+  if (!angles.ok()) return angles.status();
+  const std::size_t count = results.statuses.size();
+  for (std::size_t i = 0; i < count; ++i) {
+    if ((angles->values[i] < -0.5) == (options.side == Side::kInterior)) continue;
+    results.statuses[i] = TargetStatus::kOutsideDomain;
+    for (std::vector<double>* numbers : {&results.values, &results.gradients}) {
+      const std::size_t width = numbers->size() / count;
+      std::fill_n(numbers->data() + i * width, width, 0.0);
+    }
+  }
+  return results;
 }
 
 }  // namespace
@@ -108,7 +127,7 @@ std::size_t Density::memory_bytes() const { return state_->density.memory_bytes(
 Potential::Potential(std::unique_ptr<State> state) : state_(std::move(state)) {}
 Potential::~Potential() = default;
 
-absl::StatusOr<std::shared_ptr<const Potential>> Potential::Create(std::vector<Field> fields) {
+absl::StatusOr<std::shared_ptr<const Potential>> Potential::Create(std::vector<Field> fields, Side domain) {
   if (fields.empty()) return absl::InvalidArgumentError("there is no field to evaluate");
   auto state = std::make_unique<State>();
   for (std::size_t i = 0; i < fields.size(); ++i) {
@@ -129,6 +148,13 @@ absl::StatusOr<std::shared_ptr<const Potential>> Potential::Create(std::vector<F
                                dlp ? &dlp->state().density : nullptr);
     state->scales.push_back(state->fields.back().scale());
   }
+  state->domain = domain;
+  if (domain != Side::kAverage) {
+    const Density::State& any = (fields[0].dlp ? fields[0].dlp : fields[0].slp)->state();
+    const std::size_t panels = state->geometry->state().surface->panels().size();
+    auto one = std::make_unique<Density::State>(Density::State{any.geometry, SurfaceDensity::OfPanels(std::vector(panels, Series2<double>{1, 1, {1}}), 1)});
+    state->solid_angle = Create({{.dlp = std::make_shared<const Density>(std::move(one))}}).value();
+  }
   state->owners = std::move(fields);
   state->caches = state->geometry->state().HoldCaches();
   return std::shared_ptr<const Potential>(new Potential(std::move(state)));
@@ -138,6 +164,8 @@ std::span<const double> Potential::scales() const { return state_->scales; }
 
 std::size_t Potential::memory_bytes() const {
   std::size_t bytes = sizeof(State);
+  if (const Potential* solid_angle = state_->solid_angle.get())
+    bytes += solid_angle->memory_bytes() + solid_angle->state_->owners[0].dlp->memory_bytes();
   if (const DensityFits* fits = state_->quaternion_fits.Peek()) bytes += fits->memory_bytes();
   for (const auto& plans : state_->plans) {
     for (const auto& lazy : plans) {
@@ -152,6 +180,8 @@ absl::StatusOr<Results> Potential::Evaluate(std::span<const double> targets,
   absl::Status status = CheckOptions(options);
   status.Update(CheckTargets(targets));
   if (!status.ok()) return status;
+  if (state_->domain != Side::kAverage && options.method != Method::kAuto)
+    return absl::InvalidArgumentError("a solution is evaluated by the default method only");
   if (targets.empty()) return Results{};
   const Geometry::State& geometry = state_->geometry->state();
   const int digits = ToleranceDigits(options.tolerance);
@@ -163,10 +193,13 @@ absl::StatusOr<Results> Potential::Evaluate(std::span<const double> targets,
                                         Plan::Options{std::pow(10.0, -digits), options.gradient,
                                                       options.threads, options.far_method});
   });
-  if (options.method == Method::kAuto) {
-    return EvaluatePlan(*plan, targets, options,
-                        [&plan] { return std::make_unique<NearField>(*plan); });
+  const auto make_near_field = [&plan] { return std::make_unique<NearField>(*plan); };
+  if (state_->domain != Side::kAverage) {
+    EvaluateOptions own = options;
+    own.side = state_->domain;
+    return KeepToDomain(*state_->solid_angle, targets, own, EvaluatePlan(*plan, targets, own, make_near_field));
   }
+  if (options.method == Method::kAuto) return EvaluatePlan(*plan, targets, options, make_near_field);
   const DensityFits& fits = state_->quaternion_fits.Get([&] {
     return DensityFits(
         state_->caches->split_panels.Get([&] { return SplitPanels(*geometry.surface); }),

@@ -50,10 +50,10 @@ class Geometry {
 
   // For the engine's own use: see engine_state.h.
   struct State;
-  const State& state() const { return *state_; }
+  explicit Geometry(std::unique_ptr<State> state);
+ const State& state() const { return *state_; }
 
  private:
-  explicit Geometry(std::unique_ptr<State> state);
   std::unique_ptr<State> state_;
 };
 
@@ -69,10 +69,10 @@ class Density {
   std::size_t memory_bytes() const;
 
   struct State;
-  const State& state() const { return *state_; }
+  explicit Density(std::unique_ptr<State> state);
+ const State& state() const { return *state_; }
 
  private:
-  explicit Density(std::unique_ptr<State> state);
   std::unique_ptr<State> state_;
 };
 
@@ -85,7 +85,9 @@ struct Field {
 // Fields on one geometry that are evaluated together. Keeps their densities alive.
 class Potential {
  public:
-  static absl::StatusOr<std::shared_ptr<const Potential>> Create(std::vector<Field> fields);
+  // If `domain` is a side, the fields exist on that side of a closed surface only. Evaluate then
+  // takes it in place of the options' side, and marks the targets beyond.
+  static absl::StatusOr<std::shared_ptr<const Potential>> Create(std::vector<Field> fields, Side domain = Side::kAverage);
   ~Potential();
 
   // For each field, the scale that the tolerance multiplies: max|mu| + max|sigma| * diameter.

@@ -63,6 +63,9 @@ struct Potential::State {
   // By digits, then by far method, then without and with gradients.
   std::array<std::array<Lazy<std::unique_ptr<const Plan>>, 6>, kMostDigits + 1> plans;
   Lazy<DensityFits> quaternion_fits;
+  Side domain = Side::kAverage;
+  // D[1], if there is a domain.
+  std::shared_ptr<const Potential> solid_angle;
 };
 
 }  // namespace layerpot::core

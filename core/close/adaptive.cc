@@ -119,7 +119,7 @@ bool AddAdaptively(const Cell& cell, std::span<const Layers> fields, const Exact
   Series2<ExactVec3> moved = cell.exact();
   moved.c[0] -= target;
   const Cell about_target(std::move(moved),
-                          {cell.side(0), cell.side(1), cell.side(2), cell.side(3)}, nullptr);
+                          cell.sides(), nullptr);
   return SurfaceSum(budget, work_left, sums).Add(about_target, fields);
 }
 

@@ -41,10 +41,11 @@ Contour TraceContour(const Cell& cell, std::span<const Cell* const> close_cells)
 const Series1<double>* VortexStrength(const Cell& cell, const ContourPiece& piece,
                                       std::size_t field, const Series1<double>& trace,
                                       JumpLookup jumps, Series1<double>& storage) {
-  if (!piece.is_shared) return trace.size() > 1 || trace[0] != 0 ? &trace : nullptr;
-  // Of the two cells, the one that runs with the line carries the jump.
   const CellSide& side = cell.side(piece.side);
-  if (side.from > side.to || !jumps(field, side.line, storage)) return nullptr;
+  const Crossing crossing = piece.is_shared ? jumps(field, side.line, storage) : Crossing::kUnknownJump;
+  if (crossing == Crossing::kUnknownJump) return trace.size() > 1 || trace[0] != 0 ? &trace : nullptr;
+  // Of the two cells, the one that runs with the line carries the jump.
+  if (side.from > side.to || crossing == Crossing::kContinuous) return nullptr;
   if (storage.size() > 1 && side.to - side.from < 2)
     storage = Restricted(storage, side.from, side.to);
   return &storage;

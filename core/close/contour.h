@@ -35,9 +35,12 @@ using Contour = absl::InlinedVector<ContourPiece, 8>;
 // The sides of `cell` that are not collapsed, cut where they start or stop touching `close_cells`.
 Contour TraceContour(const Cell& cell, std::span<const Cell* const> close_cells);
 
-// Writes a field's jump across a line, in that line's parameter. False where it is continuous.
+// What mu does across a line.
+enum class Crossing { kContinuous, kKnownJump, kUnknownJump };
+
+// Writes a field's jump across a line, in that line's parameter, if it is known.
 using JumpLookup =
-    absl::FunctionRef<bool(std::size_t field, std::int64_t line, Series1<double>& jump)>;
+    absl::FunctionRef<Crossing(std::size_t field, std::int64_t line, Series1<double>& jump)>;
 
 // The strength of a field's vortex line on `piece`, in the side's parameter, or null if it has
 // none. The result is `trace`, which is mu on that side, or lives in `storage`.

@@ -188,6 +188,23 @@ void AddUpLanes(Matrix& lanes, std::span<FieldValue> sums) {
   }
 }
 
+double FillDipoleTable(const Sources& sources, const Vec3& target, Matrix& table) {
+  const Tag d;
+  const Columns dipoles = Directions(sources);
+  const double* charges = sources.charges(0);
+  Lanes sum = hn::Zero(d);
+  for (int row = 0; row < table.rows(); ++row) {
+    const int first = row * table.cols();
+    ForEachSource(Points(sources), first, first + table.cols(), target,
+                  [&](int i, const Lanes3& r, Lanes inverse) HWY_ATTR {
+                    const Lanes inverse3 = hn::Mul(hn::Mul(inverse, inverse), inverse);
+                    hn::Store(hn::Mul(Dot(Load3(dipoles, i), r), inverse3), d, table[row] + (i - first));
+                    sum = hn::MulAdd(hn::LoadU(d, charges + i), inverse, sum);
+                  });
+  }
+  return Total(sum);
+}
+
 const char* OwnTargetName() { return hwy::TargetName(HWY_TARGET); }
 
 }  // namespace layerpot::core::HWY_NAMESPACE
@@ -198,6 +215,7 @@ namespace layerpot::core {
 
 HWY_EXPORT(SumRanges);
 HWY_EXPORT(AddUpLanes);
+HWY_EXPORT(FillDipoleTable);
 HWY_EXPORT(OwnTargetName);
 
 void SourceSum::Add(const Sources& sources, std::span<const SourceRange> ranges,
@@ -207,6 +225,10 @@ void SourceSum::Add(const Sources& sources, std::span<const SourceRange> ranges,
 
 void SourceSum::MoveTo(std::span<FieldValue> sums) {
   HWY_DYNAMIC_DISPATCH(AddUpLanes)(lanes_, sums);
+}
+
+double TabulateDipoles(const Sources& sources, const Vec3& target, Matrix& table) {
+  return HWY_DYNAMIC_DISPATCH(FillDipoleTable)(sources, target, table);
 }
 
 const char* VectorTargetName() { return HWY_DYNAMIC_DISPATCH(OwnTargetName)(); }

@@ -93,6 +93,11 @@ class SourceSum {
   Matrix lanes_;
 };
 
+// For the sources of one field with both layers: writes the potential of each dipole at `target` to
+// `table`, a row after another, and returns the sum of the charges' potentials. The table must have
+// as many entries as there are sources.
+double TabulateDipoles(const Sources& sources, const Vec3& target, Matrix& table);
+
 // The instruction set that the kernels run on, such as "AVX2".
 const char* VectorTargetName();
 

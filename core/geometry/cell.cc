@@ -33,6 +33,16 @@ void DropNoise(double noise, std::vector<double>& envelope) {
 
 }  // namespace
 
+std::array<CellSide, 4> HalfSides(const std::array<CellSide, 4>& sides, Axis axis, bool upper, std::int64_t cut) {
+  // The side that runs along the axis. The one after it bounds the upper half.
+  const int along = axis == Axis::kU ? 0 : 1;
+  std::array<CellSide, 4> half = sides;
+  half[along] = upper ? sides[along].Part(0, 1) : sides[along].Part(-1, 0);
+  half[along + 2] = upper ? sides[along + 2].Part(-1, 0) : sides[along + 2].Part(0, 1);
+  half[(along + (upper ? 3 : 1)) % 4] = upper ? CellSide{cut, 1, -1} : CellSide{cut, -1, 1};
+  return half;
+}
+
 Cell::Cell(Series2<ExactVec3> exact, const std::array<CellSide, 4>& sides, ByteCounter* bytes)
     : exact_(std::move(exact)), sides_(sides), center_(Round(exact_.c[0])), bytes_(bytes) {
   Checkpoint();
@@ -170,16 +180,9 @@ Cell::Children Cell::Split(ByteCounter* bytes) const {
   // No other living cell has this address, and no surface has that many seams.
   const auto cut = static_cast<std::int64_t>(reinterpret_cast<std::uintptr_t>(this) >> 3) |
                    std::int64_t{1} << 62;
-  // The side that runs along the axis. The one after it bounds the upper half.
-  const int along = split_axis() == Axis::kU ? 0 : 1;
   Children children;
   for (const bool upper : {false, true}) {
-    std::array<CellSide, 4> sides = sides_;
-    sides[along] = upper ? sides_[along].Part(0, 1) : sides_[along].Part(-1, 0);
-    sides[along + 2] = upper ? sides_[along + 2].Part(-1, 0) : sides_[along + 2].Part(0, 1);
-    sides[(along + (upper ? 3 : 1)) % 4] = upper ? CellSide{cut, 1, -1} : CellSide{cut, -1, 1};
-    children[upper ? 1 : 0] =
-        std::make_unique<const Cell>(Half(exact_, split_axis(), upper), sides, bytes);
+    children[upper ? 1 : 0] = std::make_unique<const Cell>(Half(exact_, split_axis(), upper), HalfSides(sides_, split_axis(), upper, cut), bytes);
   }
   return children;
 }

@@ -35,6 +35,9 @@ struct CellSide {
   double At(double t) const { return (from * (1 - t) + to * (1 + t)) / 2; }
 };
 
+// The sides of the lower or upper half along `axis`, if the line between the halves is `cut`.
+std::array<CellSide, 4> HalfSides(const std::array<CellSide, 4>& sides, Axis axis, bool upper, std::int64_t cut);
+
 class Cell {
  public:
   using Children = std::array<std::unique_ptr<const Cell>, 2>;
@@ -45,7 +48,8 @@ class Cell {
   const Series2<ExactVec3>& exact() const { return exact_; }
   // The map minus center().
   const Series2<Vec3>& shape() const { return shape_; }
-  const CellSide& side(int index) const { return sides_[index]; }
+  const std::array<CellSide, 4>& sides() const { return sides_; }
+ const CellSide& side(int index) const { return sides_[index]; }
 
   // A sphere that holds the cell.
   const Vec3& center() const { return center_; }

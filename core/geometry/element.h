@@ -57,6 +57,9 @@ class Element {
   // In the square, or as (a, b) in the triangle.
   std::span<const Uv> nodes() const { return nodes_; }
 
+  // A row for each node: the order x order coefficients of the polynomial that is 1 there only.
+  const Matrix& cardinals() const { return cardinals_; }
+
   // The polynomial through one value a node. Equal values give exactly that constant.
   template <typename T>
   Series2<T> Interpolate(std::span<const T> values) const {

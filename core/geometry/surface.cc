@@ -53,17 +53,32 @@ Surface::Surface(PatchSet set) : units_(set.units), seams_(FindSeams(set)) {
                   .spare_line = static_cast<std::int64_t>(seams_.size() + patch)},
                  &bytes_, panels_);
   }
+  IndexPanels();
+  layout_ = std::move(set.layout);
+  MeasureBox();
+
+  bytes_ += nodes_.size() * sizeof(Node) + seams_.capacity() * sizeof(Seam) +
+            layout_.patches.capacity() * sizeof(PatchLayout) +
+            layout_.patch_vertices.capacity() * sizeof(std::uint32_t) ;
+}
+
+std::unique_ptr<const Surface> Surface::OfParts(const Surface& whole, absl::FunctionRef<std::vector<Panel>(ByteCounter*)> make_parts) {
+  std::unique_ptr<Surface> surface(new Surface);
+  surface->units_ = whole.units_;
+  surface->summary_ = whole.summary_;
+  surface->thickness_ = whole.thickness_;
+  surface->panels_ = make_parts(&surface->bytes_);
+  surface->IndexPanels();
+  return surface;
+}
+
+void Surface::IndexPanels() {
   std::vector<Sphere> spheres;
   spheres.reserve(panels_.size());
   for (const Panel& panel : panels_)
     spheres.push_back({panel.root->center(), panel.root->radius()});
   tree_ = SphereTree(spheres);
-  layout_ = std::move(set.layout);
-  MeasureBox();
-
-  bytes_ += nodes_.size() * sizeof(Node) + seams_.capacity() * sizeof(Seam) +
-            panels_.capacity() * sizeof(Panel) + layout_.patches.capacity() * sizeof(PatchLayout) +
-            layout_.patch_vertices.capacity() * sizeof(std::uint32_t) + tree_.memory_bytes();
+  bytes_ += panels_.capacity() * sizeof(Panel) + tree_.memory_bytes();
 }
 
 int Surface::CountRivals(std::size_t panel) const {

@@ -7,6 +7,7 @@
 #include <memory>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "core/geometry/panel.h"
 #include "core/geometry/patch_set.h"
@@ -26,6 +27,10 @@ class Surface {
   // `meshes` stands in for the parts that are meshes: see BuildSurface in core/mesh.
   static absl::StatusOr<std::unique_ptr<const Surface>> Create(const SurfaceInput& input,
                                                                MeshPatches meshes = {});
+
+  // The same surface as `whole`, in the panels that `make_parts` returns. Their cells count their
+  // bytes with its argument. It has no layout, seams or nodes.
+  static std::unique_ptr<const Surface> OfParts(const Surface& whole, absl::FunctionRef<std::vector<Panel>(ByteCounter*)> make_parts);
 
   const Units& units() const { return units_; }
   const SurfaceLayout& layout() const { return layout_; }
@@ -52,7 +57,9 @@ class Surface {
 
  private:
   explicit Surface(PatchSet set);
-  void MeasureBox();
+  Surface() = default;
+ void IndexPanels();
+ void MeasureBox();
 
   Units units_;
   SurfaceLayout layout_;

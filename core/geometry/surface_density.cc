@@ -78,6 +78,20 @@ bool IsInterpolationError(double jump, const Decay& a, const Decay& b) {
 
 }  // namespace
 
+SurfaceDensity SurfaceDensity::OfPanels(std::vector<Series2<double>> panels, double max_abs, const SurfaceDensity* jumps_like) {
+  SurfaceDensity density;
+  density.summary_.max_abs = max_abs;
+  density.panels_ = std::move(panels);
+  for (Series2<double>& series : density.panels_) {
+    for (double& c : series.c) c = max_abs > 0 ? c / max_abs : 0;
+    series = Trimmed(series, kRoundingTerm);
+    density.bytes_ += sizeof(series) + series.memory_bytes();
+  }
+  if (jumps_like == nullptr) return density;
+  for (const Series1<double>& jump : jumps_like->jumps_) density.broken_.push_back(!jump.empty());
+  return density;
+}
+
 absl::StatusOr<SurfaceDensity> SurfaceDensity::Create(const Surface& surface,
                                                       std::span<const double> values,
                                                       const DensityOptions& options) {

@@ -83,6 +83,10 @@ Matrix Multiply(const Matrix& a, const Matrix& b) {
   return c;
 }
 
+void Multiply(const Matrix& a, const Matrix& b, Matrix& product) {
+ HWY_DYNAMIC_DISPATCH(MultiplyInto)(a, b, false, product);
+}
+
 Matrix MultiplySymmetric(const Matrix& a, const Matrix& b) {
   Matrix c(a.rows(), b.cols());
   HWY_DYNAMIC_DISPATCH(MultiplyInto)(a, b, true, c);

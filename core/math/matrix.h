@@ -80,6 +80,9 @@ class Matrix {
 // a b. Rows of `b` beyond the columns of `a` are not used.
 Matrix Multiply(const Matrix& a, const Matrix& b);
 
+// The same, into a matrix of the right shape.
+void Multiply(const Matrix& a, const Matrix& b, Matrix& product);
+
 // The same, for a product that is known to be symmetric, in half the time.
 Matrix MultiplySymmetric(const Matrix& a, const Matrix& b);
 

@@ -21,17 +21,17 @@ Budget BudgetFor(const Surface& surface, const Plan::Options& options) {
               static_cast<double>(surface.panels().size()) * length / surface.summary().diameter};
 }
 
+}  // namespace
+
 // The shares that rules and fits take of a budget allow for the neighbours on a plain grid.
 Budget PanelBudget(Budget budget, int rivals) {
   constexpr double kUsualRivals = 14;
   constexpr double kRounding = 3e-14;
-  const double factor = std::clamp(kUsualRivals / rivals, kRounding / budget.value, 1.0);
+  const double factor = std::clamp(kUsualRivals / rivals, std::min(kRounding / budget.value, 1.0), 1.0);
   budget.value *= factor;
   budget.gradient *= factor;
   return budget;
 }
-
-}  // namespace
 
 ScaledField::ScaledField(const Surface& surface, const SurfaceDensity* sigma,
                          const SurfaceDensity* mu) {
@@ -57,12 +57,13 @@ Layers ScaledField::OnPanel(std::size_t panel) const {
           mu_ != nullptr};
 }
 
-bool ScaledField::Jump(std::int64_t line, Series1<double>& jump) const {
-  const Series1<double>* own = mu_ != nullptr ? mu_->Jump(line) : nullptr;
-  if (own == nullptr) return false;
+Crossing ScaledField::Jump(std::int64_t line, Series1<double>& jump) const {
+  if (mu_ == nullptr) return Crossing::kContinuous;
+  const Series1<double>* own = mu_->Jump(line);
+  if (own == nullptr) return mu_->IsBroken(line) ? Crossing::kUnknownJump : Crossing::kContinuous;
   jump = *own;
   for (double& c : jump) c *= mu_factor_;
-  return true;
+  return Crossing::kKnownJump;
 }
 
 Plan::Plan(const Surface& surface, const Factorizations& factorizations,

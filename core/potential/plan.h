@@ -9,6 +9,7 @@
 #include <span>
 #include <vector>
 
+#include "core/close/contour.h"
 #include "core/close/factorization.h"
 #include "core/close/flat_triangles.h"
 #include "core/far/far_field.h"
@@ -30,7 +31,7 @@ class ScaledField {
   double typical_gradient() const { return typical_gradient_; }
   Layers OnPanel(std::size_t panel) const;
   // As JumpLookup.
-  bool Jump(std::int64_t line, Series1<double>& jump) const;
+  Crossing Jump(std::int64_t line, Series1<double>& jump) const;
 
  private:
   // Null where the layer is absent or 0.
@@ -41,6 +42,9 @@ class ScaledField {
   double scale_ = 0;
   double typical_gradient_ = 0;
 };
+
+// The budget of a panel that has `rivals`, as Surface::CountRivals counts them.
+Budget PanelBudget(Budget budget, int rivals);
 
 // Thread-safe. Everything that it is given must outlive it.
 class Plan {

@@ -1,0 +1,63 @@
+// The course of a solve: check the problem, solve, measure the residual, refine, and solve again.
+
+#ifndef CORE_SOLVE_ADAPTIVE_SOLVE_H_
+#define CORE_SOLVE_ADAPTIVE_SOLVE_H_
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "core/engine.h"
+#include "core/solve/bodies.h"
+#include "core/solve/field_solver.h"
+#include "core/solve/problem.h"
+#include "core/solve/surface_operator.h"
+
+namespace layerpot::core {
+
+// What the operator is built for, if the solution is wanted to `tolerance`.
+double OperatorTolerance(double tolerance);
+
+// Call its methods in their order. The constructor's arguments must outlive it.
+class AdaptiveSolve {
+ public:
+  AdaptiveSolve(const std::vector<std::shared_ptr<const Density>>& data,
+                const SolveOptions& options,
+                const std::function<void(const SolveProgress&)>& progress);
+
+  absl::Status CheckProblem();
+  // `layers` is on the unrefined geometry.
+  absl::Status SolveOn(const SurfaceOperator& layers);
+  // Goes on until all residuals meet their goals, or the budget is spent.
+  absl::Status Refine();
+
+  absl::StatusOr<SolveSummary> Summarize() const;
+  std::vector<Field> ToFields() const;
+
+ private:
+  // For each panel, the largest of the fields' residuals over their goals.
+  std::vector<Residual::OnPanel> Excess() const;
+  bool IsResolved() const;
+  double NextTolerance() const;
+  // Sets `obstacle_` if it cannot.
+  absl::Status RefineOnce();
+  void Report(SolveProgress progress) const;
+  absl::Status OfField(std::size_t field, const absl::Status& status) const;
+
+  const SolveOptions& options_;
+  const std::function<void(const SolveProgress&)>& progress_;
+  Discretization nodes_;
+  const std::size_t max_nodes_;
+  std::vector<Body> bodies_;
+  std::vector<FieldSolver> fields_;
+  int refinements_ = 0;
+  // Why refinement stopped early.
+  std::string obstacle_;
+};
+
+}  // namespace layerpot::core
+
+#endif  // CORE_SOLVE_ADAPTIVE_SOLVE_H_

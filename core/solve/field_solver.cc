@@ -1,0 +1,235 @@
+#include "core/solve/field_solver.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "absl/strings/str_format.h"
+#include "core/engine_state.h"
+#include "core/geometry/closest_point.h"
+#include "core/geometry/decay.h"
+#include "core/solve/probe.h"
+
+namespace layerpot::core {
+namespace {
+
+constexpr double kTightest = 1e-12;
+constexpr double kLoosest = 1e-3;
+
+// A residual is measured with an error that is this much smaller.
+constexpr double kCheckMargin = 1e-3;
+
+// Neumann data are never taken as compatible with more net flux than this part of their total.
+constexpr double kMostIncompatibility = 1e-2;
+
+double Largest(std::span<const double> values) {
+  double largest = 0;
+  for (const double value : values) largest = std::max(largest, std::abs(value));
+  return largest;
+}
+
+PanelSeries Scaled(PanelSeries function, double factor) {
+  for (Series2<double>& series : function) {
+    for (double& c : series.c) c *= factor;
+  }
+  return function;
+}
+
+bool AnyMissed(const Results& results) {
+  return std::count(results.statuses.begin(), results.statuses.end(),
+                    TargetStatus::kToleranceMissed) > 0;
+}
+
+// Makes the norm of GMRES that of functions on the surface, which keeps the number of iterations
+// from growing as panels are graded.
+std::vector<double> NormWeights(const Discretization& nodes) {
+  std::vector<double> weights;
+  for (std::size_t panel = 0; panel < nodes.panel_count(); ++panel) {
+    const int size = nodes.element(panel).size();
+    weights.insert(weights.end(), size, nodes.cell(panel).area() / size);
+  }
+  return weights;
+}
+
+}  // namespace
+
+FieldSolver::FieldSolver(const Discretization& nodes, const Density& data,
+                         const SolveOptions& options)
+    : given_(&data), options_(&options), mu_(nodes.panel_count()) {
+  for (std::size_t panel = 0; panel < nodes.panel_count(); ++panel) {
+    const Series2<double>& series = data_.emplace_back(data.state().density.OnPanel(panel));
+    const int order = nodes.element(panel).order();
+    data_error_ = std::max(data_error_, Bound(series.c) - Bound(series.Resized(order, order).c));
+  }
+}
+
+absl::Status FieldSolver::MakeCompatible(const Discretization& nodes, const Equation& equation) {
+  if (is_dirichlet()) return absl::OkStatus();
+  std::vector<double> values = nodes.Sample(data_);
+  const std::vector<double> means = equation.GroupMeans(values);
+  for (double& value : values) value = std::abs(value);
+  const std::vector<double> sizes = equation.GroupMeans(values);
+  const SurfaceSummary& surface = nodes.surface().summary();
+  // Errors of interpolation change sign within a patch, and mostly cancel in the integral.
+  const double explained =
+      std::max(options_->tolerance, 0.1 * (given_->summary().relative_error +
+                                           surface.surface_error / surface.max_patch_diameter));
+  for (std::uint32_t body = 0; body < means.size(); ++body) {
+    const double allowed = std::min(explained, kMostIncompatibility * sizes[body] + options_->tolerance);
+    if (std::abs(means[body]) <= allowed) continue;
+    const double unit = given_->summary().max_abs * equation.GroupArea(body) *
+                        std::pow(nodes.surface().units().length, 2);
+    return absl::InvalidArgumentError(absl::StrFormat(
+        "the Neumann data are incompatible: their integral over the boundary of the region beside "
+        "body %d is %.6g (that of their magnitude is %.6g), but it must be 0 to within %.2g",
+        body, unit * means[body], unit * sizes[body], unit * allowed));
+  }
+  for (std::size_t panel = 0; panel < data_.size(); ++panel)
+    data_[panel].c[0] -= means[nodes.body(panel)];
+  return absl::OkStatus();
+}
+
+PanelSeries FieldSolver::Sigma(const Discretization& nodes, const Equation& equation) const {
+  const double length = nodes.surface().units().length;
+  if (!is_dirichlet()) return Scaled(data_, (IsInterior(options_->problem) ? 1 : -1) / length);
+  const std::vector<double> charges = equation.Completion(nodes.Sample(mu_));
+  PanelSeries sigma;
+  for (std::size_t panel = 0; panel < nodes.panel_count(); ++panel)
+    sigma.push_back({1, 1, {charges[nodes.body(panel)] / length}});
+  return sigma;
+}
+
+absl::StatusOr<std::vector<double>> FieldSolver::RightHandSide(const Discretization& nodes,
+                                                               const Equation& equation,
+                                                               double tolerance) const {
+  if (is_dirichlet()) return nodes.Sample(data_);
+  std::vector<Spot> spots;
+  for (std::size_t panel = 0; panel < nodes.panel_count(); ++panel) {
+    for (int node = 0; node < nodes.element(panel).size(); ++node)
+      spots.push_back({panel, nodes.NodeAt(panel, node)});
+  }
+  absl::StatusOr<Results> results =
+      Probe(nodes, {.slp = nodes.ToDensity(Scaled(Sigma(nodes, equation), -1))}, spots,
+            {.tolerance = std::max(tolerance, kTightest),
+             .side = equation.side(),
+             .threads = options_->threads});
+  if (!results.ok()) return results.status();
+  return std::move(results->values);
+}
+
+absl::Status FieldSolver::Solve(const SurfaceOperator& layers, const Equation& equation,
+                                absl::FunctionRef<void(const GmresSummary&)> report) {
+  const Discretization& nodes = layers.nodes();
+  const double tolerance = layers.tolerance();
+  const absl::StatusOr<std::vector<double>> rhs = RightHandSide(nodes, equation, tolerance);
+  if (!rhs.ok()) return rhs.status();
+  std::vector<double> mu = nodes.Sample(mu_);
+  const GmresOptions gmres{.tolerance = tolerance / 10, .max_iterations = options_->max_iterations};
+  const GmresSummary summary = SolveGmres(
+      [&](std::span<const double> x, double slack) {
+        return equation.Multiply(layers, x, std::min(slack * tolerance, kLoosest), options_->threads);
+      },
+      *rhs, NormWeights(nodes), gmres, report, mu);
+  if (!summary.converged) {
+    return absl::AbortedError(absl::StrFormat(
+        "GMRES did not converge: its residual is %.2g after %d iterations on %d nodes, and the goal "
+        "is %.2g",
+        summary.residual, summary.iterations, nodes.node_count(), gmres.tolerance));
+  }
+  iterations_ = summary.iterations;
+  mu_ = nodes.Interpolate(mu);
+  return absl::OkStatus();
+}
+
+void FieldSolver::SetGoal(const Discretization& nodes, double size, double largest_mu) {
+  const SurfaceSummary& surface = nodes.surface().summary();
+  const double patch = surface.max_patch_diameter / nodes.surface().units().length;
+  // A rough error in a Neumann datum is smoothed over a fraction of a patch.
+  const double data = data_error_ * (is_dirichlet() ? 1 : 0.1 * patch / size);
+  const double rounding = std::max(5 * kTightest, options_->tolerance / 5) * largest_mu / size;
+  goal_ = std::max({options_->tolerance, rounding, data, surface.surface_error / surface.diameter});
+}
+
+absl::Status FieldSolver::Check(const Discretization& nodes, const Equation& equation) {
+  const std::vector<double> mu = nodes.Sample(mu_);
+  const double size = is_dirichlet() || Largest(mu) == 0 ? 1 : Largest(mu);
+  SetGoal(nodes, size, Largest(mu));
+  const std::vector<double> added = equation.Completion(mu);
+  const std::vector<Spot> spots = SpotsBetweenNodes(nodes);
+  const Field field = {nodes.ToDensity(Sigma(nodes, equation)),
+                       nodes.ToDensity(mu_, is_dirichlet() ? given_ : nullptr)};
+
+  double expected = 0;
+  for (const Series2<double>& series : mu_)
+    expected = std::max(expected, MeasureDecay(series, series.nu, 0, size).error / size);
+  const double tightest = std::clamp(goal_ / 10, kTightest, kLoosest / 10);
+  do {
+    check_tolerance_ = std::clamp(kCheckMargin * expected, tightest, kLoosest / 10);
+    absl::StatusOr<Results> results =
+        Probe(nodes, field, spots,
+              {.tolerance = check_tolerance_, .side = equation.side(), .threads = options_->threads});
+    if (!results.ok()) return results.status();
+    for (std::size_t k = 0; k < spots.size(); ++k) {
+      const auto& [panel, at] = spots[k];
+      results->values[k] += is_dirichlet() ? -ValueAt(data_[panel], at) : added[nodes.body(panel)];
+      results->values[k] /= size;
+    }
+    residual_ = Residual::Of(nodes, results->values);
+    is_reliable_ = !AnyMissed(*results);
+    expected = residual_.max;
+  } while (check_tolerance_ > std::max(tightest, 30 * kCheckMargin * expected));
+  return absl::OkStatus();
+}
+
+void FieldSolver::Refine(std::span<const Halving> halvings) {
+  data_ = Refined(data_, halvings);
+  mu_ = Refined(mu_, halvings);
+}
+
+absl::StatusOr<FieldSummary> FieldSolver::Summarize(const Discretization& nodes,
+                                                    const Equation& equation) const {
+  FieldSummary summary;
+  summary.iterations = iterations_;
+  summary.is_resolved = is_reliable_ && residual_.max <= goal_;
+  Residual residual = residual_;
+  if (!is_dirichlet()) {
+    const std::vector<Spot> spots = SpotsBetweenNodes(nodes);
+    absl::StatusOr<Results> results =
+        Probe(nodes, {nodes.ToDensity(Sigma(nodes, equation)), nodes.ToDensity(mu_)}, spots,
+              {.tolerance = check_tolerance_,
+               .gradient = true,
+               .side = IsInterior(options_->problem) ? Side::kInterior : Side::kExterior,
+               .threads = options_->threads});
+    if (!results.ok()) return results.status();
+    for (std::size_t k = 0; k < spots.size(); ++k) {
+      const auto& [panel, at] = spots[k];
+      const double* gradient = &results->gradients[3 * k];
+      results->values[k] = nodes.surface().units().length *
+                               Dot({gradient[0], gradient[1], gradient[2]},
+                                   NormalAt(nodes.cell(panel), at)) -
+                           ValueAt(data_[panel], at);
+    }
+    residual = Residual::Of(nodes, results->values);
+  }
+  summary.max_residual = residual.max;
+  summary.rms_residual = residual.rms;
+  if (options_->problem == Problem::kExteriorDirichlet) {
+    summary.fluxes = equation.Fluxes(nodes.Sample(mu_));
+    for (double& flux : summary.fluxes) flux *= given_->summary().max_abs;
+  }
+  return summary;
+}
+
+Field FieldSolver::ToField(const Discretization& nodes, const Equation& equation) const {
+  const double unit =
+      given_->summary().max_abs * (is_dirichlet() ? 1 : nodes.surface().units().length);
+  PanelSeries mu = mu_;
+  if (!is_dirichlet()) {
+    const std::vector<double> means = equation.GroupMeans(nodes.Sample(mu_));
+    for (std::size_t panel = 0; panel < mu.size(); ++panel) mu[panel].c[0] -= means[nodes.body(panel)];
+  }
+  return {nodes.ToDensity(Scaled(Sigma(nodes, equation), unit)),
+          nodes.ToDensity(Scaled(std::move(mu), unit), is_dirichlet() ? given_ : nullptr)};
+}
+
+}  // namespace layerpot::core

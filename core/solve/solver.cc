@@ -1,0 +1,96 @@
+#include "core/solve/solver.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "absl/strings/str_format.h"
+#include "core/engine_state.h"
+#include "core/geometry/closest_point.h"
+#include "core/math/parallel.h"
+#include "core/solve/adaptive_solve.h"
+
+namespace layerpot::core {
+
+absl::StatusOr<std::shared_ptr<const Corrections>> Corrections::Create(
+    std::shared_ptr<const Geometry> geometry, double tolerance, int threads) {
+  if (absl::Status status = CheckOptions(EvaluateOptions{.tolerance = tolerance}); !status.ok())
+    return status;
+  auto layers = SurfaceOperator::Create(Discretization(std::move(geometry)),
+                                        OperatorTolerance(tolerance), threads);
+  if (!layers.ok()) return layers.status();
+  return std::shared_ptr<const Corrections>(new Corrections(*std::move(layers)));
+}
+
+std::size_t Corrections::memory_bytes() const { return layers_->memory_bytes(); }
+
+absl::Status CheckOptions(const SolveOptions& options) {
+  if (options.max_iterations < 1) {
+    return absl::InvalidArgumentError(absl::StrFormat(
+        "the limit on iterations is %d; it must be at least 1", options.max_iterations));
+  }
+  return CheckOptions(EvaluateOptions{.tolerance = options.tolerance});
+}
+
+absl::StatusOr<std::shared_ptr<const Solution>> Solution::Solve(
+    const std::vector<std::shared_ptr<const Density>>& data, const SolveOptions& options,
+    const SolveHooks& hooks) {
+  if (absl::Status status = CheckOptions(options); !status.ok()) return status;
+  if (data.empty()) return absl::InvalidArgumentError("there are no boundary data");
+  for (std::size_t i = 0; i < data.size(); ++i) {
+    if (data[i] != nullptr && data[i]->state().geometry == data[0]->state().geometry) continue;
+    return absl::InvalidArgumentError(absl::StrFormat(
+        "boundary data %d (counting from 0) are missing or on another geometry", i));
+  }
+  const std::shared_ptr<Solution> solution(new Solution);
+  solution->given_ = data[0]->state().geometry;
+  solution->domain_ = IsInterior(options.problem) ? Side::kInterior : Side::kExterior;
+
+  AdaptiveSolve solve(data, options, hooks.progress);
+  if (absl::Status status = solve.CheckProblem(); !status.ok()) return status;
+  auto corrections = hooks.corrections
+                         ? hooks.corrections()
+                         : Corrections::Create(solution->given_, options.tolerance, options.threads);
+  if (!corrections.ok()) return corrections.status();
+  if (absl::Status status = solve.SolveOn(*(*corrections)->layers()); !status.ok()) return status;
+  corrections->reset();
+  if (absl::Status status = solve.Refine(); !status.ok()) return status;
+
+  absl::StatusOr<SolveSummary> summary = solve.Summarize();
+  if (!summary.ok()) return summary.status();
+  solution->summary_ = *std::move(summary);
+  solution->fields_ = solve.ToFields();
+  solution->geometry_ = solution->fields_[0].dlp->state().geometry;
+  return solution;
+}
+
+absl::StatusOr<std::shared_ptr<const Potential>> Solution::MakePotential() const {
+  return Potential::Create(fields_, domain_);
+}
+
+Solution::Samples Solution::SampleDensities(std::size_t field, int threads) const {
+  const Surface& surface = *geometry_->state().surface;
+  const auto caches = geometry_->state().HoldCaches();
+  const std::span<const Node> nodes = given_->nodes();
+  Samples samples{std::vector<double>(nodes.size()), std::vector<double>(nodes.size())};
+  ParallelFor(nodes.size(), threads, [&](std::size_t i) {
+    const auto [x, y, z] = nodes[i].point;
+    const SurfaceFoot closest =
+        FindClosestPoint(surface, surface.units().ToWorking({x, y, z}), 1).value();
+    const auto sample = [&](const Density& density) {
+      return density.summary().max_abs *
+             ValueAt(density.state().density.OnPanel(closest.panel), closest.foot.at);
+    };
+    samples.sigma[i] = sample(*fields_[field].slp);
+    samples.mu[i] = sample(*fields_[field].dlp);
+  });
+  return samples;
+}
+
+std::size_t Solution::memory_bytes() const {
+  std::size_t bytes = sizeof(*this) + (geometry_ != given_ ? geometry_->state().bare_bytes : 0);
+  for (const auto& [slp, dlp] : fields_) bytes += slp->memory_bytes() + dlp->memory_bytes();
+  return bytes;
+}
+
+}  // namespace layerpot::core

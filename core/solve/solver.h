@@ -1,0 +1,89 @@
+// Boundary value problems for Laplace's equation, on top of core/engine.h and with its rules for
+// threads and errors. equation.h has the mathematics.
+//
+//   auto solution = Solution::Solve({data}, {.problem = Problem::kExteriorDirichlet});
+//   auto results = (*(*solution)->MakePotential())->Evaluate(targets, {.gradient = true});
+
+#ifndef CORE_SOLVE_SOLVER_H_
+#define CORE_SOLVE_SOLVER_H_
+
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "core/engine.h"
+#include "core/solve/problem.h"
+
+namespace layerpot::core {
+
+class SurfaceOperator;
+
+// The near corrections of a geometry, which serve all problems and data whose tolerances have the
+// same ToleranceDigits. They take about 10 kB a node at order 7. Keeps the geometry alive.
+class Corrections {
+ public:
+  static absl::StatusOr<std::shared_ptr<const Corrections>> Create(
+      std::shared_ptr<const Geometry> geometry, double tolerance, int threads);
+
+  const std::shared_ptr<const SurfaceOperator>& layers() const { return layers_; }
+  std::size_t memory_bytes() const;
+
+ private:
+  explicit Corrections(std::shared_ptr<const SurfaceOperator> layers) : layers_(std::move(layers)) {}
+  std::shared_ptr<const SurfaceOperator> layers_;
+};
+
+// Both are optional, and are called on the thread that solves.
+struct SolveHooks {
+  // Gives the corrections of the data's geometry, for a caller that keeps them. Called once, after
+  // the problem has passed its checks.
+  std::function<absl::StatusOr<std::shared_ptr<const Corrections>>()> corrections = nullptr;
+  std::function<void(const SolveProgress&)> progress = nullptr;
+};
+
+class Solution {
+ public:
+  // Solves for each of `data`, which are on one geometry, with one refinement for all. Fails with
+  // FAILED_PRECONDITION if the surface bounds no solid, INVALID_ARGUMENT for Neumann data that admit
+  // no solution, and ABORTED if GMRES does not converge.
+  static absl::StatusOr<std::shared_ptr<const Solution>> Solve(
+      const std::vector<std::shared_ptr<const Density>>& data, const SolveOptions& options,
+      const SolveHooks& hooks = {});
+
+  const SolveSummary& summary() const { return summary_; }
+
+  // Has a field for each of the data, and knows the problem's domain.
+  absl::StatusOr<std::shared_ptr<const Potential>> MakePotential() const;
+  // The geometry that the densities are on: that of the data, unless it has been refined. A refined
+  // one has no nodes().
+  const Geometry& geometry() const { return *geometry_; }
+
+  // The densities of u = S[sigma] + D[mu] at the nodes of the data's geometry.
+  struct Samples {
+    std::vector<double> sigma;
+    std::vector<double> mu;
+  };
+  Samples SampleDensities(std::size_t field, int threads) const;
+
+  // Without the geometry of the data, and without what evaluations add to a refined one.
+  std::size_t memory_bytes() const;
+
+ private:
+  Solution() = default;
+
+  std::shared_ptr<const Geometry> given_;
+  std::shared_ptr<const Geometry> geometry_;
+  Side domain_ = Side::kInterior;
+  std::vector<Field> fields_;
+  SolveSummary summary_;
+};
+
+// For callers that want to fail before they queue work.
+absl::Status CheckOptions(const SolveOptions& options);
+
+}  // namespace layerpot::core
+
+#endif  // CORE_SOLVE_SOLVER_H_
