@@ -33,7 +33,8 @@ std::size_t LeastPlanBytes(const Surface& surface, std::span<const Field> fields
 }
 
 // Marks and clears the results of the targets that are not on the options' side.
-absl::StatusOr<Results> KeepToDomain(const Potential& solid_angle, std::span<const double> targets, EvaluateOptions options, Results results) {
+absl::StatusOr<Results> KeepToDomain(const Potential& solid_angle, std::span<const double> targets,
+                                     EvaluateOptions options, Results results) {
   options.tolerance = std::pow(10.0, -kFewestDigits);
   options.gradient = false;
   const absl::StatusOr<Results> angles = solid_angle.Evaluate(targets, options);
@@ -127,7 +128,8 @@ std::size_t Density::memory_bytes() const { return state_->density.memory_bytes(
 Potential::Potential(std::unique_ptr<State> state) : state_(std::move(state)) {}
 Potential::~Potential() = default;
 
-absl::StatusOr<std::shared_ptr<const Potential>> Potential::Create(std::vector<Field> fields, Side domain) {
+absl::StatusOr<std::shared_ptr<const Potential>> Potential::Create(std::vector<Field> fields,
+                                                                   Side domain) {
   if (fields.empty()) return absl::InvalidArgumentError("there is no field to evaluate");
   auto state = std::make_unique<State>();
   for (std::size_t i = 0; i < fields.size(); ++i) {
@@ -152,7 +154,9 @@ absl::StatusOr<std::shared_ptr<const Potential>> Potential::Create(std::vector<F
   if (domain != Side::kAverage) {
     const Density::State& any = (fields[0].dlp ? fields[0].dlp : fields[0].slp)->state();
     const std::size_t panels = state->geometry->state().surface->panels().size();
-    auto one = std::make_unique<Density::State>(Density::State{any.geometry, SurfaceDensity::OfPanels(std::vector(panels, Series2<double>{1, 1, {1}}), 1)});
+    auto one = std::make_unique<Density::State>(Density::State{
+        any.geometry,
+        SurfaceDensity::OfPanels(std::vector(panels, Series2<double>{1, 1, {1}}), 1)});
     state->solid_angle = Create({{.dlp = std::make_shared<const Density>(std::move(one))}}).value();
   }
   state->owners = std::move(fields);
@@ -197,9 +201,11 @@ absl::StatusOr<Results> Potential::Evaluate(std::span<const double> targets,
   if (state_->domain != Side::kAverage) {
     EvaluateOptions own = options;
     own.side = state_->domain;
-    return KeepToDomain(*state_->solid_angle, targets, own, EvaluatePlan(*plan, targets, own, make_near_field));
+    return KeepToDomain(*state_->solid_angle, targets, own,
+                        EvaluatePlan(*plan, targets, own, make_near_field));
   }
-  if (options.method == Method::kAuto) return EvaluatePlan(*plan, targets, options, make_near_field);
+  if (options.method == Method::kAuto)
+    return EvaluatePlan(*plan, targets, options, make_near_field);
   const DensityFits& fits = state_->quaternion_fits.Get([&] {
     return DensityFits(
         state_->caches->split_panels.Get([&] { return SplitPanels(*geometry.surface); }),

@@ -51,7 +51,7 @@ class Geometry {
   // For the engine's own use: see engine_state.h.
   struct State;
   explicit Geometry(std::unique_ptr<State> state);
- const State& state() const { return *state_; }
+  const State& state() const { return *state_; }
 
  private:
   std::unique_ptr<State> state_;
@@ -70,7 +70,7 @@ class Density {
 
   struct State;
   explicit Density(std::unique_ptr<State> state);
- const State& state() const { return *state_; }
+  const State& state() const { return *state_; }
 
  private:
   std::unique_ptr<State> state_;
@@ -87,7 +87,8 @@ class Potential {
  public:
   // If `domain` is a side, the fields exist on that side of a closed surface only. Evaluate then
   // takes it in place of the options' side, and marks the targets beyond.
-  static absl::StatusOr<std::shared_ptr<const Potential>> Create(std::vector<Field> fields, Side domain = Side::kAverage);
+  static absl::StatusOr<std::shared_ptr<const Potential>> Create(std::vector<Field> fields,
+                                                                 Side domain = Side::kAverage);
   ~Potential();
 
   // For each field, the scale that the tolerance multiplies: max|mu| + max|sigma| * diameter.

@@ -77,8 +77,8 @@ enum class TargetStatus : std::uint8_t {
   kClaimed,
   kGradientUnbounded,
   kToleranceMissed,
- // Not in the domain of a solution. The results are 0.
- kOutsideDomain,
+  // Not in the domain of a solution. The results are 0.
+  kOutsideDomain,
 };
 
 struct Results {

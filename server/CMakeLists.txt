@@ -13,10 +13,12 @@ add_library(layerpot_handlers STATIC
   convert.cc
   evaluation.cc
   handlers.cc
+  layer.cc
   parsed_size.cc
   process_memory.cc
   registry.cc
   scheduler.cc
+  solving.cc
   store.cc
   store_file.cc
   task.cc
@@ -24,7 +26,7 @@ add_library(layerpot_handlers STATIC
   window.cc)
 target_include_directories(layerpot_handlers PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(layerpot_handlers
-  PUBLIC layerpot::core layerpot::proto absl::function_ref absl::statusor absl::strings Threads::Threads
+  PUBLIC layerpot_core_solve layerpot::proto absl::function_ref absl::statusor absl::strings Threads::Threads
   PRIVATE absl::cleanup absl::str_format OpenSSL::Crypto)
 
 add_library(layerpot_server backend.cc server.cc service.cc)

@@ -182,6 +182,19 @@ std::string DensityId(const std::string& geometry_id, std::span<const double> va
   return hasher.Finish(kDensityIdPrefix);
 }
 
+std::string SolutionId(std::span<const std::string> data_ids, const core::SolveOptions& options) {
+  RecordHasher hasher;
+  hasher.AddText("domain", core::IsInterior(options.problem) ? "interior" : "exterior");
+  hasher.AddText("condition", core::IsDirichlet(options.problem) ? "dirichlet" : "neumann");
+  for (const std::string& id : data_ids) hasher.AddText("data", id);
+  hasher.AddReals("tolerance", {&options.tolerance, 1});
+  if (!options.refine) hasher.AddText("refine", "no");
+  if (options.max_nodes != 0) hasher.AddText("max_nodes", absl::StrCat(options.max_nodes));
+  if (options.max_iterations != core::SolveOptions().max_iterations)
+    hasher.AddInteger("max_iterations", options.max_iterations);
+  return hasher.Finish(kSolutionIdPrefix);
+}
+
 std::string ConstantDensityId(const std::string& geometry_id, double value) {
   RecordHasher hasher;
   hasher.AddText("geometry", geometry_id);

@@ -12,12 +12,14 @@
 #include <string>
 
 #include "core/geometry/surface_input.h"
+#include "core/solve/problem.h"
 #include "core/types.h"
 
 namespace layerpot::server {
 
 inline constexpr char kGeometryIdPrefix[] = "g1-";
 inline constexpr char kDensityIdPrefix[] = "d1-";
+inline constexpr char kSolutionIdPrefix[] = "s1-";
 
 std::string GeometryId(const core::SurfaceInput& input);
 
@@ -25,6 +27,9 @@ std::string DensityId(const std::string& geometry_id, std::span<const double> va
                       const core::DensityOptions& options);
 
 std::string ConstantDensityId(const std::string& geometry_id, double value);
+
+// The ids of the data name their geometry too.
+std::string SolutionId(std::span<const std::string> data_ids, const core::SolveOptions& options);
 
 }  // namespace layerpot::server
 

@@ -29,6 +29,8 @@ v1::TargetStatus ToMessage(core::TargetStatus status) {
       return v1::TARGET_STATUS_CLAIMED;
     case core::TargetStatus::kGradientUnbounded:
       return v1::TARGET_STATUS_GRADIENT_UNBOUNDED;
+    case core::TargetStatus::kOutsideDomain:
+      return v1::TARGET_STATUS_OUTSIDE_DOMAIN;
     case core::TargetStatus::kToleranceMissed:
       break;
   }

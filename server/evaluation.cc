@@ -7,6 +7,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "server/convert.h"
+#include "server/layer.h"
 #include "server/limits.h"
 
 namespace layerpot::server {
@@ -32,22 +33,6 @@ std::span<const double> AsSpan(const google::protobuf::RepeatedField<double>& va
   return {values.data(), static_cast<std::size_t>(values.size())};
 }
 
-absl::StatusOr<DensityHandle> ResolveLayer(const v1::Layer& layer, const GeometryHandle& geometry,
-                                           Registry& registry, Task& task) {
-  switch (layer.source_case()) {
-    case v1::Layer::kDensityId:
-      return registry.FindDensity(geometry, layer.density_id());
-    case v1::Layer::kConstant:
-      return registry.AddConstantDensity(task, geometry, layer.constant());
-    case v1::Layer::kDensity:
-      return registry.AddDensity(task, geometry, AsSpan(layer.density().values()),
-                                 ToOptions(layer.density()));
-    case v1::Layer::SOURCE_NOT_SET:
-      break;
-  }
-  return DensityHandle{};
-}
-
 absl::Status CheckSetup(const v1::EvaluateSetup& setup) {
   if (std::cmp_greater(setup.fields_size(), kMaxFields)) {
     return absl::ResourceExhaustedError(absl::StrCat("the set-up has ", setup.fields_size(),
@@ -55,7 +40,11 @@ absl::Status CheckSetup(const v1::EvaluateSetup& setup) {
   }
   if (absl::Status status = CheckUnderstood(setup); !status.ok()) return status;
   if (absl::Status status = core::CheckOptions(ToOptions(setup)); !status.ok()) return status;
-  if (setup.fields().empty()) return absl::InvalidArgumentError("the set-up has no fields");
+  if (setup.fields().empty() == setup.solution_id().empty()) {
+    return absl::InvalidArgumentError(setup.fields().empty()
+                                          ? "the set-up has no fields"
+                                          : "the set-up has both fields and a solution");
+  }
   return absl::OkStatus();
 }
 
@@ -67,29 +56,43 @@ absl::StatusOr<Evaluation> Evaluation::Start(const v1::EvaluateSetup& setup, Cat
   absl::StatusOr<GeometryHandle> geometry = catalog.Find(task, setup.geometry_id());
   if (!geometry.ok()) return geometry.status();
 
-  Evaluation evaluation(setup, *std::move(geometry), catalog.registry(), task);
+  absl::StatusOr<SolutionHandle> solution =
+      SolutionHandle{.id = "", .solution = nullptr, .geometry = *geometry};
+  if (!setup.solution_id().empty())
+    solution = catalog.registry().FindSolution(*geometry, setup.solution_id());
+  if (!solution.ok()) return solution.status();
+
+  Evaluation evaluation(setup, *std::move(solution), catalog.registry(), task);
   for (const v1::Field& field : setup.fields()) {
     if (absl::Status status = evaluation.AddField(field); !status.ok()) return status;
   }
   // A new potential is small, and has the scales.
-  const auto potential = core::Potential::Create(evaluation.fields_);
+  const auto potential = evaluation.MakePotential();
   if (!potential.ok()) return potential.status();
   for (const double scale : (*potential)->scales()) evaluation.ready_.add_scales(scale);
   return evaluation;
 }
 
-Evaluation::Evaluation(const v1::EvaluateSetup& setup, GeometryHandle geometry, Registry& registry,
+Evaluation::Evaluation(const v1::EvaluateSetup& setup, SolutionHandle solution, Registry& registry,
                        Task& task)
     : registry_(&registry),
       task_(&task),
-      geometry_(std::move(geometry)),
+      geometry_(std::move(solution.geometry)),
+      solution_(std::move(solution.solution)),
       options_(ToOptions(setup)),
       key_(absl::StrCat("potential;", core::ToleranceDigits(options_.tolerance), ";",
-                        options_.gradient)),
+                        options_.gradient, ";", solution.id)),
       // Its numbers, and one byte for its status.
-      bytes_per_target_(setup.fields_size() * sizeof(double) * (options_.gradient ? 4 : 1) + 1),
+      bytes_per_target_((solution_ ? solution_->summary().fields.size() : setup.fields_size()) *
+                            sizeof(double) * (options_.gradient ? 4 : 1) +
+                        1),
       sizer_(task.threads(), kResponseBytes / bytes_per_target_) {
   options_.threads = task.threads();
+  if (solution_) density_pins_.push_back(std::move(solution.pin));
+}
+
+absl::StatusOr<std::shared_ptr<const core::Potential>> Evaluation::MakePotential() const {
+  return solution_ ? solution_->MakePotential() : core::Potential::Create(fields_);
 }
 
 absl::Status Evaluation::AddField(const v1::Field& field) {
@@ -117,7 +120,7 @@ absl::Status Evaluation::AddField(const v1::Field& field) {
 absl::Status Evaluation::RunSlices(Window& window) {
   const Clock::time_point start = Clock::now();
   absl::StatusOr<Derived<core::Potential>> potential = registry_->Derive<core::Potential>(
-      *task_, geometry_, key_, [this] { return core::Potential::Create(fields_); });
+      *task_, geometry_, key_, [this] { return MakePotential(); });
   if (!potential.ok()) return potential.status();
   potential_pins_ = potential->pins;
 

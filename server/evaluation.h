@@ -44,9 +44,11 @@ class Evaluation {
   absl::Status Run(const v1::TargetBatch& batch, Sink sink);
 
  private:
-  Evaluation(const v1::EvaluateSetup& setup, GeometryHandle geometry, Registry& registry,
+  // `solution` has only a geometry if the set-up has fields.
+  Evaluation(const v1::EvaluateSetup& setup, SolutionHandle solution, Registry& registry,
              Task& task);
 
+  absl::StatusOr<std::shared_ptr<const core::Potential>> MakePotential() const;
   absl::Status AddField(const v1::Field& field);
   absl::Status RunWindow(std::span<const double> targets, Sink sink);
   absl::Status RunSlices(Window& window);
@@ -54,6 +56,8 @@ class Evaluation {
   Registry* registry_;
   Task* task_;
   GeometryHandle geometry_;
+  // Either this is set, or `fields_`.
+  std::shared_ptr<const core::Solution> solution_;
   core::EvaluateOptions options_;
   std::vector<core::Field> fields_;
   // The potential's name in the registry.

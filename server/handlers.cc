@@ -12,6 +12,7 @@
 #include "server/convert.h"
 #include "server/evaluation.h"
 #include "server/limits.h"
+#include "server/solving.h"
 #include "server/upload.h"
 
 namespace layerpot::server {
@@ -28,7 +29,7 @@ std::span<const Handlers::Method> Handlers::Methods() {
   static constexpr std::array kMethods = {
       METHOD(RegisterGeometry, true), METHOD(GetGeometry, false), METHOD(ListGeometries, false),
       METHOD(DeleteGeometry, false),  METHOD(ReadNodes, true),    METHOD(UploadDensity, true),
-      METHOD(Evaluate, true),         METHOD(EvaluateOnce, true),
+      METHOD(Evaluate, true),         METHOD(EvaluateOnce, true), METHOD(Solve, true),
   };
 #undef METHOD
   return kMethods;
@@ -183,6 +184,12 @@ absl::Status Handlers::EvaluateOnce(Call& call) {
         return absl::OkStatus();
       });
   return status.ok() ? call.WriteLast(response) : status;
+}
+
+absl::Status Handlers::Solve(Call& call) {
+  v1::SolveRequest request;
+  if (absl::Status status = call.ReadOnly(&request); !status.ok()) return status;
+  return AnswerSolve(request, catalog_, call);
 }
 
 }  // namespace layerpot::server

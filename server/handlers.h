@@ -46,6 +46,7 @@ class Handlers {
   absl::Status UploadDensity(Call& call);
   absl::Status Evaluate(Call& call);
   absl::Status EvaluateOnce(Call& call);
+  absl::Status Solve(Call& call);
 
   Resources& resources_;
   Catalog& catalog_;

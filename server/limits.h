@@ -15,6 +15,10 @@ inline constexpr std::size_t kMaxGeometryBytes = 2048 * kMebibyte;
 inline constexpr std::size_t kMaxParts = 65536;
 inline constexpr std::size_t kMaxPatches = 10'000'000;
 inline constexpr std::size_t kMaxFields = 1024;
+// For one run of GMRES.
+inline constexpr std::size_t kMaxIterations = 10'000;
+// Bodies times sets of data in an exterior Dirichlet problem, so that its summary fits a message.
+inline constexpr std::size_t kMaxFluxes = 400'000;
 // Each open call has a thread. Streams leave some to the short calls, and to gRPC itself.
 inline constexpr int kMaxOpenCalls = 1024;
 inline constexpr std::size_t kMaxStreams = 900;

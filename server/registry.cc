@@ -46,6 +46,17 @@ DensityHandle ToDensityHandle(std::string id, const Cache::Item& item) {
           .pin = item.pin};
 }
 
+SolutionHandle ToSolutionHandle(const GeometryHandle& geometry, const std::string& id,
+                                const Cache::Item& item) {
+  SolutionHandle handle{id, std::static_pointer_cast<const core::Solution>(item.object), item.pin,
+                        geometry};
+  if (handle.solution->geometry() != geometry.geometry) {
+    handle.geometry.id = id;
+    handle.geometry.geometry = handle.solution->geometry();
+  }
+  return handle;
+}
+
 // A status travels in a header of limited size, so what a client sent is cut short.
 std::string Quote(const std::string& id) {
   constexpr std::size_t kMaxLength = 80;
@@ -196,8 +207,31 @@ absl::StatusOr<DensityHandle> Registry::FindDensity(const GeometryHandle& geomet
                                           ": it was evicted, or never uploaded to this server"));
 }
 
+absl::StatusOr<SolutionHandle> Registry::AddSolution(Task& task, const GeometryHandle& geometry,
+                                                     const std::string& id,
+                                                     Builder<core::Solution> solve) {
+  const absl::StatusOr<Found> found = FindOrBuild(
+      task, "the solve", KeyOf(geometry, id), {.object = {}, .weigh = Weigh<core::Solution>},
+      [&]() -> absl::StatusOr<std::shared_ptr<const void>> {
+        const Cache::Item caches = CachesOf(task, geometry);
+        return solve();
+      });
+  if (!found.ok()) return found.status();
+  return ToSolutionHandle(geometry, id, found->item);
+}
+
+absl::StatusOr<SolutionHandle> Registry::FindSolution(const GeometryHandle& geometry,
+                                                      const std::string& id) {
+  const Cache::Item item =
+      id.starts_with(kSolutionIdPrefix) ? cache_.Find(KeyOf(geometry, id)) : Cache::Item();
+  ++(item.object != nullptr ? hits_ : misses_);
+  if (item.object != nullptr) return ToSolutionHandle(geometry, id, item);
+  return absl::NotFoundError(absl::StrCat("no solution on this geometry has the id ", Quote(id),
+                                          ": it was evicted, or never computed on this server"));
+}
+
 Cache::Item Registry::CachesOf(Task& task, const GeometryHandle& geometry) {
-  const std::string key = KeyOf(geometry, "caches");
+  const std::string key = KeyOf(geometry, "caches;" + geometry.id);
   Cache::Item item = cache_.Find(key);
   if (item.object == nullptr) {
     item = cache_.Insert(key, {.kind = Cache::Kind::kRecomputable,

@@ -17,6 +17,7 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "core/engine.h"
+#include "core/solve/solver.h"
 #include "server/cache.h"
 #include "server/keyed_mutex.h"
 #include "server/task.h"
@@ -36,6 +37,15 @@ struct DensityHandle {
   std::string id;
   std::shared_ptr<const core::Density> density;
   Cache::Pin pin = nullptr;
+};
+
+struct SolutionHandle {
+  std::string id;
+  std::shared_ptr<const core::Solution> solution;
+  Cache::Pin pin = nullptr;
+  // What its densities are on. A refined geometry has the solution's id, and belongs to the same
+  // build as the one that it was refined from.
+  GeometryHandle geometry;
 };
 
 struct Registration {
@@ -81,6 +91,15 @@ class Registry {
   absl::StatusOr<DensityHandle> AddConstantDensity(Task& task, const GeometryHandle& geometry,
                                                    double value);
   absl::StatusOr<DensityHandle> FindDensity(const GeometryHandle& geometry, const std::string& id);
+
+  // Calls `solve`, within Task::Compute, unless the solution is there.
+  absl::StatusOr<SolutionHandle> AddSolution(Task& task, const GeometryHandle& geometry,
+                                             const std::string& id, Builder<core::Solution> solve);
+  absl::StatusOr<SolutionHandle> FindSolution(const GeometryHandle& geometry,
+                                              const std::string& id);
+
+  // For work within Task::Compute that adds to the geometry's factorizations and halves.
+  void WatchCaches(Task& task, const GeometryHandle& geometry) { CachesOf(task, geometry); }
 
   // Finds or builds an object with a memory_bytes(), which the task then watches as it does the
   // geometry's own caches. For use within Task::Compute. `key` must start with a word that only

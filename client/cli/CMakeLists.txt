@@ -13,6 +13,7 @@ add_executable(layerpot
   progress_line.cc
   report.cc
   session.cc
+  solve_commands.cc
   statuses.cc)
 target_compile_definitions(layerpot PRIVATE LAYERPOT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(layerpot PRIVATE

@@ -22,10 +22,19 @@ constexpr char kEvalExamples[] = R"(Examples:
   layerpot eval sphere:8:p=7 --dlp 1 --targets points.csv
   layerpot eval hull.obj --slp sigma.npy --dlp 'exp(x*y)' --sum --gradient --targets t.npy -o u.npy)";
 
+constexpr char kSolveExamples[] = R"(Examples:
+  layerpot solve torus:12x24:p=7 --problem interior-dirichlet --data 'x*y' --targets points.csv
+  layerpot solve hull.obj --problem exterior-neumann --data=-nx --gradient --targets t.npy -o u.npy)";
+
+constexpr char kCapacitanceNote[] =
+    R"(Entry (i, j) is the charge on body i if body j is at 1 and the others at 0, for a permittivity of 1.
+With lengths in metres, multiply by 8.8541878e-12 for farads.)";
+
 // An option whose value is one of a few words.
 template <typename Value, typename Target>
-void AddChoice(CLI::App& command, const std::string& name, Target& target,
-               const std::vector<std::pair<std::string, Value>>& choices, const std::string& help) {
+CLI::Option* AddChoice(CLI::App& command, const std::string& name, Target& target,
+                       const std::vector<std::pair<std::string, Value>>& choices,
+                       const std::string& help) {
   std::vector<std::string> words;
   words.reserve(choices.size());
   for (const auto& choice : choices) words.push_back(choice.first);
@@ -34,7 +43,7 @@ void AddChoice(CLI::App& command, const std::string& name, Target& target,
       if (choice.first == word) target = choice.second;
     }
   };
-  command.add_option_function<std::string>(name, choose, help)
+  return command.add_option_function<std::string>(name, choose, help)
       ->type_name(absl::StrJoin(words, "|"))
       ->check(CLI::IsMember(words).description(""));
 }
@@ -120,17 +129,7 @@ void AddGeometry(CLI::App& command, GeometryArguments& geometry) {
   AddMeshOptions(command, geometry);
 }
 
-void AddDensities(CLI::App& command, DensityArguments& densities) {
-  command
-      .add_option("--slp", densities.slp,
-                  "Single layer density: a .npy or CSV file, field:NAME of the mesh file, or an "
-                  "expression in x y z nx ny nz H "
-                  "body; may be repeated")
-      ->type_name("DENSITY")
-      ->allow_extra_args(false);
-  command.add_option("--dlp", densities.dlp, "Double layer density, likewise")
-      ->type_name("DENSITY")
-      ->allow_extra_args(false);
+void AddDensityOptions(CLI::App& command, DensityArguments& densities) {
   AddChoice<DensityLocation>(command, "--density-at", densities.location,
                              {{"nodes", DensityLocation::kNodes},
                               {"vertices", DensityLocation::kVertices},
@@ -143,32 +142,116 @@ void AddDensities(CLI::App& command, DensityArguments& densities) {
                         "Whether densities are stitched between patches (default: auto)");
 }
 
+void AddDensities(CLI::App& command, DensityArguments& densities) {
+  command
+      .add_option("--slp", densities.slp,
+                  "Single layer density: a .npy or CSV file, field:NAME of the mesh file, or an "
+                  "expression in x y z nx ny nz H "
+                  "body; may be repeated")
+      ->type_name("DENSITY")
+      ->allow_extra_args(false);
+  command.add_option("--dlp", densities.dlp, "Double layer density, likewise")
+      ->type_name("DENSITY")
+      ->allow_extra_args(false);
+  AddDensityOptions(command, densities);
+}
+
 void AddOutput(CLI::App& command, std::string& output) {
   AddPath(command, "-o,--output", output, "A .npy or CSV file (default: CSV on standard output)");
 }
 
-void AddEvaluation(CLI::App& command, Arguments& arguments) {
-  AddPath(command, "--targets", arguments.targets,
+void AddTolerance(CLI::App& command, Arguments& arguments) {
+  AddNumber(command, "--tol", arguments.evaluate.tolerance, "tolerance", "1e-12", "1e-3",
+            "Tolerance, from 1e-12 to 1e-3 (default: 1e-9)")
+      ->type_name("TOL");
+}
+
+// Returns the option --targets.
+CLI::Option* AddTargets(CLI::App& command, Arguments& arguments) {
+  CLI::Option* targets =
+      AddPath(
+          command, "--targets", arguments.targets,
           "Points as a .npy array (n, 3), a text table, a .pqr file or a mesh's vertices; or the "
           "surface's own nodes")
-      ->type_name("FILE|nodes")
-      ->required();
+          ->type_name("FILE|nodes");
   command.add_flag("--gradient", arguments.evaluate.gradient, "Add the x, y and z derivatives");
+  AddOutput(command, arguments.output);
+  AddPath(command, "--status", arguments.status_output, "Write each target's status to this file");
+  return targets;
+}
+
+void AddEvaluation(CLI::App& command, Arguments& arguments) {
+  AddTargets(command, arguments)->required();
   command.add_flag("--sum", arguments.sum, "Write S[slp] + D[dlp] instead of each layer");
   AddChoice<Side>(
       command, "--side", arguments.evaluate.side,
       {{"exterior", Side::kExterior}, {"interior", Side::kInterior}, {"average", Side::kAverage}},
       "The limit for targets on the surface (default: average)");
-  AddNumber(command, "--tol", arguments.evaluate.tolerance, "tolerance", "1e-12", "1e-3",
-            "Tolerance, from 1e-12 to 1e-3 (default: 1e-9)")
-      ->type_name("TOL");
+  AddTolerance(command, arguments);
   AddChoice<Method>(command, "--method", arguments.evaluate.method,
                     {{"auto", Method::kAuto}, {"quaternion", Method::kQuaternion}},
                     "How close targets are evaluated (default: auto, which keeps --tol)");
-  AddOutput(command, arguments.output);
-  AddPath(command, "--status", arguments.status_output, "Write each target's status to this file");
   command.add_flag("--strict", arguments.strict,
                    "Exit with 1 unless every target's status is fine");
+}
+
+void AddSolver(CLI::App& command, Arguments& arguments) {
+  SolveOptions& options = arguments.solve.options;
+  AddTolerance(command, arguments);
+  CLI::Option* no_refine = command.add_flag_callback(
+      "--no-refine", [&options] { options.refine = false; },
+      "Keep the density on the geometry's own patches");
+  command
+      .add_option("--max-nodes", options.max_nodes,
+                  "Refine up to this many nodes (default: twice as many, or 30000 more)")
+      ->type_name("N")
+      ->check(CLI::Range(1, 2'000'000'000).description(""))
+      ->excludes(no_refine);
+  command
+      .add_option("--max-iterations", options.max_iterations,
+                  "For each run of GMRES (default: 500)")
+      ->type_name("N")
+      ->check(CLI::Range(1, 10'000).description(""));
+  command.add_flag("--strict", arguments.strict,
+                   "Exit with 1 if the density is not resolved, or a target's status is not fine");
+}
+
+void AddProblem(CLI::App& command, Arguments& arguments) {
+  SolveArguments& solve = arguments.solve;
+  AddChoice<Problem>(command, "--problem", solve.problem,
+                     {{"interior-dirichlet", Problem::kInteriorDirichlet},
+                      {"exterior-dirichlet", Problem::kExteriorDirichlet},
+                      {"interior-neumann", Problem::kInteriorNeumann},
+                      {"exterior-neumann", Problem::kExteriorNeumann}},
+                     "The domain and the boundary condition")
+      ->required();
+  command
+      .add_option("--data", solve.data,
+                  "u, or du/dn along the outward normal: a .npy or CSV file, field:NAME of the "
+                  "mesh file, or an expression in x y z nx ny nz H body; may be repeated")
+      ->type_name("DENSITY")
+      ->allow_extra_args(false)
+      ->required();
+  AddDensityOptions(command, arguments.densities);
+  AddTargets(command, arguments);
+  AddPath(command, "--save-density", solve.density_output,
+          "Write sigma and mu of u = S[sigma] + D[mu] at the nodes");
+}
+
+// Throws unless all outputs have destinations of their own.
+void CheckDestinations(const Arguments& arguments) {
+  const auto is_same = [](const std::string& a, const std::string& b) {
+    return !a.empty() && std::filesystem::path(a).lexically_normal() ==
+                             std::filesystem::path(b).lexically_normal();
+  };
+  if (is_same(arguments.output, arguments.status_output)) {
+    throw CLI::ValidationError("--status and the results need different destinations");
+  }
+  const std::string& densities = arguments.solve.density_output;
+  if (!arguments.targets.empty() &&
+      (is_same(densities, arguments.output) || is_same(densities, arguments.status_output))) {
+    throw CLI::ValidationError("--save-density needs a destination of its own");
+  }
 }
 
 // Keeps one of the two files of each MSMS surface, since either stands for both.
@@ -195,15 +278,16 @@ void CheckCombination(const Arguments& arguments) {
       std::none_of(geometry.sources.begin(), geometry.sources.end(), is_gmsh)) {
     throw CLI::ValidationError("--group needs a Gmsh file");
   }
-  if (arguments.command != Command::kEval) return;
   const DensityArguments& densities = arguments.densities;
-  if (densities.slp.empty() && densities.dlp.empty()) {
+  if (arguments.command == Command::kEval && densities.slp.empty() && densities.dlp.empty()) {
     throw CLI::ValidationError("eval needs --slp, --dlp or both");
   }
-  if (std::filesystem::path(arguments.output).lexically_normal() ==
-      std::filesystem::path(arguments.status_output).lexically_normal()) {
-    throw CLI::ValidationError("--status and the results need different destinations");
+  if (arguments.command == Command::kSolve && arguments.targets.empty() &&
+      (arguments.solve.density_output.empty() || arguments.output != "-" ||
+       !arguments.status_output.empty())) {
+    throw CLI::ValidationError("solve needs --targets, unless --save-density is its only output");
   }
+  CheckDestinations(arguments);
 }
 
 }  // namespace
@@ -234,6 +318,11 @@ std::variant<Arguments, ExitCode> ParseArguments(int argc, const char* const* ar
       arguments.command = command;
       JoinHalves(arguments.geometry.sources);
       CheckCombination(arguments);
+      if (command != Command::kSolve) return;
+      const Problem problem = arguments.solve.problem;
+      const bool is_interior =
+          problem == Problem::kInteriorDirichlet || problem == Problem::kInteriorNeumann;
+      arguments.evaluate.side = is_interior ? Side::kInterior : Side::kExterior;
     });
   };
 
@@ -242,6 +331,20 @@ std::variant<Arguments, ExitCode> ParseArguments(int argc, const char* const* ar
   AddDensities(eval, arguments.densities);
   AddEvaluation(eval, arguments);
   eval.footer(kEvalExamples);
+
+  CLI::App& solve = add_command(Command::kSolve, "solve",
+                                "Solve a boundary value problem, and evaluate its solution");
+  AddGeometry(solve, arguments.geometry);
+  AddProblem(solve, arguments);
+  AddSolver(solve, arguments);
+  solve.footer(kSolveExamples);
+
+  CLI::App& capacitance = add_command(Command::kCapacitance, "capacitance",
+                                      "Print the capacitance matrix of the bodies");
+  AddGeometry(capacitance, arguments.geometry);
+  AddOutput(capacitance, arguments.output);
+  AddSolver(capacitance, arguments);
+  capacitance.footer(kCapacitanceNote);
 
   CLI::App& nodes =
       add_command(Command::kNodes, "nodes", "Write the nodes at which densities are given");
@@ -271,7 +374,8 @@ std::variant<Arguments, ExitCode> ParseArguments(int argc, const char* const* ar
   try {
     app.parse(argc, argv);
     if (app.get_subcommands().empty()) {
-      throw CLI::ValidationError("give a command: eval, nodes, register, list, info or drop");
+      throw CLI::ValidationError(
+          "give a command: eval, solve, capacitance, nodes, register, list, info or drop");
     }
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? ExitCode::kSuccess : ExitCode::kUsage;

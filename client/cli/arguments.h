@@ -10,12 +10,13 @@
 
 #include "client/cli/connection_flags.h"
 #include "layerpot/field.h"
+#include "layerpot/solve.h"
 
 namespace layerpot::cli {
 
 enum class ExitCode { kSuccess = 0, kFailure = 1, kUsage = 2 };
 
-enum class Command { kEval, kNodes, kRegister, kList, kInfo, kDrop };
+enum class Command { kEval, kSolve, kCapacitance, kNodes, kRegister, kList, kInfo, kDrop };
 
 struct GeometryArguments {
   // Files and built-in shapes, or a single id.
@@ -42,12 +43,22 @@ struct DensityArguments {
   Continuity continuity = Continuity::kAuto;
 };
 
+struct SolveArguments {
+  Problem problem = Problem::kInteriorDirichlet;
+  // As the sources of DensityArguments.
+  std::vector<std::string> data;
+  // The tolerance is that of the evaluation.
+  SolveOptions options;
+  std::string density_output;
+};
+
 // What a command does not take keeps its default.
 struct Arguments {
   Command command = Command::kList;
   ConnectionFlags server;
   GeometryArguments geometry;
   DensityArguments densities;
+  SolveArguments solve;
   // A file, or "nodes".
   std::string targets;
   EvaluateOptions evaluate;

@@ -187,15 +187,10 @@ class LayerLoader {
   std::vector<Density> densities_;
 };
 
-void AddNames(const char* stem, std::size_t count, std::vector<std::string>& names) {
-  for (std::size_t i = 0; i < count; ++i)
-    names.push_back(count == 1 ? stem : absl::StrCat(stem, i));
-}
-
 NamedFields Separately(std::vector<Density> slp, std::vector<Density> dlp) {
   NamedFields named;
-  AddNames("slp", slp.size(), named.names);
-  AddNames("dlp", dlp.size(), named.names);
+  named.names = NumberedNames("slp", slp.size());
+  for (std::string& name : NumberedNames("dlp", dlp.size())) named.names.push_back(std::move(name));
   for (Density& density : slp) named.fields.push_back({.slp = std::move(density)});
   for (Density& density : dlp) named.fields.push_back({.dlp = std::move(density)});
   return named;
@@ -214,7 +209,7 @@ absl::StatusOr<NamedFields> InPairs(std::vector<Density> slp, std::vector<Densit
     return layer[0];
   };
   NamedFields named;
-  AddNames("u", count, named.names);
+  named.names = NumberedNames("u", count);
   for (std::size_t i = 0; i < count; ++i) {
     named.fields.push_back({.slp = take(slp, i), .dlp = take(dlp, i)});
   }
@@ -228,6 +223,13 @@ absl::StatusOr<std::vector<Density>> LoadDensities(const char* flag,
                                                    const Arguments& arguments,
                                                    const GeometryInfo& geometry, LazyNodes& nodes) {
   return LayerLoader(flag, arguments, geometry, nodes).Load(sources);
+}
+
+std::vector<std::string> NumberedNames(const char* stem, std::size_t count) {
+  std::vector<std::string> names;
+  for (std::size_t i = 0; i < count; ++i)
+    names.push_back(count == 1 ? stem : absl::StrCat(stem, i));
+  return names;
 }
 
 absl::StatusOr<NamedFields> LoadFields(const Arguments& arguments, const GeometryInfo& geometry,

@@ -19,6 +19,9 @@ struct NamedFields {
   std::vector<std::string> names;
 };
 
+// `stem` alone if `count` is 1.
+std::vector<std::string> NumberedNames(const char* stem, std::size_t count);
+
 // Reads the files and mesh fields among the `sources` of one flag, and samples the expressions.
 // A source may give several densities.
 absl::StatusOr<std::vector<Density>> LoadDensities(const char* flag,

@@ -11,6 +11,7 @@
 #include "client/cli/geometry_commands.h"
 #include "client/cli/report.h"
 #include "client/cli/session.h"
+#include "client/cli/solve_commands.h"
 
 namespace layerpot::cli {
 namespace {
@@ -19,6 +20,10 @@ absl::Status Dispatch(const Client& client, const Arguments& arguments) {
   switch (arguments.command) {
     case Command::kEval:
       return RunEval(client, arguments);
+    case Command::kSolve:
+      return RunSolve(client, arguments);
+    case Command::kCapacitance:
+      return RunCapacitance(client, arguments);
     case Command::kNodes:
       return RunNodes(client, arguments);
     case Command::kRegister:

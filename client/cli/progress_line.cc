@@ -27,8 +27,13 @@ void ProgressLine::Update(std::size_t done) {
   const double fraction = static_cast<double>(done) / static_cast<double>(total_);
   const double elapsed = std::chrono::duration<double>(now - start_).count();
   const absl::Duration left = absl::Seconds(std::ceil(elapsed * (1 - fraction) / fraction));
-  std::cerr << absl::StrFormat("%s%3d%%  %d of %d targets, about %s left", kEraseLine,
-                               100 * done / total_, done, total_, absl::FormatDuration(left));
+  Show(absl::StrFormat("%3d%%  %d of %d targets, about %s left", 100 * done / total_, done, total_,
+                       absl::FormatDuration(left)));
+}
+
+void ProgressLine::Show(const std::string& text) {
+  if (!enabled_) return;
+  std::cerr << kEraseLine << text;
   visible_ = true;
 }
 

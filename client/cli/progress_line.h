@@ -5,18 +5,22 @@
 
 #include <chrono>
 #include <cstddef>
+#include <string>
 
 namespace layerpot::cli {
 
 // Shows nothing unless standard error is a terminal, and nothing for a job that ends quickly.
 class ProgressLine {
  public:
-  explicit ProgressLine(std::size_t total);
+  // `total` is the number of targets, for Update.
+  explicit ProgressLine(std::size_t total = 0);
   ProgressLine(const ProgressLine&) = delete;
   ProgressLine& operator=(const ProgressLine&) = delete;
   ~ProgressLine() { Erase(); }
 
   void Update(std::size_t done);
+  // For steps that may be far apart, so that none is skipped.
+  void Show(const std::string& text);
   // Makes room for other output, until the next update.
   void Erase();
 

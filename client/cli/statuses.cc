@@ -10,8 +10,8 @@ namespace layerpot::cli {
 namespace {
 
 // A status's code in a .npy file is its place here.
-constexpr std::array<const char*, kStatusCount> kWords = {"fine", "on-surface", "claimed",
-                                                          "gradient-unbounded", "tolerance-missed"};
+constexpr std::array<const char*, kStatusCount> kWords = {
+    "fine", "on-surface", "claimed", "gradient-unbounded", "tolerance-missed", "outside-domain"};
 
 std::string Explain(TargetStatus status, Side side) {
   switch (status) {
@@ -21,11 +21,13 @@ std::string Explain(TargetStatus status, Side side) {
       return absl::StrCat("on the surface, given the ",
                           side == Side::kExterior ? "exterior" : "interior", " limit");
     case TargetStatus::kClaimed:
-      return "just on the wrong side for --side, given the limit at the closest point";
+      return "just on the wrong side of the surface, given the limit at the closest point";
     case TargetStatus::kGradientUnbounded:
       return "on an edge or corner where the gradient is unbounded, and written as NaN";
     case TargetStatus::kToleranceMissed:
       return "where the tolerance may be missed";
+    case TargetStatus::kOutsideDomain:
+      return "outside the domain of the problem, and written as 0";
     case TargetStatus::kFine:
       break;
   }

@@ -19,7 +19,7 @@
 namespace layerpot::cli {
 
 inline constexpr std::size_t kStatusCount =
-    static_cast<std::size_t>(TargetStatus::kToleranceMissed) + 1;
+    static_cast<std::size_t>(TargetStatus::kOutsideDomain) + 1;
 
 class StatusTally {
  public:

@@ -12,6 +12,7 @@ add_library(layerpot_client
   replica_set.cc
   retry.cc
   scope.cc
+  solve_call.cc
   upload.cc)
 target_include_directories(layerpot_client PUBLIC include PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(layerpot_client

@@ -79,6 +79,15 @@ absl::StatusOr<Potential> Geometry::Potentials(std::vector<Field> fields) const 
   return layerpot::Potential(*std::move(remote), limits_);
 }
 
+absl::StatusOr<Solution> Geometry::Solve(Problem problem, std::vector<Density> data,
+                                         const SolveOptions& options) const {
+  SolveReport report;
+  auto remote = internal::RemotePotential::Solve(remote_, problem, std::move(data), options,
+                                                 Scope(limits_), report);
+  if (!remote.ok()) return remote.status();
+  return Solution{layerpot::Potential(*std::move(remote), limits_), std::move(report)};
+}
+
 Client::Client(std::shared_ptr<internal::ReplicaSet> replicas, CallOptions limits)
     : replicas_(std::move(replicas)), limits_(std::move(limits)) {}
 

@@ -32,6 +32,8 @@ TargetStatus ToTargetStatus(int status) {
       return TargetStatus::kClaimed;
     case v1::TARGET_STATUS_GRADIENT_UNBOUNDED:
       return TargetStatus::kGradientUnbounded;
+    case v1::TARGET_STATUS_OUTSIDE_DOMAIN:
+      return TargetStatus::kOutsideDomain;
     default:  // Also the statuses of later releases, as the API asks.
       return TargetStatus::kToleranceMissed;
   }

@@ -10,7 +10,8 @@
 namespace layerpot::internal {
 
 absl::StatusOr<std::unique_ptr<EvaluateCall>> EvaluateCall::Start(const Connection& connection,
-                                                                  const v1::EvaluateSetup& setup) {
+                                                                  const v1::EvaluateSetup& setup,
+                                                                  std::size_t field_count) {
   std::unique_ptr<EvaluateCall> call(new EvaluateCall(connection.replica()));
   grpc::ClientContext& context = call->context_;
   connection.replica().Authorize(context);
@@ -21,7 +22,7 @@ absl::StatusOr<std::unique_ptr<EvaluateCall>> EvaluateCall::Start(const Connecti
   call->stream_->Write(request);
   v1::EvaluateResponse response;
   if (!call->stream_->Read(&response)) return call->Fail(connection.scope());
-  if (response.ready().scales_size() != setup.fields_size()) {
+  if (std::cmp_not_equal(response.ready().scales_size(), field_count)) {
     call->Reject("it did not confirm the set-up");
     return call->Fail(connection.scope());
   }

@@ -24,7 +24,8 @@ class EvaluateCall {
  public:
   // Returns once the server has accepted `setup`. From then on it cannot forget what that names.
   static absl::StatusOr<std::unique_ptr<EvaluateCall>> Start(const Connection& connection,
-                                                             const v1::EvaluateSetup& setup);
+                                                             const v1::EvaluateSetup& setup,
+                                                             std::size_t field_count);
 
   EvaluateCall(const EvaluateCall&) = delete;
   EvaluateCall& operator=(const EvaluateCall&) = delete;

@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/library/convert.h"
+#include "client/library/solve_call.h"
 #include "client/library/upload.h"
 
 namespace layerpot::internal {
@@ -71,6 +72,42 @@ absl::StatusOr<std::shared_ptr<const RemotePotential>> RemotePotential::Create(
   return potential;
 }
 
+absl::StatusOr<std::shared_ptr<const RemotePotential>> RemotePotential::Solve(
+    std::shared_ptr<const RemoteGeometry> geometry, Problem problem, std::vector<Density> data,
+    const SolveOptions& options, const Scope& scope, SolveReport& report) {
+  absl::StatusOr<v1::SolveRequest> request = ToRequest(problem, options);
+  if (!request.ok()) return request.status();
+  const GeometryInfo& info = geometry->info();
+  request->set_geometry_id(info.id);
+  std::shared_ptr<RemotePotential> potential(new RemotePotential(std::move(geometry), {}));
+  for (Density& density : data) {
+    const auto uploaded = potential->UploadLayer(density, scope, *request->add_data());
+    if (absl::IsInvalidArgument(uploaded.status())) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("data[", potential->fields_.size(), "]: ", uploaded.status().message()));
+    }
+    if (!uploaded.ok()) return uploaded.status();
+    potential->fields_.push_back({.dlp = std::move(density)});
+  }
+  absl::StatusOr<SolveReply> reply;
+  absl::Status status = RunOnAny(potential->replicas(), scope, [&](const Connection& connection) {
+    return RepeatAfterNotFound(
+        [&] {
+          reply = CallSolve(connection, *request, info.node_count, options.progress);
+          return reply.status();
+        },
+        [&](int copies) { return potential->RestoreDensities(connection, copies); });
+  });
+  if (!status.ok()) return status;
+  report = std::move(reply->report);
+  potential->setup_.set_geometry_id(info.id);
+  potential->setup_.set_solution_id(reply->id);
+  potential->info_.resize(data.size());
+  potential->solve_ = *std::move(request);
+  potential->solve_->set_omit_densities(true);
+  return potential;
+}
+
 absl::StatusOr<std::unique_ptr<EvaluateCall>> RemotePotential::StartCall(
     const Connection& connection, const EvaluateOptions& options) const {
   v1::EvaluateSetup setup = setup_;
@@ -81,7 +118,7 @@ absl::StatusOr<std::unique_ptr<EvaluateCall>> RemotePotential::StartCall(
   absl::StatusOr<std::unique_ptr<EvaluateCall>> call;
   absl::Status status = RepeatAfterNotFound(
       [&] {
-        call = EvaluateCall::Start(connection, setup);
+        call = EvaluateCall::Start(connection, setup, info_.size());
         return call.status();
       },
       [&](int copies) { return Restore(connection, copies); });
@@ -138,6 +175,15 @@ absl::StatusOr<DensityInfo> RemotePotential::UploadLayer(const Density& density,
 }
 
 absl::Status RemotePotential::Restore(const Connection& connection, int copies) const {
+  absl::Status status = RestoreDensities(connection, copies);
+  for (int i = 0; solve_.has_value() && i < copies && status.ok(); ++i) {
+    status = CallSolve(connection, *solve_, 0, nullptr).status();
+    if (absl::IsNotFound(status)) status = absl::OkStatus();
+  }
+  return status;
+}
+
+absl::Status RemotePotential::RestoreDensities(const Connection& connection, int copies) const {
   if (absl::Status status = geometry_->Restore(connection, copies); !status.ok()) return status;
   for (const Field& field : fields_) {
     for (const std::optional<Density>* layer : {&field.slp, &field.dlp}) {

@@ -16,6 +16,7 @@
 #include "client/library/replica_set.h"
 #include "client/library/retry.h"
 #include "layerpot/field.h"
+#include "layerpot/solve.h"
 #include "layerpot/surface.h"
 
 namespace layerpot::internal {
@@ -58,6 +59,11 @@ class RemotePotential {
       std::shared_ptr<const RemoteGeometry> geometry, std::vector<Field> fields,
       const Scope& scope);
 
+  // Solves on one replica. Others do when they need the solution.
+  static absl::StatusOr<std::shared_ptr<const RemotePotential>> Solve(
+      std::shared_ptr<const RemoteGeometry> geometry, Problem problem, std::vector<Density> data,
+      const SolveOptions& options, const Scope& scope, SolveReport& report);
+
   ReplicaSet& replicas() const { return geometry_->replicas(); }
   const std::vector<FieldInfo>& info() const { return info_; }
 
@@ -72,10 +78,13 @@ class RemotePotential {
   absl::Status Upload(const Scope& scope);
   absl::StatusOr<DensityInfo> UploadLayer(const Density& density, const Scope& scope,
                                           v1::Layer& layer) const;
+  absl::Status RestoreDensities(const Connection& connection, int copies) const;
   absl::Status Restore(const Connection& connection, int copies) const;
 
   std::shared_ptr<const RemoteGeometry> geometry_;
+  // For a solution, each set of boundary data is a dlp here.
   std::vector<Field> fields_;
+  std::optional<v1::SolveRequest> solve_;
   // The geometry and the fields, by their ids. These depend on content alone, so they hold on every
   // replica.
   v1::EvaluateSetup setup_;

@@ -118,8 +118,7 @@ bool AddAdaptively(const Cell& cell, std::span<const Layers> fields, const Exact
   // About the target, the centres of ever smaller parts keep their digits.
   Series2<ExactVec3> moved = cell.exact();
   moved.c[0] -= target;
-  const Cell about_target(std::move(moved),
-                          cell.sides(), nullptr);
+  const Cell about_target(std::move(moved), cell.sides(), nullptr);
   return SurfaceSum(budget, work_left, sums).Add(about_target, fields);
 }
 

@@ -42,8 +42,10 @@ const Series1<double>* VortexStrength(const Cell& cell, const ContourPiece& piec
                                       std::size_t field, const Series1<double>& trace,
                                       JumpLookup jumps, Series1<double>& storage) {
   const CellSide& side = cell.side(piece.side);
-  const Crossing crossing = piece.is_shared ? jumps(field, side.line, storage) : Crossing::kUnknownJump;
-  if (crossing == Crossing::kUnknownJump) return trace.size() > 1 || trace[0] != 0 ? &trace : nullptr;
+  const Crossing crossing =
+      piece.is_shared ? jumps(field, side.line, storage) : Crossing::kUnknownJump;
+  if (crossing == Crossing::kUnknownJump)
+    return trace.size() > 1 || trace[0] != 0 ? &trace : nullptr;
   // Of the two cells, the one that runs with the line carries the jump.
   if (side.from > side.to || crossing == Crossing::kContinuous) return nullptr;
   if (storage.size() > 1 && side.to - side.from < 2)

@@ -198,7 +198,8 @@ double FillDipoleTable(const Sources& sources, const Vec3& target, Matrix& table
     ForEachSource(Points(sources), first, first + table.cols(), target,
                   [&](int i, const Lanes3& r, Lanes inverse) HWY_ATTR {
                     const Lanes inverse3 = hn::Mul(hn::Mul(inverse, inverse), inverse);
-                    hn::Store(hn::Mul(Dot(Load3(dipoles, i), r), inverse3), d, table[row] + (i - first));
+                    hn::Store(hn::Mul(Dot(Load3(dipoles, i), r), inverse3), d,
+                              table[row] + (i - first));
                     sum = hn::MulAdd(hn::LoadU(d, charges + i), inverse, sum);
                   });
   }

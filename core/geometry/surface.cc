@@ -59,10 +59,11 @@ Surface::Surface(PatchSet set) : units_(set.units), seams_(FindSeams(set)) {
 
   bytes_ += nodes_.size() * sizeof(Node) + seams_.capacity() * sizeof(Seam) +
             layout_.patches.capacity() * sizeof(PatchLayout) +
-            layout_.patch_vertices.capacity() * sizeof(std::uint32_t) ;
+            layout_.patch_vertices.capacity() * sizeof(std::uint32_t);
 }
 
-std::unique_ptr<const Surface> Surface::OfParts(const Surface& whole, absl::FunctionRef<std::vector<Panel>(ByteCounter*)> make_parts) {
+std::unique_ptr<const Surface> Surface::OfParts(
+    const Surface& whole, absl::FunctionRef<std::vector<Panel>(ByteCounter*)> make_parts) {
   std::unique_ptr<Surface> surface(new Surface);
   surface->units_ = whole.units_;
   surface->summary_ = whole.summary_;

@@ -30,7 +30,8 @@ class Surface {
 
   // The same surface as `whole`, in the panels that `make_parts` returns. Their cells count their
   // bytes with its argument. It has no layout, seams or nodes.
-  static std::unique_ptr<const Surface> OfParts(const Surface& whole, absl::FunctionRef<std::vector<Panel>(ByteCounter*)> make_parts);
+  static std::unique_ptr<const Surface> OfParts(
+      const Surface& whole, absl::FunctionRef<std::vector<Panel>(ByteCounter*)> make_parts);
 
   const Units& units() const { return units_; }
   const SurfaceLayout& layout() const { return layout_; }
@@ -58,8 +59,8 @@ class Surface {
  private:
   explicit Surface(PatchSet set);
   Surface() = default;
- void IndexPanels();
- void MeasureBox();
+  void IndexPanels();
+  void MeasureBox();
 
   Units units_;
   SurfaceLayout layout_;

@@ -78,7 +78,8 @@ bool IsInterpolationError(double jump, const Decay& a, const Decay& b) {
 
 }  // namespace
 
-SurfaceDensity SurfaceDensity::OfPanels(std::vector<Series2<double>> panels, double max_abs, const SurfaceDensity* jumps_like) {
+SurfaceDensity SurfaceDensity::OfPanels(std::vector<Series2<double>> panels, double max_abs,
+                                        const SurfaceDensity* jumps_like) {
   SurfaceDensity density;
   density.summary_.max_abs = max_abs;
   density.panels_ = std::move(panels);

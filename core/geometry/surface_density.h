@@ -21,9 +21,11 @@ class SurfaceDensity {
                                                std::span<const double> values,
                                                const DensityOptions& options);
 
-  // Takes a polynomial for each panel as it is, with `max_abs` as its size. They approximate a function
-  // that is continuous, except where `jumps_like` jumps, so their other jumps carry no vortex line.
-  static SurfaceDensity OfPanels(std::vector<Series2<double>> panels, double max_abs, const SurfaceDensity* jumps_like = nullptr);
+  // Takes a polynomial for each panel as it is, with `max_abs` as its size. They approximate a
+  // function that is continuous, except where `jumps_like` jumps, so their other jumps carry no
+  // vortex line.
+  static SurfaceDensity OfPanels(std::vector<Series2<double>> panels, double max_abs,
+                                 const SurfaceDensity* jumps_like = nullptr);
 
   const DensitySummary& summary() const { return summary_; }
   // The density over summary().max_abs, which keeps later work clear of overflow and underflow.
@@ -35,7 +37,9 @@ class SurfaceDensity {
                                                                                    : nullptr;
   }
   // Whether the density jumps across this line by an amount that Jump does not know.
-  bool IsBroken(std::int64_t line) const { return static_cast<std::size_t>(line) < broken_.size() && broken_[line]; }
+  bool IsBroken(std::int64_t line) const {
+    return static_cast<std::size_t>(line) < broken_.size() && broken_[line];
+  }
   std::size_t memory_bytes() const { return bytes_; }
 
  private:
@@ -43,7 +47,7 @@ class SurfaceDensity {
   std::vector<Series2<double>> panels_;
   std::vector<Series1<double>> jumps_;
   std::vector<bool> broken_;
- std::size_t bytes_ = 0;
+  std::size_t bytes_ = 0;
 };
 
 }  // namespace layerpot::core

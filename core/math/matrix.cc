@@ -84,7 +84,7 @@ Matrix Multiply(const Matrix& a, const Matrix& b) {
 }
 
 void Multiply(const Matrix& a, const Matrix& b, Matrix& product) {
- HWY_DYNAMIC_DISPATCH(MultiplyInto)(a, b, false, product);
+  HWY_DYNAMIC_DISPATCH(MultiplyInto)(a, b, false, product);
 }
 
 Matrix MultiplySymmetric(const Matrix& a, const Matrix& b) {

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <new>
 #include <vector>
 
@@ -23,15 +24,25 @@ constexpr std::size_t PadToLanes(std::size_t count) {
 template <typename T>
 struct CacheLineAllocator {
   using value_type = T;
-  static constexpr std::align_val_t kAlignment{64};
+  static constexpr std::size_t kAlignment = 64;
 
   CacheLineAllocator() = default;
   template <typename U>
   explicit CacheLineAllocator(const CacheLineAllocator<U>&) {}
+  // Aligns by hand, since the C library's aligned allocation is several times slower and fragments
+  // the heap. The byte in front of the result holds the length of the padding.
   // NOLINTNEXTLINE(readability-identifier-naming): the standard library calls it by this name.
-  T* allocate(std::size_t n) { return static_cast<T*>(::operator new(n * sizeof(T), kAlignment)); }
+  T* allocate(std::size_t n) {
+    auto* block = static_cast<unsigned char*>(::operator new(n * sizeof(T) + kAlignment));
+    const std::size_t padding = kAlignment - reinterpret_cast<std::uintptr_t>(block) % kAlignment;
+    block[padding - 1] = static_cast<unsigned char>(padding);
+    return reinterpret_cast<T*>(block + padding);
+  }
   // NOLINTNEXTLINE(readability-identifier-naming)
-  void deallocate(T* pointer, std::size_t) { ::operator delete(pointer, kAlignment); }
+  void deallocate(T* pointer, std::size_t) {
+    auto* bytes = reinterpret_cast<unsigned char*>(pointer);
+    ::operator delete(bytes - bytes[-1]);
+  }
   // Leaves a new element as it is, unless it is given a value.
   template <typename U, typename... Value>
   void construct(U* pointer, const Value&... value) {  // NOLINT(readability-identifier-naming)

@@ -27,7 +27,8 @@ Budget BudgetFor(const Surface& surface, const Plan::Options& options) {
 Budget PanelBudget(Budget budget, int rivals) {
   constexpr double kUsualRivals = 14;
   constexpr double kRounding = 3e-14;
-  const double factor = std::clamp(kUsualRivals / rivals, std::min(kRounding / budget.value, 1.0), 1.0);
+  const double factor =
+      std::clamp(kUsualRivals / rivals, std::min(kRounding / budget.value, 1.0), 1.0);
   budget.value *= factor;
   budget.gradient *= factor;
   return budget;

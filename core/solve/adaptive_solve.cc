@@ -14,7 +14,7 @@ namespace {
 
 constexpr int kMaxRefinements = 16;
 // With less room than this part of the nodes, another solve is not worth its cost.
-constexpr double kLeastGrowth = 0.2;
+constexpr double kLeastGrowth = 0.5;
 // Thin panels have many near nodes. This bounds their operator, for each node of the budget.
 constexpr std::size_t kMaxBytesPerNode = 20'000;
 
@@ -112,7 +112,8 @@ absl::Status AdaptiveSolve::RefineOnce() {
     return std::count_if(all.begin(), all.end(), [](Halving one) { return one.parts() > 1; });
   };
   const bool is_cut_short = count(halvings) < count(ChooseHalvings(nodes_, excess, SIZE_MAX));
-  if (is_cut_short && static_cast<double>(room) < kLeastGrowth * static_cast<double>(nodes_.node_count())) {
+  if (is_cut_short &&
+      static_cast<double>(room) < kLeastGrowth * static_cast<double>(nodes_.node_count())) {
     obstacle_ = absl::StrFormat("refinement stopped at its budget of %d nodes", max_nodes_);
     return absl::OkStatus();
   }
@@ -122,8 +123,9 @@ absl::Status AdaptiveSolve::RefineOnce() {
   }
 
   Discretization finer = nodes_.Refined(halvings);
-  const std::size_t max_bytes = std::min(
-      options_.max_operator_bytes, std::min(max_nodes_, SIZE_MAX / kMaxBytesPerNode) * kMaxBytesPerNode);
+  const std::size_t max_bytes =
+      std::min(options_.max_operator_bytes,
+               std::min(max_nodes_, SIZE_MAX / kMaxBytesPerNode) * kMaxBytesPerNode);
   if (const std::size_t bytes = SurfaceOperator::CountBytes(finer, options_.threads);
       bytes > max_bytes) {
     CountAsFreed(finer.geometry()->memory_bytes());

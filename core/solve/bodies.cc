@@ -25,7 +25,8 @@ absl::Status CheckSeams(const Discretization& nodes) {
     const auto is_bad = [kind](const Seam& seam) { return seam.kind == kind; };
     const auto first = std::find_if(surface.seams().begin(), surface.seams().end(), is_bad);
     if (first == surface.seams().end()) continue;
-    const auto [x, y, z] = surface.nodes()[surface.layout().patches[first->a.patch].first_node].point;
+    const auto [x, y, z] =
+        surface.nodes()[surface.layout().patches[first->a.patch].first_node].point;
     return absl::FailedPreconditionError(absl::StrFormat(
         "the surface is %s along %d edges, one of them on the patch at (%g, %g, %g); a boundary "
         "value problem needs a closed surface with outward normals",
@@ -50,7 +51,8 @@ absl::Status CheckSolid(const Discretization& nodes, int threads) {
   std::vector<Spot> spots;
   for (std::size_t panel = 0; panel < nodes.panel_count(); ++panel)
     spots.push_back({panel, kSomewhere});
-  const auto angles = SolidAngles(nodes, [](std::uint32_t) { return true; }, spots, threads);
+  const auto angles = SolidAngles(
+      nodes, [](std::uint32_t) { return true; }, spots, threads);
   if (!angles.ok()) return angles.status();
   for (std::size_t panel = 0; panel < spots.size(); ++panel) {
     const double angle = angles->values[panel];
@@ -105,14 +107,15 @@ absl::StatusOr<std::vector<Body>> SurveyBodies(const Discretization& nodes, int 
     std::vector<Spot> spots;
     for (std::uint32_t inner = 0; inner < bodies.size(); ++inner) {
       const std::size_t panel = extents[inner].first_panel;
-      const Vec3 point = nodes.cell(panel).center() + ValueAt(nodes.cell(panel).shape(), kSomewhere);
+      const Vec3 point =
+          nodes.cell(panel).center() + ValueAt(nodes.cell(panel).shape(), kSomewhere);
       if (bodies[inner].is_cavity != bodies[outer].is_cavity && size(inner) < size(outer) &&
           extents[outer].box.Distance(point) == 0)
         spots.push_back({panel, kSomewhere});
     }
     if (spots.empty()) continue;
-    const auto angles =
-        SolidAngles(nodes, [outer](std::uint32_t body) { return body == outer; }, spots, threads);
+    const auto angles = SolidAngles(
+        nodes, [outer](std::uint32_t body) { return body == outer; }, spots, threads);
     if (!angles.ok()) return angles.status();
     for (std::size_t k = 0; k < spots.size(); ++k) {
       std::optional<std::uint32_t>& parent = bodies[nodes.body(spots[k].panel)].parent;

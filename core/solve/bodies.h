@@ -23,10 +23,10 @@ struct Body {
 // of. `nodes` must be unrefined.
 absl::StatusOr<std::vector<Body>> SurveyBodies(const Discretization& nodes, int threads);
 
-// The body that is the outer boundary of the region on one side of `body`. Nothing for the unbounded
-// region.
-inline std::optional<std::uint32_t> RegionBeside(const std::vector<Body>& bodies, std::uint32_t body,
-                                                 bool interior) {
+// The body that is the outer boundary of the region on one side of `body`. Nothing for the
+// unbounded region.
+inline std::optional<std::uint32_t> RegionBeside(const std::vector<Body>& bodies,
+                                                 std::uint32_t body, bool interior) {
   return bodies[body].is_cavity == interior ? bodies[body].parent : body;
 }
 

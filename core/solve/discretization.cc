@@ -71,9 +71,9 @@ std::vector<Discretization::PanelNodes> Discretization::PanelsOf(const Surface& 
   for (const Panel& panel : surface.panels()) {
     const PatchLayout& patch = surface.layout().patches[panel.patch];
     const int order = patch.element->order();
-    panels.push_back({panel.map.is_triangle ? &Element::GaussTriangle(order)
-                                            : &Element::GaussQuad(order),
-                      surface.nodes()[patch.first_node].body});
+    panels.push_back(
+        {panel.map.is_triangle ? &Element::GaussTriangle(order) : &Element::GaussQuad(order),
+         surface.nodes()[patch.first_node].body});
   }
   return panels;
 }
@@ -99,8 +99,9 @@ Discretization Discretization::Refined(std::span<const Halving> halvings) const 
   std::int64_t line = next_line_;
   const auto halve = [&line](const Outline& whole, Axis axis) {
     const std::int64_t cut = line++;
-    return std::array{Outline{Half(whole.map, axis, false), HalfSides(whole.sides, axis, false, cut)},
-                      Outline{Half(whole.map, axis, true), HalfSides(whole.sides, axis, true, cut)}};
+    return std::array{
+        Outline{Half(whole.map, axis, false), HalfSides(whole.sides, axis, false, cut)},
+        Outline{Half(whole.map, axis, true), HalfSides(whole.sides, axis, true, cut)}};
   };
   std::vector<PanelNodes> nodes;
   auto state = std::make_unique<Geometry::State>();
@@ -113,12 +114,13 @@ Discretization Discretization::Refined(std::span<const Halving> halvings) const 
         const bool is_triangle =
             element(panel).is_triangle() && part.sides[kApexSide].line == CellSide::kCollapsed;
         nodes.push_back(
-            {is_triangle ? &element(panel) : &Element::GaussQuad(element(panel).order()), body(panel)});
-        parts.push_back({surface_->panels()[panel].patch, {},
+            {is_triangle ? &element(panel) : &Element::GaussQuad(element(panel).order()),
+             body(panel)});
+        parts.push_back({surface_->panels()[panel].patch,
+                         {},
                          std::make_unique<const Cell>(std::move(part.map), part.sides, bytes)});
       };
-      ForEachPart(Outline{whole.exact(), whole.sides()},
-                  halvings[panel], halve, add);
+      ForEachPart(Outline{whole.exact(), whole.sides()}, halvings[panel], halve, add);
     }
     return parts;
   });

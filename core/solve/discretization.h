@@ -1,8 +1,8 @@
 // The unknowns of an integral equation: a polynomial on each panel, given by its values at nodes.
 //
-// Refinement halves single panels along either direction, so that they can be graded towards an edge
-// without being cut along it. Nothing ties neighbours together, and nodes may hang. The halves form
-// a Geometry of their own, which is exactly the same surface.
+// Refinement halves single panels along either direction, so that they can be graded towards an
+// edge without being cut along it. Nothing ties neighbours together, and nodes may hang. The halves
+// form a Geometry of their own, which is exactly the same surface.
 
 #ifndef CORE_SOLVE_DISCRETIZATION_H_
 #define CORE_SOLVE_DISCRETIZATION_H_

@@ -32,7 +32,8 @@ std::vector<double> Equation::GroupMeans(std::span<const double> values) const {
     const std::size_t first = nodes_.first_node(panel);
     const auto own = values.subspan(first, nodes_.element(panel).size());
     if (const auto group = groups_[nodes_.body(panel)])
-      integrals[*group] += std::inner_product(own.begin(), own.end(), &nodes_.weights()[first], 0.0);
+      integrals[*group] +=
+          std::inner_product(own.begin(), own.end(), &nodes_.weights()[first], 0.0);
   }
   std::vector<double> means(bodies_.size());
   for (std::uint32_t body = 0; body < means.size(); ++body) {

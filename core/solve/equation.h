@@ -8,8 +8,8 @@
 // proportion to the mean of mu there. That removes the null space.
 //
 // Neumann. By Green's identity, sigma is the datum and mu is -u in the interior, and both change
-// sign in the exterior. The limit of the representation from the other side is 0. On the boundary of
-// each bounded region of the domain, adding the mean of mu removes the null space and makes that
+// sign in the exterior. The limit of the representation from the other side is 0. On the boundary
+// of each bounded region of the domain, adding the mean of mu removes the null space and makes that
 // mean 0.
 
 #ifndef CORE_SOLVE_EQUATION_H_

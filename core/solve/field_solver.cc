@@ -75,7 +75,8 @@ absl::Status FieldSolver::MakeCompatible(const Discretization& nodes, const Equa
       std::max(options_->tolerance, 0.1 * (given_->summary().relative_error +
                                            surface.surface_error / surface.max_patch_diameter));
   for (std::uint32_t body = 0; body < means.size(); ++body) {
-    const double allowed = std::min(explained, kMostIncompatibility * sizes[body] + options_->tolerance);
+    const double allowed =
+        std::min(explained, kMostIncompatibility * sizes[body] + options_->tolerance);
     if (std::abs(means[body]) <= allowed) continue;
     const double unit = given_->summary().max_abs * equation.GroupArea(body) *
                         std::pow(nodes.surface().units().length, 2);
@@ -127,14 +128,16 @@ absl::Status FieldSolver::Solve(const SurfaceOperator& layers, const Equation& e
   const GmresOptions gmres{.tolerance = tolerance / 10, .max_iterations = options_->max_iterations};
   const GmresSummary summary = SolveGmres(
       [&](std::span<const double> x, double slack) {
-        return equation.Multiply(layers, x, std::min(slack * tolerance, kLoosest), options_->threads);
+        return equation.Multiply(layers, x, std::min(slack * tolerance, kLoosest),
+                                 options_->threads);
       },
       *rhs, NormWeights(nodes), gmres, report, mu);
   if (!summary.converged) {
-    return absl::AbortedError(absl::StrFormat(
-        "GMRES did not converge: its residual is %.2g after %d iterations on %d nodes, and the goal "
-        "is %.2g",
-        summary.residual, summary.iterations, nodes.node_count(), gmres.tolerance));
+    return absl::AbortedError(
+        absl::StrFormat("GMRES did not converge: its residual is %.2g after %d iterations on %d "
+                        "nodes, and the goal "
+                        "is %.2g",
+                        summary.residual, summary.iterations, nodes.node_count(), gmres.tolerance));
   }
   iterations_ = summary.iterations;
   mu_ = nodes.Interpolate(mu);
@@ -165,9 +168,9 @@ absl::Status FieldSolver::Check(const Discretization& nodes, const Equation& equ
   const double tightest = std::clamp(goal_ / 10, kTightest, kLoosest / 10);
   do {
     check_tolerance_ = std::clamp(kCheckMargin * expected, tightest, kLoosest / 10);
-    absl::StatusOr<Results> results =
-        Probe(nodes, field, spots,
-              {.tolerance = check_tolerance_, .side = equation.side(), .threads = options_->threads});
+    absl::StatusOr<Results> results = Probe(
+        nodes, field, spots,
+        {.tolerance = check_tolerance_, .side = equation.side(), .threads = options_->threads});
     if (!results.ok()) return results.status();
     for (std::size_t k = 0; k < spots.size(); ++k) {
       const auto& [panel, at] = spots[k];
@@ -204,10 +207,10 @@ absl::StatusOr<FieldSummary> FieldSolver::Summarize(const Discretization& nodes,
     for (std::size_t k = 0; k < spots.size(); ++k) {
       const auto& [panel, at] = spots[k];
       const double* gradient = &results->gradients[3 * k];
-      results->values[k] = nodes.surface().units().length *
-                               Dot({gradient[0], gradient[1], gradient[2]},
-                                   NormalAt(nodes.cell(panel), at)) -
-                           ValueAt(data_[panel], at);
+      results->values[k] =
+          nodes.surface().units().length *
+              Dot({gradient[0], gradient[1], gradient[2]}, NormalAt(nodes.cell(panel), at)) -
+          ValueAt(data_[panel], at);
     }
     residual = Residual::Of(nodes, results->values);
   }
@@ -226,7 +229,8 @@ Field FieldSolver::ToField(const Discretization& nodes, const Equation& equation
   PanelSeries mu = mu_;
   if (!is_dirichlet()) {
     const std::vector<double> means = equation.GroupMeans(nodes.Sample(mu_));
-    for (std::size_t panel = 0; panel < mu.size(); ++panel) mu[panel].c[0] -= means[nodes.body(panel)];
+    for (std::size_t panel = 0; panel < mu.size(); ++panel)
+      mu[panel].c[0] -= means[nodes.body(panel)];
   }
   return {nodes.ToDensity(Scaled(Sigma(nodes, equation), unit)),
           nodes.ToDensity(Scaled(std::move(mu), unit), is_dirichlet() ? given_ : nullptr)};

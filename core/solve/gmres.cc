@@ -49,7 +49,8 @@ class KrylovSpace {
       AddMultiple(-column.emplace_back(Dot(vector, product)), vector, product);
     }
     const double below = Append(std::move(product));
-    for (std::size_t k = 0; k < rotations_.size(); ++k) rotations_[k].Apply(column[k], column[k + 1]);
+    for (std::size_t k = 0; k < rotations_.size(); ++k)
+      rotations_[k].Apply(column[k], column[k + 1]);
     const double length = std::hypot(column.back(), below);
     rotations_.push_back({column.back() / length, below / length});
     column.back() = length;

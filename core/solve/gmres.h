@@ -27,7 +27,8 @@ struct GmresSummary {
   double residual = 0;
 };
 
-// Returns A x, to a relative error of `slack` times that of its best product. `slack` is at least 1.
+// Returns A x, to a relative error of `slack` times that of its best product. `slack` is at
+// least 1.
 using InexactProduct =
     absl::FunctionRef<std::vector<double>(std::span<const double> x, double slack)>;
 

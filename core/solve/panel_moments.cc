@@ -102,9 +102,7 @@ bool MomentSum::Add(const Cell& cell, const Vec3& center, const SubSquare& place
         1e-4 * budget_.value * std::min(cell.length(Axis::kU), cell.length(Axis::kV));
     const Series2<Vec3> trimmed = Trimmed(shape, negligible);
     const Cell half(trimmed.Resized(std::max(trimmed.nu, 2), std::max(trimmed.nv, 2)).Map(Widen),
-                    HalfSides(cell.sides(), axis, upper,
-                              CellSide::kOpen),
-                    nullptr);
+                    HalfSides(cell.sides(), axis, upper, CellSide::kOpen), nullptr);
     if (!Add(half, center + half.center(), place.Half(axis, upper), half_density, waiting))
       return false;
   }
@@ -125,13 +123,13 @@ void MomentSum::ApplyRule(const Cell& cell, const Vec3& center, const SubSquare&
   const Matrix along_u = tabulate(orders.nu, place.middle.u, place.half.u);
   const Matrix along_v = tabulate(orders.nv, place.middle.v, place.half.v).Transposed();
   Matrix kernel = Matrix::Unfilled(orders.nv, orders.nu);
- Matrix lines(order_, orders.nu);
- Matrix moments(order_, order_);
- for (const int target : targets) {
+  Matrix lines(order_, orders.nu);
+  Matrix moments(order_, order_);
+  for (const int target : targets) {
     double* row = moments_[target];
     row[order_ * order_] += TabulateDipoles(sources, targets_[target].offset - center, kernel);
     Multiply(along_v, kernel, lines);
- Multiply(lines, along_u, moments);
+    Multiply(lines, along_u, moments);
     for (int j = 0; j < order_; ++j) {
       for (int i = 0; i < order_; ++i) row[j * order_ + i] += moments[j][i];
     }

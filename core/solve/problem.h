@@ -36,7 +36,7 @@ struct SolveOptions {
 
 // For a surface that has `nodes` before it is refined.
 constexpr std::size_t DefaultMaxNodes(std::size_t nodes) {
-  constexpr std::size_t kLeastRoom = 40'000;
+  constexpr std::size_t kLeastRoom = 30'000;
   return nodes + (nodes > kLeastRoom ? nodes : kLeastRoom);
 }
 

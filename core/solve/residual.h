@@ -33,8 +33,8 @@ struct Residual {
   double rms = 0;
 };
 
-// Halves the panels on which `excess`, a residual over its goal, is above 1. Those that add the most
-// to its norm come first, and no more than `room` nodes are added.
+// Halves the panels on which `excess`, a residual over its goal, is above 1. Those that add the
+// most to its norm come first, and no more than `room` nodes are added.
 std::vector<Halving> ChooseHalvings(const Discretization& nodes,
                                     std::span<const Residual::OnPanel> excess, std::size_t room);
 

@@ -42,7 +42,8 @@ void SumArc(const Arc& arc, const Fan& fan, double* sums) {
       across = MulAdd(value, Broadcast(arc.across[k]), across);
       const Lanes next_change =
           hn::MulAdd(twice, change, hn::MulSub(hn::Add(step, step), at_target, change_before));
-      const Lanes next_slope = hn::MulAdd(twice, slope, hn::Sub(hn::Add(value, value), slope_before));
+      const Lanes next_slope =
+          hn::MulAdd(twice, slope, hn::Sub(hn::Add(value, value), slope_before));
       change_before = change;
       change = next_change;
       slope_before = slope;
@@ -53,7 +54,8 @@ void SumArc(const Arc& arc, const Fan& fan, double* sums) {
     const Lanes weight = hn::LoadU(d, &fan.weights[i]);
     single = hn::MulAdd(weight, hn::Sqrt(hn::Mul(Dot(normal, normal), inverse2)), single);
     const Lanes on_panel = hn::MulAdd(hn::Set(d, fan.panel_half), a, hn::Set(d, fan.panel_middle));
-    Lanes term = hn::Mul(hn::Mul(weight, Dot(offset, normal)), hn::Mul(inverse2, hn::Sqrt(inverse2)));
+    Lanes term =
+        hn::Mul(hn::Mul(weight, Dot(offset, normal)), hn::Mul(inverse2, hn::Sqrt(inverse2)));
     Lanes term_before = hn::Mul(term, on_panel);
     for (int k = 0; k < fan.order; ++k) {
       moments[k] = hn::Add(moments[k], term);
@@ -88,7 +90,7 @@ struct Wedge {
         a(along_u ? at.u : at.v),
         b(along_u ? at.v : at.u),
         end(side == 0 || side == 3 ? -1 : 1),
- height(end - b) {
+        height(end - b) {
     const Vec3& da = along_u ? target.du : target.dv;
     const Vec3& db = along_u ? target.dv : target.du;
     foot = a - height * Dot(da, db) / SquaredNorm(da);
@@ -96,14 +98,14 @@ struct Wedge {
   }
 
   Uv OnBase(double t) const { return along_u ? Uv{t, end} : Uv{end, t}; }
- bool is_empty() const { return std::abs(height) < 1e-15; }
+  bool is_empty() const { return std::abs(height) < 1e-15; }
 
   bool along_u;
   double a;
   double b;
   double end;
- double height;
- // In the tangent plane, the distance to the base vanishes at foot + i width.
+  double height;
+  // In the tangent plane, the distance to the base vanishes at foot + i width.
   double foot = 0;
   double width = 0;
 };
@@ -203,7 +205,7 @@ void AddWedge(const Series2<Vec3>& shape, const SubSquare& place, const Wedge& w
     HWY_DYNAMIC_DISPATCH(SumArc)(arc, fan, sums.data());
 
     // Negative for a target beyond the base.
- const double weight = radial.weights()[ring] * radius * wedge.end * wedge.height / (8 * kPi);
+    const double weight = radial.weights()[ring] * radius * wedge.end * wedge.height / (8 * kPi);
     const double b = wedge.b + radius * wedge.height;
     std::array<double, kMaxTerms> basis;
     ChebyshevAt(along_u ? place.ToPanel({0, b}).v : place.ToPanel({b, 0}).u, order, basis.data());

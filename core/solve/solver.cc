@@ -9,6 +9,7 @@
 #include "core/geometry/closest_point.h"
 #include "core/math/parallel.h"
 #include "core/solve/adaptive_solve.h"
+#include "core/solve/scratch.h"
 
 namespace layerpot::core {
 
@@ -48,9 +49,9 @@ absl::StatusOr<std::shared_ptr<const Solution>> Solution::Solve(
 
   AdaptiveSolve solve(data, options, hooks.progress);
   if (absl::Status status = solve.CheckProblem(); !status.ok()) return status;
-  auto corrections = hooks.corrections
-                         ? hooks.corrections()
-                         : Corrections::Create(solution->given_, options.tolerance, options.threads);
+  auto corrections =
+      hooks.corrections ? hooks.corrections()
+                        : Corrections::Create(solution->given_, options.tolerance, options.threads);
   if (!corrections.ok()) return corrections.status();
   if (absl::Status status = solve.SolveOn(*(*corrections)->layers()); !status.ok()) return status;
   corrections->reset();
@@ -61,6 +62,10 @@ absl::StatusOr<std::shared_ptr<const Solution>> Solution::Solve(
   solution->summary_ = *std::move(summary);
   solution->fields_ = solve.ToFields();
   solution->geometry_ = solution->fields_[0].dlp->state().geometry;
+  if (solution->geometry_ != solution->given_) {
+    CountAsFreed(solution->geometry_->cache_bytes());
+    solution->geometry_->DropCaches();
+  }
   return solution;
 }
 

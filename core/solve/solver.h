@@ -32,7 +32,8 @@ class Corrections {
   std::size_t memory_bytes() const;
 
  private:
-  explicit Corrections(std::shared_ptr<const SurfaceOperator> layers) : layers_(std::move(layers)) {}
+  explicit Corrections(std::shared_ptr<const SurfaceOperator> layers)
+      : layers_(std::move(layers)) {}
   std::shared_ptr<const SurfaceOperator> layers_;
 };
 
@@ -47,8 +48,8 @@ struct SolveHooks {
 class Solution {
  public:
   // Solves for each of `data`, which are on one geometry, with one refinement for all. Fails with
-  // FAILED_PRECONDITION if the surface bounds no solid, INVALID_ARGUMENT for Neumann data that admit
-  // no solution, and ABORTED if GMRES does not converge.
+  // FAILED_PRECONDITION if the surface bounds no solid, INVALID_ARGUMENT for Neumann data that
+  // admit no solution, and ABORTED if GMRES does not converge.
   static absl::StatusOr<std::shared_ptr<const Solution>> Solve(
       const std::vector<std::shared_ptr<const Density>>& data, const SolveOptions& options,
       const SolveHooks& hooks = {});
@@ -59,7 +60,7 @@ class Solution {
   absl::StatusOr<std::shared_ptr<const Potential>> MakePotential() const;
   // The geometry that the densities are on: that of the data, unless it has been refined. A refined
   // one has no nodes().
-  const Geometry& geometry() const { return *geometry_; }
+  const std::shared_ptr<const Geometry>& geometry() const { return geometry_; }
 
   // The densities of u = S[sigma] + D[mu] at the nodes of the data's geometry.
   struct Samples {

@@ -117,9 +117,9 @@ bool SurfaceOperator::FillColumn(std::uint32_t panel, std::span<const std::uint3
     if (panels_[node] == panel)
       target.at = nodes_.NodeAt(panel, static_cast<int>(node - nodes_.first_node(panel)));
   }
-  const std::optional<Matrix> moments = PanelMoments(
-      cell, targets, element.order(),
-      PanelBudget({.value = tolerance_}, nodes_.surface().CountRivals(panel)));
+  const std::optional<Matrix> moments =
+      PanelMoments(cell, targets, element.order(),
+                   PanelBudget({.value = tolerance_}, nodes_.surface().CountRivals(panel)));
   if (!moments) return false;
 
   const int count = MomentCount(element.order());
@@ -165,9 +165,9 @@ std::vector<double> SurfaceOperator::Apply(std::span<const double> sigma,
   for (std::size_t panel = 0; panel < nodes_.panel_count(); ++panel)
     charges.push_back({1, 1, {sigma[nodes_.body(panel)] / surface.units().length}});
   const auto largest = [](std::span<const double> values) {
-    return std::transform_reduce(values.begin(), values.end(), 0.0,
-                                 [](double a, double b) { return std::max(a, b); },
-                                 [](double x) { return std::abs(x); });
+    return std::transform_reduce(
+        values.begin(), values.end(), 0.0, [](double a, double b) { return std::max(a, b); },
+        [](double x) { return std::abs(x); });
   };
   const SurfaceDensity single =
       SurfaceDensity::OfPanels(std::move(charges), largest(sigma) / surface.units().length);

@@ -32,6 +32,7 @@
 #include "absl/status/statusor.h"
 #include "layerpot/field.h"
 #include "layerpot/options.h"
+#include "layerpot/solve.h"
 #include "layerpot/surface.h"
 
 namespace layerpot {
@@ -84,6 +85,14 @@ class Potential {
   CallOptions limits_;
 };
 
+// A solved boundary value problem.
+struct Solution {
+  // Has a field for each set of data. Its domain takes the place of EvaluateOptions::side. A
+  // replica that lacks it solves the problem again.
+  Potential potential;
+  SolveReport report;
+};
+
 // A surface that a server holds, shared with all its other clients.
 class Geometry {
  public:
@@ -99,6 +108,11 @@ class Geometry {
   absl::StatusOr<layerpot::Potential> Potential(Field field) const;
   // The same for several fields, which are then evaluated together.
   absl::StatusOr<layerpot::Potential> Potentials(std::vector<Field> fields) const;
+
+  // Solves for each set of boundary data. Also fails with FAILED_PRECONDITION if the surface bounds
+  // no solid, and ABORTED if GMRES does not converge. Later solves on this geometry start warm.
+  absl::StatusOr<Solution> Solve(Problem problem, std::vector<Density> data,
+                                 const SolveOptions& options = {}) const;
 
  private:
   friend class Client;

@@ -115,6 +115,8 @@ enum class TargetStatus : std::uint8_t {
   kGradientUnbounded,
   // The results are the best available, but may be outside the tolerance.
   kToleranceMissed,
+  // Not in the domain of a solution. The results are 0.
+  kOutsideDomain,
 };
 
 struct Results {
