@@ -7,6 +7,8 @@
 namespace layerpot::core {
 namespace {
 
+constexpr std::size_t kMaxHalfBytes = std::size_t{96} << 20;
+
 // The lower triangle of the Gram matrix of the harmonics' gradients.
 Matrix GradientGram(const Matrix& scalar_gram, int degree) {
   const auto& facts = Harmonics();
@@ -29,16 +31,24 @@ Matrix GradientGram(const Matrix& scalar_gram, int degree) {
 }  // namespace
 
 const Cholesky& Factorizations::Get(const Cell& cell, int degree, const Matrix& harmonics,
-                                    const Matrix& transposed) const {
+                                    const Matrix& transposed,
+                                    std::optional<Cholesky>& spare) const {
+  const auto factorize = [&] {
+    return Cholesky(GradientGram(MultiplySymmetric(harmonics, transposed), degree));
+  };
   const Lazy<Cholesky>* entry = nullptr;
   {
     const std::lock_guard lock(mutex_);
-    entry = &entries_[{&cell, degree}];
+    if (!cell.is_half() || half_bytes_ < kMaxHalfBytes || entries_.contains({&cell, degree}))
+      entry = &entries_[{&cell, degree}];
   }
+  if (entry == nullptr) return spare.emplace(factorize());
   return entry->Get([&] {
-    Cholesky factor(GradientGram(MultiplySymmetric(harmonics, transposed), degree));
+    Cholesky factor = factorize();
+    const std::size_t bytes = factor.memory_bytes() + sizeof(factor) + sizeof(*entry);
     ++count_;
-    bytes_ += factor.memory_bytes() + sizeof(factor) + sizeof(*entry);
+    bytes_ += bytes;
+    if (cell.is_half()) half_bytes_ += bytes;
     return factor;
   });
 }

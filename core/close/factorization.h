@@ -13,6 +13,7 @@
 #include <cstddef>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <utility>
 
 #include "absl/container/node_hash_map.h"
@@ -23,15 +24,18 @@
 
 namespace layerpot::core {
 
-// The factorizations of one surface's cells, each computed once and kept. Thread-safe.
+// The factorizations of one surface's cells. Those of panels are computed once and kept. A density
+// may need several times as many of halves, which are kept only up to a fixed size in all.
+// Thread-safe.
 class Factorizations {
  public:
   // `harmonics` holds those up to degree - 1 at the cell's fitting points, and `transposed` is its
   // transpose. They must be the same in every call for this cell and degree. The unknowns are the
-  // coefficients of the harmonics from index 1 on.
+  // coefficients of the harmonics from index 1 on. A result that is not kept lives in `spare`.
   const Cholesky& Get(const Cell& cell, int degree, const Matrix& harmonics,
-                      const Matrix& transposed) const;
+                      const Matrix& transposed, std::optional<Cholesky>& spare) const;
 
+  // Of those that are kept.
   std::size_t count() const { return count_; }
   std::size_t memory_bytes() const { return bytes_; }
 
@@ -40,6 +44,7 @@ class Factorizations {
   mutable std::mutex mutex_;
   mutable absl::node_hash_map<std::pair<const Cell*, int>, Lazy<Cholesky>> entries_;
   mutable std::atomic<std::size_t> count_ = 0;
+  mutable std::atomic<std::size_t> half_bytes_ = 0;
   mutable ByteCounter bytes_ = 0;
 };
 

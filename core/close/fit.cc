@@ -207,7 +207,9 @@ std::optional<HarmonicFit> FitDegree(const Cell& cell, std::span<const Layers> f
     const Grid& grid = Grid::Gauss(degree + 1);
     const Stencil stencil(cell, grid, grid, degree - 1);
     const Matrix transposed = stencil.harmonics().Transposed();
-    const Cholesky& factor = factorizations.Get(cell, degree, stencil.harmonics(), transposed);
+    std::optional<Cholesky> spare;
+    const Cholesky& factor =
+        factorizations.Get(cell, degree, stencil.harmonics(), transposed, spare);
     for (std::size_t field = 0; field < fields.size(); ++field) {
       SolveGradient(stencil, transposed, factor, stencil.Data(fields[field]),
                     0.1 * std::min(value_limit, gradient_limit), coefficients(field));

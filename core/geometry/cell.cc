@@ -9,6 +9,9 @@
 namespace layerpot::core {
 namespace {
 
+// Marks the lines that Split cuts. No surface has that many seams.
+constexpr std::int64_t kCut = std::int64_t{1} << 62;
+
 Series2<Vec3> RoundedAbout(const Series2<ExactVec3>& exact, const Vec3& origin) {
   Series2<Vec3> shape = exact.Map(Round);
   shape.c[0] = Round(exact.c[0] - Widen(origin));
@@ -33,7 +36,8 @@ void DropNoise(double noise, std::vector<double>& envelope) {
 
 }  // namespace
 
-std::array<CellSide, 4> HalfSides(const std::array<CellSide, 4>& sides, Axis axis, bool upper, std::int64_t cut) {
+std::array<CellSide, 4> HalfSides(const std::array<CellSide, 4>& sides, Axis axis, bool upper,
+                                  std::int64_t cut) {
   // The side that runs along the axis. The one after it bounds the upper half.
   const int along = axis == Axis::kU ? 0 : 1;
   std::array<CellSide, 4> half = sides;
@@ -176,13 +180,18 @@ void Cell::MeasureBend(const Grid& grid, const Samples& samples) {
               : std::sqrt(bend_);
 }
 
+bool Cell::is_half() const {
+  return std::any_of(sides_.begin(), sides_.end(),
+                     [](const CellSide& side) { return side.line >= kCut; });
+}
+
 Cell::Children Cell::Split(ByteCounter* bytes) const {
-  // No other living cell has this address, and no surface has that many seams.
-  const auto cut = static_cast<std::int64_t>(reinterpret_cast<std::uintptr_t>(this) >> 3) |
-                   std::int64_t{1} << 62;
+  // No other living cell has this address.
+  const auto cut = static_cast<std::int64_t>(reinterpret_cast<std::uintptr_t>(this) >> 3) | kCut;
   Children children;
   for (const bool upper : {false, true}) {
-    children[upper ? 1 : 0] = std::make_unique<const Cell>(Half(exact_, split_axis(), upper), HalfSides(sides_, split_axis(), upper, cut), bytes);
+    children[upper ? 1 : 0] = std::make_unique<const Cell>(
+        Half(exact_, split_axis(), upper), HalfSides(sides_, split_axis(), upper, cut), bytes);
   }
   return children;
 }

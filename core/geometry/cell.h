@@ -36,7 +36,8 @@ struct CellSide {
 };
 
 // The sides of the lower or upper half along `axis`, if the line between the halves is `cut`.
-std::array<CellSide, 4> HalfSides(const std::array<CellSide, 4>& sides, Axis axis, bool upper, std::int64_t cut);
+std::array<CellSide, 4> HalfSides(const std::array<CellSide, 4>& sides, Axis axis, bool upper,
+                                  std::int64_t cut);
 
 class Cell {
  public:
@@ -49,7 +50,7 @@ class Cell {
   // The map minus center().
   const Series2<Vec3>& shape() const { return shape_; }
   const std::array<CellSide, 4>& sides() const { return sides_; }
- const CellSide& side(int index) const { return sides_[index]; }
+  const CellSide& side(int index) const { return sides_[index]; }
 
   // A sphere that holds the cell.
   const Vec3& center() const { return center_; }
@@ -81,6 +82,8 @@ class Cell {
     return normal_envelopes_[static_cast<int>(axis)];
   }
 
+  // Whether Split made it.
+  bool is_half() const;
   // The lower and upper halves along split_axis(). children() keeps them and Split() does not.
   Axis split_axis() const { return split_axis_; }
   const Children& children() const {
