@@ -1,10 +1,10 @@
 find_package(CLI11 CONFIG REQUIRED)
 
-add_executable(layerpot-bench harness.cc kernels.cc main.cc problem.cc report.cc service.cc)
+add_executable(layerpot-bench harness.cc kernels.cc main.cc problem.cc report.cc service.cc solver.cc)
 target_link_libraries(layerpot-bench
   PRIVATE layerpot::client layerpot::io layerpot::proto layerpot_core_potential layerpot_process
           CLI11::CLI11)
-set_source_files_properties(harness.cc service.cc PROPERTIES COMPILE_DEFINITIONS
+set_source_files_properties(harness.cc service.cc solver.cc PROPERTIES COMPILE_DEFINITIONS
   "LAYERPOT_CLI=\"$<TARGET_FILE:layerpot>\";LAYERPOT_SERVER=\"$<TARGET_FILE:layerpot-server>\";LAYERPOT_FMM3D_SCRIPT=\"${CMAKE_CURRENT_SOURCE_DIR}/fmm3d_baseline.py\"")
 add_dependencies(layerpot-bench layerpot layerpot-server)
 

@@ -1,9 +1,11 @@
 """Times FMM3D's plain sum, on one thread, over the arrays in the current folder.
 
-Prints the seconds and the largest errors of the value and of the gradient.
+Prints the seconds and the largest errors of the value and of the gradient. With --at-nodes it sums
+the dipoles alone at their own points, as an iteration of a solver would, and prints the seconds.
 """
 
 import os
+import sys
 import time
 
 import numpy as np
@@ -14,10 +16,16 @@ def main() -> None:
     os.environ["OMP_NUM_THREADS"] = "1"
     import fmm3dpy
 
-    points, normals, weights, sigma, mu, targets, exact = (
-        np.load(f"{name}.npy").T
-        for name in ("points", "normals", "weights", "sigma", "mu", "targets", "exact")
+    points, normals, weights, mu = (
+        np.load(f"{name}.npy").T for name in ("points", "normals", "weights", "mu")
     )
+    if sys.argv[1:] == ["--at-nodes"]:
+        start = time.perf_counter()
+        fmm3dpy.lfmm3d(eps=1e-9, sources=points, dipvec=weights * mu * normals, pg=1)
+        print(time.perf_counter() - start)
+        return
+
+    sigma, targets, exact = (np.load(f"{name}.npy").T for name in ("sigma", "targets", "exact"))
     start = time.perf_counter()
     result = fmm3dpy.lfmm3d(
         eps=1e-9,

@@ -13,10 +13,12 @@
 #include "bench/kernels.h"
 #include "bench/report.h"
 #include "bench/service.h"
+#include "bench/solver.h"
 
 int main(int argc, char** argv) {
   namespace bench = layerpot::bench;
   bench::Baseline baseline;
+  std::string python;
   const std::vector<std::pair<std::string, std::function<void()>>> workloads = {
       {"kernel", bench::BenchVectorKernel},
       {"pair", bench::BenchClosePair},
@@ -25,11 +27,12 @@ int main(int argc, char** argv) {
       {"loose", bench::BenchLooseTolerance},
       {"densities", bench::BenchManyDensities},
       {"threads", bench::BenchThreads},
-      {"scaling", bench::BenchScaling}};
+      {"scaling", bench::BenchScaling},
+      {"solve", [&] { bench::BenchSolve(python, baseline.small_seconds); }},
+      {"dirichlet", bench::BenchDirichlet}};
 
   CLI::App app("Layerpot's benchmarks");
   std::vector<std::string> names;
-  std::string python;
   app.add_option("workloads", names, "The workloads to run (default: all)")
       ->check(CLI::IsMember(workloads));
   app.add_option("--python", python, "The path of a Python that has fmm3dpy, to time FMM3D too");

@@ -11,3 +11,4 @@ layerpot_test(core_test
   LIBRARIES layerpot_core_test_support layerpot_hwy layerpot::io)
 
 add_subdirectory(quaternion)
+add_subdirectory(solve)

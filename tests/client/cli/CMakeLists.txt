@@ -1,5 +1,5 @@
 layerpot_test(cli_test
-  SOURCES errors_test.cc eval_test.cc fixture.cc meshes_test.cc server_test.cc
+  SOURCES errors_test.cc eval_test.cc fixture.cc meshes_test.cc server_test.cc solve_test.cc
   LIBRARIES layerpot::io layerpot_process absl::strings)
 target_compile_definitions(cli_test PRIVATE
   LAYERPOT_CLI="$<TARGET_FILE:layerpot>" LAYERPOT_SERVER="$<TARGET_FILE:layerpot-server>")

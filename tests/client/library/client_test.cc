@@ -70,6 +70,53 @@ INSTANTIATE_TEST_SUITE_P(, ClientTest,
                            return instance.param == Transport::kLoopback ? "Loopback" : "InProcess";
                          });
 
+TEST_P(ClientTest, SolvesOnceAndAgainAfterADrop) {
+  int iterations = 0;
+  const SolveOptions options = {.tolerance = 1e-6,
+                                .max_nodes = 400,
+                                .densities = true,
+                                .progress = [&](const SolveProgress& progress) {
+                                  if (progress.stage == SolveProgress::Stage::kIterations)
+                                    ++iterations;
+                                }};
+  const Density x({0, 1, 0, 0}, {.location = DensityLocation::kVertices});
+  const Solution solution =
+      Must(tetrahedron_.Solve(Problem::kInteriorDirichlet, {x, 3.0}, options));
+  EXPECT_GT(solution.report.refinements, 0);
+  EXPECT_GT(iterations, solution.report.fields[0].iterations);
+  // D[-3] is 3 inside.
+  EXPECT_THAT(solution.report.fields[1].mu,
+              ::testing::AllOf(::testing::SizeIs(tetrahedron_.info().node_count),
+                               ::testing::Each(DoubleNear(-3, 1e-5))));
+  const Results results = Must(solution.potential.Evaluate(Inside()));
+  EXPECT_THAT(results.values, ElementsAre(DoubleNear(0.2, solution.report.fields[0].rms_residual),
+                                          DoubleNear(3, 1e-5)));
+
+  iterations = 0;
+  Must(tetrahedron_.Solve(Problem::kInteriorDirichlet, {x, 3.0}, options));
+  EXPECT_EQ(iterations, 0);
+  ASSERT_TRUE(client_.Drop(tetrahedron_.info().id).ok());
+  EXPECT_EQ(Must(solution.potential.Evaluate(Inside())).values, results.values);
+}
+
+TEST_P(ClientTest, CancelsASolve) {
+  std::stop_source stop;
+  // Would refine for hours.
+  const SolveOptions options = {.max_nodes = 100'000'000,
+                                .progress = [&](const SolveProgress& progress) {
+                                  if (progress.iteration == 2) stop.request_stop();
+                                }};
+  EXPECT_EQ(tetrahedron_.With({.stop = stop.get_token()})
+                .Solve(Problem::kExteriorDirichlet, {1.0}, options)
+                .status()
+                .code(),
+            kCancelled);
+  EXPECT_THAT(tetrahedron_.Solve(Problem::kExteriorDirichlet, {}).status(),
+              Fails(kInvalidArgument, "no data"));
+  EXPECT_THAT(tetrahedron_.Solve(Problem::kExteriorDirichlet, {1.0, kNan}).status(),
+              Fails(kInvalidArgument, "data[1]"));
+}
+
 TEST_P(ClientTest, EvaluatesSeveralFields) {
   const Geometry sphere = Must(client_.Register({.parts = {BuiltInShape{"sphere:3:p=8"}}}));
   const Nodes nodes = Must(sphere.ReadNodes());

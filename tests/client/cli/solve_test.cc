@@ -1,0 +1,70 @@
+// layerpot solve and layerpot capacitance.
+
+#include <gtest/gtest.h>
+
+#include <numbers>
+
+#include "tests/client/cli/fixture.h"
+
+namespace layerpot::testing {
+namespace {
+
+using ::testing::HasSubstr;
+
+TEST_F(CliTest, SolvesFlowRoundASphere) {
+  Write("t.csv", "0,0,2\n0,0,0.5\n");
+  const Outcome outcome = Layerpot(
+      "solve sphere:2:p=7 --problem exterior-neumann --data=-nz --gradient --targets t.csv "
+      "--status s.txt");
+  ASSERT_EQ(outcome.exit_code, 0) << outcome.err;
+  const Csv csv = ParseCsv(outcome.out);
+  EXPECT_EQ(csv.header, "u,u_dx,u_dy,u_dz");
+  // u = z / (2 r^3).
+  EXPECT_THAT(csv.values, AllNear({0.125, 0, 0, -0.125, 0, 0, 0, 0}, 1e-7));
+  EXPECT_EQ(Read("s.txt"), "status\nfine\noutside-domain\n");
+  EXPECT_THAT(outcome.err, HasSubstr("residual between the nodes"));
+  EXPECT_THAT(outcome.err, HasSubstr("1 of 2 targets outside the domain"));
+}
+
+TEST_F(CliTest, SavedDensitiesGiveTheSolutionAgain) {
+  Write("t.csv", "0,0,2\n");
+  const Outcome outcome = Layerpot(
+      "solve sphere:2:p=7 --problem exterior-dirichlet --data 3+z --targets t.csv --save-density "
+      "d.npy --no-refine");
+  EXPECT_THAT(ParseCsv(outcome.out).values, AllNear({1.75}, 1e-7));
+  EXPECT_THAT(outcome.err, HasSubstr("minus its charge): -37.6991"));
+  const io::Array both = ReadNpy("d.npy");
+  for (const int column : {0, 1}) {
+    io::Array one = both;
+    one.shape = {both.shape[0]};
+    one.values.resize(both.shape[0]);
+    for (std::size_t i = 0; i < one.values.size(); ++i) one.values[i] = both.values[2 * i + column];
+    WriteNpy(column == 0 ? "sigma.npy" : "mu.npy", one);
+  }
+  EXPECT_THAT(
+      ParseCsv(Output("eval sphere:2:p=7 --slp sigma.npy --dlp mu.npy --sum --targets t.csv"))
+          .values,
+      AllNear({1.75}, 1e-7));
+}
+
+TEST_F(CliTest, PrintsTheCapacitanceOfASphere) {
+  const Csv csv = ParseCsv(Output("capacitance sphere:2:p=9"));
+  EXPECT_EQ(csv.header, "body_0");
+  EXPECT_THAT(csv.values, AllNear({4 * std::numbers::pi}, 1e-9));
+}
+
+TEST_F(CliTest, SolveSaysWhatIsWrong) {
+  const std::string rest = " --targets inside.csv";
+  ExpectFailure("solve tet.obj --data 1" + rest, 2, "--problem");
+  ExpectFailure("solve tet.obj --problem interior-dirichlet --data 1", 2, "needs --targets");
+  ExpectFailure("solve tet.obj --problem interior-neumann --data 1" + rest, 1, "incompatible");
+  ExpectFailure("solve tet.obj --problem interior-dirichlet --data x --max-iterations 1" + rest, 1,
+                "GMRES did not converge");
+  ExpectFailure("capacitance tet.obj --no-refine --strict -o c.csv", 1, "not resolved");
+  Write("open.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
+  ExpectFailure("capacitance open.obj", 1, "open along 3 edges");
+}
+
+}  // namespace
+
+}  // namespace layerpot::testing

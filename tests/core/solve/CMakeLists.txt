@@ -1,0 +1,3 @@
+layerpot_test(solve_test
+  SOURCES operator_test.cc solver_test.cc
+  LIBRARIES layerpot_core_solve layerpot_core_test_support)

@@ -1,0 +1,300 @@
+// Boundary value problems whose solutions are known in closed form.
+
+#include "core/solve/solver.h"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <numbers>
+#include <vector>
+
+#include "tests/core/support/fixtures.h"
+#include "tests/support/status_matchers.h"
+
+namespace layerpot::core {
+namespace {
+
+using testing::DensityPtr;
+using testing::Fails;
+using testing::GeometryPtr;
+using testing::MakeDensity;
+using testing::MakeShape;
+using testing::OrThrow;
+using testing::ToVec;
+using enum Problem;
+
+using Harmonic = std::function<FieldValue(const Vec3&)>;
+
+Harmonic Charge(const Vec3& place) {
+  return [place](const Vec3& x) {
+    const double inverse = 1 / Norm(x - place);
+    return FieldValue{inverse, -inverse * inverse * inverse * (x - place)};
+  };
+}
+
+DensityPtr DataOf(const GeometryPtr& geometry, Problem problem, const Harmonic& u) {
+  return MakeDensity(geometry, [&](const Vec3& x, const Vec3& normal) {
+    return IsDirichlet(problem) ? u(x).value : Dot(u(x).gradient, normal);
+  });
+}
+
+testing::Evaluation At(const Solution& solution, const std::vector<Vec3>& targets) {
+  std::vector<double> points;
+  for (const Vec3& x : targets) points.insert(points.end(), {x.x, x.y, x.z});
+  const auto potential = OrThrow(solution.MakePotential());
+  return {OrThrow(potential->Evaluate(points, {.gradient = true})),
+          {potential->scales().begin(), potential->scales().end()}};
+}
+
+// A negative radius turns the normals inward.
+QuadPatches Ball(const Vec3& center, double radius, const char* shape = "sphere:1:p=10") {
+  const GeometryPtr unit = MakeShape(shape);
+  const std::size_t size = unit->nodes().size() / unit->summary().patch_count;
+  QuadPatches patches{static_cast<int>(std::lround(std::sqrt(size))), {}};
+  for (const Node& node : unit->nodes()) {
+    const Vec3 point = center + radius * ToVec(node.point);
+    patches.points.insert(patches.points.end(), {point.x, point.y, point.z});
+  }
+  return patches;
+}
+
+GeometryPtr Join(std::vector<SurfacePart> parts) {
+  SurfaceInput input;
+  input.parts = std::move(parts);
+  return OrThrow(Geometry::Create(input));
+}
+
+SolveHooks Keeping(const GeometryPtr& geometry, double tolerance) {
+  return {.corrections = [kept = Corrections::Create(geometry, tolerance, 1)] { return kept; }};
+}
+
+double MeanOver(const GeometryPtr& geometry, const Harmonic& u,
+                const std::vector<std::uint32_t>& bodies) {
+  double integral = 0;
+  double area = 0;
+  for (const Node& node : geometry->nodes()) {
+    if (std::count(bodies.begin(), bodies.end(), node.body) == 0) continue;
+    integral += node.weight * u(ToVec(node.point)).value;
+    area += node.weight;
+  }
+  return integral / area;
+}
+
+// The bounds are the errors of Green's identity with the exact densities, which no solver can beat.
+TEST(SolverTest, AllProblemsOnATorusAreAsAccurateAsItsPatches) {
+  const GeometryPtr torus = MakeShape("torus:6x10:p=7");
+  const SolveHooks hooks = Keeping(torus, 1e-8);
+  for (const Problem problem :
+       {kInteriorDirichlet, kExteriorDirichlet, kInteriorNeumann, kExteriorNeumann}) {
+    const double side = IsInterior(problem) ? -1 : 1;
+    const Harmonic u = Charge(IsInterior(problem) ? Vec3{2.2, 1, 0.5} : Vec3{0.6, 0.8, 0});
+    const auto solution =
+        OrThrow(Solution::Solve({DataOf(torus, problem, u)},
+                                {.problem = problem, .tolerance = 1e-8, .refine = false}, hooks));
+    EXPECT_LT(solution->summary().fields[0].iterations, 30);
+
+    testing::Random random(3);
+    std::vector<Vec3> targets;
+    for (int i = 0; i < 60; ++i) {
+      const double theta = random.Uniform(0, 2 * kPi);
+      const double phi = random.Uniform(0, 2 * kPi);
+      const double radius = 0.5 + side * random.PowerOfTen(-5, -1);
+      const double out = 1 + radius * std::cos(theta);
+      targets.push_back({out * std::cos(phi), out * std::sin(phi), radius * std::sin(theta)});
+    }
+    const testing::Evaluation solved = At(*solution, targets);
+    const testing::Evaluation green =
+        testing::Evaluate({{.slp = DataOf(torus, kInteriorNeumann, u)},
+                           {.dlp = DataOf(torus, kInteriorDirichlet, u)}},
+                          targets, {.gradient = true});
+    const double mean = problem == kInteriorNeumann ? MeanOver(torus, u, {0}) : 0;
+    std::array<double, 2> errors = {};
+    std::array<double, 2> bounds = {};
+    for (std::size_t i = 0; i < targets.size(); ++i) {
+      const FieldValue exact = u(targets[i]);
+      errors = {std::max(errors[0], std::abs(solved.Value(i) + mean - exact.value)),
+                std::max(errors[1], Norm(solved.Gradient(i) - exact.gradient))};
+      bounds = {std::max(bounds[0],
+                         std::abs(side * (green.Value(i, 1) - green.Value(i, 0)) - exact.value)),
+                std::max(bounds[1], Norm(side * (green.Gradient(i, 1) - green.Gradient(i, 0)) -
+                                         exact.gradient))};
+    }
+    EXPECT_LT(bounds[0], 1e-4);
+    EXPECT_LT(errors[0], 10 * bounds[0]) << static_cast<int>(problem);
+    EXPECT_LT(errors[1], 10 * bounds[1]) << static_cast<int>(problem);
+  }
+}
+
+TEST(SolverTest, IterationsDoNotGrowWithResolution) {
+  std::vector<int> counts;
+  for (const char* shape : {"torus:4x8:p=4", "torus:12x24:p=4"}) {
+    const DensityPtr data = DataOf(MakeShape(shape), kInteriorDirichlet, Charge({2.2, 1, 0.5}));
+    counts.push_back(OrThrow(Solution::Solve({data}, {.tolerance = 1e-6, .refine = false}))
+                         ->summary()
+                         .fields[0]
+                         .iterations);
+  }
+  EXPECT_LE(counts[1], counts[0]);
+}
+
+// A shell from radius 3 to 2, with a ball of radius 1 in its cavity: two solids and a bounded void.
+class NestedTest : public ::testing::Test {
+ protected:
+  GeometryPtr geometry_ = Join({Ball({}, 3), Ball({}, -2), Ball({}, 1)});
+};
+
+TEST_F(NestedTest, SolvesEachRegionByItself) {
+  const SolveHooks hooks = Keeping(geometry_, 1e-6);
+  const Harmonic charge = Charge({});
+  const Harmonic linear = [](const Vec3& x) { return FieldValue{2 + x.z, {0, 0, 1}}; };
+  const Harmonic both = [&](const Vec3& x) { return linear(x) += charge(x); };
+  for (const Problem problem :
+       {kInteriorDirichlet, kExteriorDirichlet, kInteriorNeumann, kExteriorNeumann}) {
+    const bool interior = IsInterior(problem);
+    // The radius between the two regions of the domain.
+    const double divide = interior ? 1.5 : 2.5;
+    const Harmonic u = [&](const Vec3& x) {
+      return (Norm(x) > divide) == interior ? both(x) : interior ? linear(x) : charge(x);
+    };
+    const auto solution =
+        OrThrow(Solution::Solve({DataOf(geometry_, problem, u)},
+                                {.problem = problem, .tolerance = 1e-6, .refine = false}, hooks));
+    const Vec3 ray = Unit({1, 2, 3});
+    const std::vector<Vec3> targets = {0.9 * ray, 1.1 * ray, 2.5 * ray, 3.01 * ray};
+    const std::vector<std::vector<std::uint32_t>> boundaries = {{2}, {1, 2}, {0, 1}, {}};
+    const testing::Evaluation solved = At(*solution, targets);
+    for (std::size_t i = 0; i < targets.size(); ++i) {
+      SCOPED_TRACE(10 * static_cast<int>(problem) + i);
+      if ((i % 2 == 0) != interior) {
+        EXPECT_EQ(solved.results.statuses[i], TargetStatus::kOutsideDomain);
+        EXPECT_EQ(solved.Value(i), 0);
+        continue;
+      }
+      const double mean =
+          IsDirichlet(problem) || i == 3 ? 0 : MeanOver(geometry_, u, boundaries[i]);
+      EXPECT_EQ(solved.results.statuses[i], TargetStatus::kFine);
+      EXPECT_NEAR(solved.Value(i), u(targets[i]).value - mean, 1e-4);
+      EXPECT_LT(Norm(solved.Gradient(i) - u(targets[i]).gradient), 1e-3);
+    }
+  }
+}
+
+TEST_F(NestedTest, GivesTheFluxesOfASphericalCapacitor) {
+  const DensityPtr data =
+      MakeDensity(geometry_, [](const Vec3& x, const Vec3&) { return Norm(x) < 1.5 ? 5.0 : 2.0; });
+  const auto solution =
+      OrThrow(Solution::Solve({data}, {.problem = kExteriorDirichlet, .tolerance = 1e-6}));
+  // The capacitances are 4 pi 3 to infinity, and 4 pi 2 across the void.
+  EXPECT_THAT(solution->summary().fields[0].fluxes,
+              ::testing::Pointwise(::testing::DoubleNear(1e-4),
+                                   {-4 * kPi * 3 * 2, 4 * kPi * 2 * 3, -4 * kPi * 2 * 3}));
+}
+
+TEST_F(NestedTest, RefusesNeumannDataWithANetFlux) {
+  const DensityPtr data = MakeDensity(
+      geometry_, [](const Vec3& x, const Vec3& n) { return n.z + (Norm(x) < 1.5 ? 1e-3 : 0); });
+  EXPECT_THAT(Solution::Solve({data}, {.problem = kInteriorNeumann}).status(),
+              Fails(absl::StatusCode::kInvalidArgument, "beside body 2 is 0.01256"));
+  EXPECT_THAT(Solution::Solve({data}, {.problem = kExteriorNeumann}).status(),
+              Fails(absl::StatusCode::kInvalidArgument, "beside body 1 is 0.01256"));
+}
+
+TEST(SolverTest, TwoSpheresHaveTheCapacitancesOfTheirSeries) {
+  constexpr double kDistance = 2.5;
+  const GeometryPtr pair =
+      Join({Ball({}, 1, "sphere:2:p=8"), Ball({kDistance, 0, 0}, 1, "sphere:2:p=8")});
+  const DensityPtr data =
+      MakeDensity(pair, [](const Vec3& x, const Vec3&) { return x.x < 1.2 ? 1.0 : 0.0; });
+  const auto solution =
+      OrThrow(Solution::Solve({data}, {.problem = kExteriorDirichlet, .tolerance = 1e-6}));
+  const double beta = std::acosh(kDistance / 2);
+  std::vector<double> fluxes = {0, 0};
+  for (int n = 1; n < 80; ++n)
+    fluxes[1 - n % 2] += (n % 2 == 0 ? 4 : -4) * kPi * std::sinh(beta) / std::sinh(n * beta);
+  EXPECT_THAT(solution->summary().fields[0].fluxes,
+              ::testing::Pointwise(::testing::DoubleNear(1e-6), fluxes));
+  EXPECT_TRUE(solution->summary().fields[0].is_resolved);
+}
+
+TEST(SolverTest, RefinesTowardsTheEdgesOfACubeAndWarnsAtItsBudget) {
+  // Far from the origin and small, which must not matter.
+  constexpr double kSide = 0x1p-20;
+  const Vec3 low = 1000 * kSide * Vec3{1, -2, 3};
+  const DensityPtr one = testing::MakeConstant(
+      testing::MakeGeometry(testing::BoxMesh(low, low + Vec3{kSide, kSide, kSide})), 1);
+  const auto error = [&](const SolveOptions& options, const char* warning) {
+    const auto solution = OrThrow(Solution::Solve({one}, options));
+    EXPECT_FALSE(solution->summary().fields[0].is_resolved);
+    EXPECT_THAT(solution->summary().warnings,
+                ::testing::ElementsAre(::testing::HasSubstr(warning)));
+    EXPECT_LE(solution->summary().node_count, 7000U);
+    return std::abs(solution->summary().fields[0].fluxes[0] / (-4 * kPi * kSide * 0.6606781) - 1);
+  };
+  const double coarse = error({.problem = kExteriorDirichlet, .refine = false}, "turned off");
+  const double fine = error({.problem = kExteriorDirichlet, .max_nodes = 7000}, "7000 nodes");
+  EXPECT_LT(fine, 3e-4);
+  EXPECT_LT(fine, coarse / 5);
+  EXPECT_EQ(error({.problem = kExteriorDirichlet, .max_operator_bytes = 1000}, "MiB"), coarse);
+}
+
+TEST(SolverTest, ReportsTheResidualThatTheSolutionHas) {
+  const GeometryPtr box = testing::MakeGeometry(testing::BoxMesh({0, 0, 0}, {1, 1, 1}));
+  const Harmonic u = [](const Vec3& x) { return FieldValue{x.x * x.x - x.y * x.y, {}}; };
+  const auto solution =
+      OrThrow(Solution::Solve({DataOf(box, kInteriorDirichlet, u)}, {.max_nodes = 1500}));
+  testing::Random random(2);
+  std::vector<Vec3> targets(200);
+  for (Vec3& x : targets) x = {random.Uniform(0, 1), random.Uniform(0, 1), 1};
+  const testing::Evaluation solved = At(*solution, targets);
+  double error = 0;
+  for (std::size_t i = 0; i < targets.size(); ++i)
+    error = std::max(error, std::abs(solved.Value(i) - u(targets[i]).value));
+  EXPECT_LT(error, 3 * solution->summary().fields[0].max_residual);
+  EXPECT_GT(error, solution->summary().fields[0].max_residual / 30);
+}
+
+// Hemispheres at 1 and -1. Beside the equator the field is that of two half-planes.
+TEST(SolverTest, KeepsTheJumpsOfItsData) {
+  const DensityPtr data = MakeDensity(
+      MakeShape("sphere:2:p=7"), [](const Vec3& x, const Vec3&) { return x.z > 0 ? 1.0 : -1.0; });
+  const auto solution = OrThrow(Solution::Solve({data}, {.tolerance = 1e-6, .refine = false}));
+  constexpr double kDepth = 1e-3;
+  const testing::Evaluation solved = At(*solution, {{0, 0, 0.5}, (1 - kDepth) * Unit({3, 1, 0})});
+  EXPECT_NEAR(solved.Value(0), 2 * (1 - 0.75 / std::sqrt(1.25)), 1e-5);
+  EXPECT_NEAR(solved.Gradient(1).z * kDepth, 2 / kPi, 5e-3);
+}
+
+TEST(SolverTest, ZeroDataGiveZero) {
+  const DensityPtr zero = testing::MakeConstant(MakeShape("sphere:1:p=4"), 0);
+  for (const Problem problem : {kInteriorDirichlet, kInteriorNeumann}) {
+    const auto solution = OrThrow(Solution::Solve({zero}, {.problem = problem}));
+    EXPECT_EQ(At(*solution, {{0, 0, 0.5}}).Value(0), 0);
+    EXPECT_EQ(solution->summary().fields[0].max_residual, 0);
+  }
+}
+
+TEST(SolverTest, SaysWhyItCannotSolve) {
+  const auto solve = [](std::vector<SurfacePart> parts, const SolveOptions& options = {}) {
+    const auto data = MakeDensity(Join(std::move(parts)),
+                                  [](const Vec3& x, const Vec3&) { return std::exp(x.z); });
+    return Solution::Solve({data}, options).status();
+  };
+  const auto ball = [](const Vec3& center, double radius) {
+    return Ball(center, radius, "sphere:1:p=6");
+  };
+  QuadPatches open = ball({}, 1);
+  open.points.resize(open.points.size() * 5 / 6);
+  using enum absl::StatusCode;
+  EXPECT_THAT(solve({open}), Fails(kFailedPrecondition, "open along 4 edges"));
+  EXPECT_THAT(solve({ball({}, -1)}), Fails(kFailedPrecondition, "point inward"));
+  EXPECT_THAT(solve({ball({}, 1), ball({0.8, 0, 0}, 1)}),
+              Fails(kFailedPrecondition, "within another part"));
+  EXPECT_THAT(solve({ball({}, 1)}, {.max_iterations = 2}), Fails(kAborted, "after 2 iterations"));
+  EXPECT_THAT(solve({ball({}, 1)}, {.tolerance = 1}), Fails(kInvalidArgument, "tolerance"));
+}
+
+}  // namespace
+
+}  // namespace layerpot::core
