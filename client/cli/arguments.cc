@@ -78,7 +78,8 @@ void AddMeshOptions(CLI::App& command, GeometryArguments& geometry) {
   constexpr char kGroup[] = "Meshes";
   command
       .add_option("--order", geometry.order,
-                  "Density nodes a direction on mesh faces (default: 4, or the element's own)")
+                  "Density nodes a direction on mesh faces (default: 4, or the element's own; more "
+                  "with --smooth)")
       ->type_name("P")
       ->check(CLI::Range(1, 16).description(""))
       ->group(kGroup);
@@ -110,7 +111,7 @@ void AddMeshOptions(CLI::App& command, GeometryArguments& geometry) {
       ->group(kGroup);
   AddNumber(command, "--smooth-tol", geometry.smooth_tolerance, "tolerance", "1e-10", "0.01",
             "How far patches at extraordinary vertices may be from the limit surface, relative to "
-            "the mesh's size (default: 1e-6)")
+            "the mesh's size (default: 1e-5)")
       ->type_name("TOL")
       ->needs(smooth)
       ->group(kGroup);

@@ -89,5 +89,34 @@ TEST_F(Meshes, OptionsAreChecked) {
   EXPECT_THAT(Layerpot("info sphere:1:p=4 --smooth").err, HasSubstr("--smooth applies to mesh"));
 }
 
+TEST_F(Meshes, RepairsAreMadeAndReported) {
+  // tet.obj as separate facets, with the last wound backwards and 1e-4 off at one corner.
+  Write("tet.qui",
+        "0\nT a 0 0 0 0 1 0 1 0 0\nT a 0 0 0 1 0 0 0 0 1\nT a 0 0 0 0 0 1 0 1 0\n"
+        "T a 0 1 0 1 0 0 0 0 1.0001\n");
+  EXPECT_GT(Info("tet.qui --weld 1e-6", "open edges"), 0);
+  EXPECT_EQ(Info("tet.qui --weld 1e-3", "open edges"), 0);
+  EXPECT_EQ(Info("tet.qui --weld 1e-3", "flipped faces"), 1);
+  EXPECT_NEAR(Info("tet.qui --weld 1e-3", "volume"), 1.0 / 6, 1e-4);
+  const Outcome repaired = Layerpot("eval tet.qui --weld 1e-3 --dlp 1 --targets inside.csv");
+  EXPECT_THAT(ParseCsv(repaired.out).values, AllNear({-1}, 1e-9));
+  EXPECT_THAT(repaired.err, HasSubstr("welded"));
+
+  Write("inward.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 2 3\nf 1 4 2\nf 1 3 4\nf 2 4 3\n");
+  EXPECT_THAT(Values("inward.obj --dlp 1 --targets inside.csv"), AllNear({-1}, 1e-9));
+  EXPECT_THAT(Values("inward.obj --as-is --dlp 1 --targets inside.csv"), AllNear({1}, 1e-9));
+
+  Write("twice.obj", Read("tet.obj") + "f 2 3 4\n");
+  EXPECT_THAT(Layerpot("info twice.obj").err, ::testing::ContainsRegex("warning: .*duplicate"));
+}
+
+TEST_F(Meshes, SmoothingRoundsACubeUnlessItsEdgesAreCreases) {
+  Write("cube.off",
+        "OFF\n8 6 0\n0 0 0\n1 0 0\n1 1 0\n0 1 0\n0 0 1\n1 0 1\n1 1 1\n0 1 1\n"
+        "4 0 3 2 1\n4 4 5 6 7\n4 0 1 5 4\n4 1 2 6 5\n4 2 3 7 6\n4 3 0 4 7\n");
+  EXPECT_LT(Info("cube.off --smooth --smooth-tol 1e-3", "volume"), 0.5);
+  EXPECT_NEAR(Info("cube.off --smooth --crease 45", "volume"), 1, 1e-9);
+}
+
 }  // namespace
 }  // namespace layerpot::testing
