@@ -61,7 +61,7 @@ absl::Status Attempts::Recover() {
   scope_.Sleep(std::min(Jitter(pause_), give_up_at_ - absl::Now()));
   pause_ = std::clamp(2 * pause_, kShortestPause, kLongestPause);
   lost_.clear();
-  const absl::Status survey = replicas_.Survey(scope_);
+  absl::Status survey = replicas_.Survey(scope_);
   if (!survey.ok() && !absl::IsUnavailable(survey)) return survey;
   loss_.Update(survey);
   return absl::OkStatus();

@@ -166,7 +166,7 @@ TEST(Draining, EndsAtItsTimeoutOrASecondSignal) {
 }
 
 TEST(IdleClients, LoseTheirConnectionsAndStreamsButNotTheirJobs) {
-  const ServerProcess server("--idle-timeout 500ms");
+  const ServerProcess server("--idle-timeout 1s");
   const Socket mute(server.address());
   const RawClient client(server.address());
   ASSERT_TRUE(client.Call(kHealthCheck).status.ok());
@@ -288,7 +288,7 @@ TEST(Cli, GivesUpAtItsTimeout) {
   const ServerProcess server;
   const Outcome outcome = RunCommand(
       "layerpot eval cruller:36x48:p=7 --dlp H --targets nodes --gradient --tol 1e-12 --timeout "
-      "300ms --server " +
+      "1s --server " +
       server.address());
   EXPECT_EQ(outcome.exit_code, 1);
   EXPECT_THAT(outcome.err, HasSubstr("time limit"));

@@ -258,7 +258,7 @@ TEST_P(ClientTest, ReportsAServerThatStopsHalfWay) {
   EXPECT_THAT(stream.Evaluate(Inside()).status(), Fails(kUnavailable, "lost the"));
 }
 
-TEST(Connect, UsesTheFirstServerThatAnswers) {
+TEST(Connect, NeedsOneServerThatAnswers) {
   const auto live = StartServer();
   const std::string dead = StartServer()->address();
   EXPECT_THAT(Client::Connect(dead).status(),
