@@ -23,6 +23,7 @@ int main(int argc, char** argv) {
       {"kernel", bench::BenchVectorKernel},
       {"pair", bench::BenchClosePair},
       {"close", [&] { bench::BenchClose(baseline); }},
+      {"waves", [&] { bench::BenchWaves(baseline); }},
       {"box", [&] { bench::BenchBox(baseline); }},
       {"loose", bench::BenchLooseTolerance},
       {"densities", bench::BenchManyDensities},

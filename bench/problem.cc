@@ -65,6 +65,16 @@ GreenDensities::GreenDensities(const Nodes& nodes, int variant) {
   }
 }
 
+Field WaveDensities(const Nodes& nodes, int variant) {
+  std::vector<double> sigma;
+  std::vector<double> mu;
+  for (std::size_t i = 0; i < nodes.weights.size(); ++i) {
+    sigma.push_back(std::cos(Dot(PointAt(nodes.points, i), {1, 2, -1}) + variant));
+    mu.push_back(std::sin(Dot(PointAt(nodes.points, i), {2, -1, 1}) + variant));
+  }
+  return {.slp = std::move(sigma), .dlp = std::move(mu)};
+}
+
 std::vector<double> ExactField(std::span<const double> targets, int variant) {
   std::vector<double> exact;
   for (std::size_t i = 0; i < targets.size() / 3; ++i) {

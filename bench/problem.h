@@ -39,7 +39,11 @@ struct GreenDensities {
   std::vector<double> mu;
 };
 
-// The value and the gradient of that field, of shape (targets, 4).
+// Two unrelated plane waves. No harmonic function has both as its boundary values, so their fits
+// are harder than those of GreenDensities, and most patches are halved.
+Field WaveDensities(const Nodes& nodes, int variant);
+
+// The value and the gradient of the field of GreenDensities, of shape (targets, 4).
 std::vector<double> ExactField(std::span<const double> targets, int variant);
 
 // The largest absolute errors, for fields of the variants from `first_variant` on.

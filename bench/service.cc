@@ -44,6 +44,8 @@ struct Job {
     int densities = 1;
     std::size_t targets = kLarge;
     bool in_box = false;
+    // In place of Green's densities. The runs' errors then mean nothing.
+    bool waves = false;
     EvaluateOptions evaluate = {.gradient = true};
   };
 
@@ -55,7 +57,8 @@ struct Job {
     nodes = geometry->ReadNodes().value();
     std::vector<Field> fields(options.densities);
     for (int variant = 0; variant < options.densities; ++variant)
-      fields[variant] = GreenDensities(nodes, variant).ToField();
+      fields[variant] =
+          options.waves ? WaveDensities(nodes, variant) : GreenDensities(nodes, variant).ToField();
     setup += Time([&] { potential = geometry->Potentials(std::move(fields)).value(); });
     cold = Measure(*potential, targets, options.evaluate);
     cold.seconds += setup;
@@ -182,6 +185,36 @@ void BenchClose(const Baseline& baseline) {
   run.seconds += upload;
   PrintSpeedUp("a new density, 100,000 close targets", run, "baseline", baseline.large_seconds,
                AtLeast(1.5));
+}
+
+void BenchWaves(const Baseline& baseline) {
+  double cold = 0;
+  double warm = 0;
+  {
+    Job job({.waves = true});
+    cold = job.cold.seconds;
+    warm = job.Warm().seconds;
+    PrintSpeedUp("waves: cold", {cold, ""}, "baseline", baseline.large_seconds, AtLeast(1));
+    PrintSpeedUp("waves: warm", {warm, ""}, "baseline", baseline.large_seconds, AtLeast(3));
+    PrintMemory("waves: peak memory", job.server.PeakGibibytes(), "1 GiB", 1, AtMost(1));
+    const std::vector<double> targets = job.NewTargets();
+    std::optional<Potential> potential;
+    Results results;
+    const double seconds = Time([&] {
+      potential = job.geometry->Potential(WaveDensities(job.nodes, 1)).value();
+      results = potential->Evaluate(targets, job.options.evaluate).value();
+    });
+    const Results finer =
+        potential
+            ->Evaluate(std::span(targets).first(3 * 200), {.gradient = true, .tolerance = 1e-12})
+            .value();
+    PrintSpeedUp("waves: a new density",
+                 {seconds, DescribeDifferences(results, finer) + " (from 1e-12)"}, "baseline",
+                 baseline.large_seconds, AtLeast(1.5));
+  }
+  Job many({.densities = 16, .waves = true});
+  PrintCost("waves: 16 densities, cold", {many.cold.seconds, ""}, "one", cold, AtMost(6));
+  PrintCost("waves: 16 densities, warm", {many.Warm().seconds, ""}, "one", warm, AtMost(6));
 }
 
 void BenchBox(const Baseline& baseline) {

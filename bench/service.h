@@ -18,6 +18,7 @@ struct Baseline {
 Baseline MeasureBaseline(const std::string& python);
 
 void BenchClose(const Baseline& baseline);
+void BenchWaves(const Baseline& baseline);
 void BenchBox(const Baseline& baseline);
 void BenchLooseTolerance();
 void BenchManyDensities();

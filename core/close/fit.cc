@@ -239,7 +239,8 @@ std::optional<HarmonicFit> FitDegree(const Cell& cell, std::span<const Layers> f
 std::optional<HarmonicFit> FitLayers(const Cell& cell, std::span<const Layers> fields,
                                      const Budget& budget, const Factorizations& factorizations) {
   if (!cell.is_simple()) return std::nullopt;
-  const int usual = DegreeFor(budget.value);
+  // A density that the panel could not fit is a hard one, and two more degrees save it a halving.
+  const int usual = DegreeFor(cell.is_half() ? budget.value / 100 : budget.value);
   const double negligible =
       std::min(kValueShare * budget.value, kGradientShare * budget.gradient * cell.radius());
 

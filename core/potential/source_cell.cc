@@ -7,6 +7,13 @@
 #include "core/far/smooth_rule.h"
 
 namespace layerpot::core {
+namespace {
+
+// Halves are many, and their largest rules would take most of a plan's memory to save little time
+// against the reduction.
+constexpr int kMaxNodesOnHalf = 1100;
+
+}  // namespace
 
 SourceCell::SourceCell(const Cell& cell, std::vector<Layers> fields, const Budget& budget,
                        const SourceContext& context)
@@ -35,6 +42,9 @@ const Sources* SourceCell::Rule(std::size_t rung) const {
     const std::optional<RuleOrders> orders = ChooseOrders(
         cell_, fields_, {kRungs[rung].from, kRungs[rung].distance * cell_.radius()}, budget_);
     if (!orders) return std::nullopt;
+    if (cell_.is_half() && kRungs[rung].from == Clearance::From::kCell &&
+        orders->nu * orders->nv > kMaxNodesOnHalf)
+      return std::nullopt;
     Sources sources = MakeSources(cell_.shape(), fields_, *orders);
     context_.bytes += sizeof(sources) + sources.memory_bytes();
     return sources;
