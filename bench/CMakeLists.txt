@@ -11,3 +11,6 @@ add_dependencies(layerpot-bench layerpot layerpot-server)
 find_package(fmt CONFIG REQUIRED)
 add_executable(layerpot-bench-readers readers.cc)
 target_link_libraries(layerpot-bench-readers PRIVATE layerpot::io fmt::fmt)
+
+add_executable(layerpot-bench-meshes meshes.cc)
+target_link_libraries(layerpot-bench-meshes PRIVATE layerpot::core)

@@ -23,7 +23,8 @@ constexpr std::uint32_t kMaxValence = 500;
 // A cap is sampled, and compared, this many levels above OpenSubdiv's own approximation.
 constexpr int kSpareLevels = 2;
 constexpr int kFirstIsolation = 6;
-// What OpenSubdiv takes for each corner of a face and each level, and the surface for each patch.
+// What OpenSubdiv takes for each corner that it refines and each level, and the surface for each
+// patch.
 constexpr std::size_t kBytesPerCornerLevel = 1500;
 constexpr std::size_t kBytesPerPatch = 14'000;
 
@@ -103,6 +104,17 @@ ControlNet MakeNet(const PolyMesh& mesh, std::optional<double> crease_angle,
   return net;
 }
 
+// What OpenSubdiv may take for a net. It refines deeply only at vertices that are not regular.
+std::size_t EstimateBytes(const ControlNet& net, int isolation) {
+  std::vector<int> valences(net.vertex_count);
+  for (const int vertex : net.face_vertices) ++valences[vertex];
+  std::size_t corners = net.creases.size();
+  for (const int valence : valences)
+    corners += valence != (net.is_triangular ? 6 : 4) ? valence : 0;
+  for (const int size : net.face_sizes) corners += !net.is_triangular && size != 4 ? size : 0;
+  return kBytesPerCornerLevel * (net.face_sizes.size() + corners * isolation);
+}
+
 // Takes a density from the input's vertices to those of the pieces.
 struct Subdivision {
   ControlNet net;
@@ -121,7 +133,7 @@ struct Subdivision {
       const int vertex = net.face_vertices[k];
       means[vertex] += (values[sources[k]] - means[vertex]) / ++counts[vertex];
     }
-    const ExpectedBytes room(kBytesPerCornerLevel * sources.size() * isolation);
+    const ExpectedBytes room(EstimateBytes(net, isolation));
     return SamplePieces(tiling, LimitSurface<double>(net, means, isolation));
   }
 };
@@ -163,7 +175,7 @@ absl::StatusOr<MeshPatches> Smooth(const PolyMesh& mesh, const SurfaceInput& inp
 
   const double diagonal = Norm(mesh.box.high - mesh.box.low);
   const double tolerance = input.smooth_tolerance * diagonal;
-  const ExpectedBytes room(kBytesPerCornerLevel * net.face_vertices.size() * kFirstIsolation);
+  const ExpectedBytes room(EstimateBytes(net, kMaxIsolation));
   std::optional<LimitSurface<Vec3>> limit;
   Grading grading;
   for (const int isolation : {kFirstIsolation, kMaxIsolation}) {

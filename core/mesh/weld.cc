@@ -29,6 +29,7 @@ struct OpenVertex {
   Vec3 inward;
   // The shortest of all sides at it.
   double shortest;
+  int open_side_count = 0;
 };
 
 // In ascending order.
@@ -63,7 +64,10 @@ std::vector<OpenVertex> Describe(const PolyMesh& mesh, std::span<const FaceSide>
   for (const FaceSide& side : open) {
     Checkpoint();
     const Vec3 inward = mesh.Inward(side);
-    for_each_vertex(side, [&](OpenVertex& own) { own.inward += inward; });
+    for_each_vertex(side, [&](OpenVertex& own) {
+      own.inward += inward;
+      ++own.open_side_count;
+    });
   }
   for (const FaceSide& side : mesh.AllSides()) {
     if (mesh.From(side) == mesh.To(side)) continue;
@@ -77,7 +81,10 @@ std::vector<OpenVertex> Describe(const PolyMesh& mesh, std::span<const FaceSide>
 }
 
 bool LooksLikeAWeld(const OpenVertex& a, const OpenVertex& b, double gap) {
-  return gap <= 0.1 * std::min(a.shortest, b.shortest) && Norm(a.inward - b.inward) > 0.02;
+  // The directions tell only where the faces at each vertex form one fan.
+  const bool is_stacked =
+      std::max(a.open_side_count, b.open_side_count) <= 2 && Norm(a.inward - b.inward) <= 0.02;
+  return gap <= 0.1 * std::min(a.shortest, b.shortest) && !is_stacked;
 }
 
 // Pairs of a vertex and the one that it is merged into.

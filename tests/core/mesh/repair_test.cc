@@ -165,6 +165,34 @@ TEST(Weld, KeepsNeighboursApart) {
   EXPECT_NEAR(Build(plate)->summary().area, 1e-9, 1e-22);
 }
 
+// Welds at small distances leave every mix of half-joined fans for the larger ones.
+TEST(Weld, ClosesGridsAndFansOfNeedles) {
+  const auto on_torus = [](int i, int j) {
+    const double radius = 1 + std::cos(core::kPi * j / 30) / 2;
+    return Vec3{radius * std::cos(core::kPi * i / 30), radius * std::sin(core::kPi * i / 30),
+                std::sin(core::kPi * j / 30) / 2};
+  };
+  Polygons soup;
+  for (int i = 0; i < 60; ++i) {
+    for (int j = 0; j < 60; ++j) {
+      soup.Add({on_torus(i, j), on_torus(i + 1, j), on_torus(i + 1, j + 1)});
+      soup.Add({on_torus(i, j), on_torus(i + 1, j + 1), on_torus(i, j + 1)});
+    }
+  }
+  const auto on_rim = [](int k) {
+    return Vec3{std::cos(core::kPi * k / 500), std::sin(core::kPi * k / 500), 2};
+  };
+  for (int k = 0; k < 1000; ++k) {
+    for (const double z : {2, 3}) soup.Add({{0, 0, z}, on_rim(k), on_rim(k + 1)});
+  }
+  Random random(9);
+  const core::SurfaceSummary summary = Build(soup.Moved([&](const Vec3& x) {
+                                         return x + Vec3{1e-9 * random.Below(2), 0, 0};
+                                       }))->summary();
+  EXPECT_EQ(summary.open_edge_count, 0);
+  EXPECT_EQ(summary.repairs.welded_vertex_count, soup.points.size() - 3600 - 1002);
+}
+
 TEST(Weld, SaysWhichToleranceWouldCloseCracks) {
   Random random(4);
   const Polygons cracked =

@@ -172,7 +172,7 @@ class Integrator {
   }
 
  private:
-  static constexpr int kNodes = 10;
+  static constexpr int kNodes = 14;
 
   template <typename T>
   static Vec3 Rounded(const std::array<T, 3>& a) {
