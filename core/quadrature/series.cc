@@ -45,6 +45,18 @@ void SampleComponent(const Series2<T>& series, const Grid& u, const Grid& v,
   }
 }
 
+// For so few terms, making the matrices would cost more than the sums.
+void SampleBilinear(const Series2<Vec3>& series, const Grid& u, const Grid& v,
+                    std::vector<Tangents<Vec3>>& samples) {
+  auto sample = samples.begin();
+  for (const double b : v.nodes()) {
+    const Vec3 middle = series(0, 0) + b * series(0, 1);
+    const Vec3 du = series(1, 0) + b * series(1, 1);
+    for (const double a : u.nodes())
+      *sample++ = {middle + a * du, du, series(0, 1) + a * series(1, 1)};
+  }
+}
+
 constexpr auto kWhole = [](auto& number) -> auto& { return number; };
 
 }  // namespace
@@ -80,6 +92,10 @@ std::vector<Tangents<double>> SampleTangents(const Series2<double>& series, cons
 std::vector<Tangents<Vec3>> SampleTangents(const Series2<Vec3>& series, const Grid& u,
                                            const Grid& v) {
   std::vector<Tangents<Vec3>> samples(static_cast<std::size_t>(u.size()) * v.size());
+  if (series.nu == 2 && series.nv == 2) {
+    SampleBilinear(series, u, v, samples);
+    return samples;
+  }
   for (int axis = 0; axis < 3; ++axis) {
     SampleComponent(
         series, u, v, [axis](auto& vector) -> auto& { return vector[axis]; }, samples);

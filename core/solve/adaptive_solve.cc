@@ -12,9 +12,9 @@
 namespace layerpot::core {
 namespace {
 
-constexpr int kMaxRefinements = 16;
+constexpr int kMaxRefinements = 20;
 // With less room than this part of the nodes, another solve is not worth its cost.
-constexpr double kLeastGrowth = 0.5;
+constexpr double kLeastRoom = 0.3;
 // Thin panels have many near nodes. This bounds their operator, for each node of the budget.
 constexpr std::size_t kMaxBytesPerNode = 20'000;
 
@@ -113,7 +113,7 @@ absl::Status AdaptiveSolve::RefineOnce() {
   };
   const bool is_cut_short = count(halvings) < count(ChooseHalvings(nodes_, excess, SIZE_MAX));
   if (is_cut_short &&
-      static_cast<double>(room) < kLeastGrowth * static_cast<double>(nodes_.node_count())) {
+      static_cast<double>(room) < kLeastRoom * static_cast<double>(nodes_.node_count())) {
     obstacle_ = absl::StrFormat("refinement stopped at its budget of %d nodes", max_nodes_);
     return absl::OkStatus();
   }

@@ -12,9 +12,11 @@ namespace {
 constexpr std::size_t kSpots = 9;
 
 // A panel waits for a later round if it adds less than this to the norm, against the worst one.
-constexpr double kWorthwhile = 0.05;
+// Each round is a whole solve, so none waits until the nodes have grown by kLeastGrowth.
+constexpr double kWorthwhile = 0.2;
+constexpr double kLeastGrowth = 0.35;
 // A direction is left whole if its residual is less than this, against the other's.
-constexpr double kMinorDirection = 0.25;
+constexpr double kMinorDirection = 0.5;
 // In working units. Rounding would show in the nodes of a narrower panel.
 constexpr double kNarrowest = 1e-8;
 
@@ -66,16 +68,18 @@ std::vector<Halving> ChooseHalvings(const Discretization& nodes,
   }
   std::sort(ranks.begin(), ranks.end(), std::greater<>());
   std::vector<Halving> halvings(excess.size());
+  const auto enough =
+      static_cast<std::size_t>(kLeastGrowth * static_cast<double>(nodes.node_count()));
+  std::size_t added = 0;
   for (const auto& [rank, panel] : ranks) {
-    if (rank < kWorthwhile * ranks.front().first) break;
+    if (rank < kWorthwhile * ranks.front().first && added >= enough) break;
     const auto [u, v] = excess[panel];
     const Cell& cell = nodes.cell(panel);
     const Halving halving{u >= kMinorDirection * v && cell.length(Axis::kU) > kNarrowest,
                           v >= kMinorDirection * u && cell.length(Axis::kV) > kNarrowest};
     const int order = nodes.element(panel).order();
-    const std::size_t added = (halving.parts() - 1) * order * order;
+    added += (halving.parts() - 1) * order * order;
     if (added > room) break;
-    room -= added;
     halvings[panel] = halving;
   }
   return halvings;

@@ -229,12 +229,12 @@ TEST(SolverTest, RefinesTowardsTheEdgesOfACubeAndWarnsAtItsBudget) {
     EXPECT_FALSE(solution->summary().fields[0].is_resolved);
     EXPECT_THAT(solution->summary().warnings,
                 ::testing::ElementsAre(::testing::HasSubstr(warning)));
-    EXPECT_LE(solution->summary().node_count, 7000U);
+    EXPECT_LE(solution->summary().node_count, 10000U);
     return std::abs(solution->summary().fields[0].fluxes[0] / (-4 * kPi * kSide * 0.6606781) - 1);
   };
   const double coarse = error({.problem = kExteriorDirichlet, .refine = false}, "turned off");
-  const double fine = error({.problem = kExteriorDirichlet, .max_nodes = 7000}, "7000 nodes");
-  EXPECT_LT(fine, 3e-4);
+  const double fine = error({.problem = kExteriorDirichlet, .max_nodes = 10000}, "10000 nodes");
+  EXPECT_LT(fine, 1e-4);
   EXPECT_LT(fine, coarse / 5);
   EXPECT_EQ(error({.problem = kExteriorDirichlet, .max_operator_bytes = 1000}, "MiB"), coarse);
 }
