@@ -10,9 +10,9 @@ namespace layerpot::core {
 namespace {
 
 // Fitted to the peak resident memory of registrations.
-constexpr std::size_t kPatchBytes = 1700;
-constexpr std::size_t kCoefficientBytes = 100;
-constexpr std::size_t kNodeBytes = 110;
+constexpr std::size_t kPatchBytes = 2000;
+constexpr std::size_t kCoefficientBytes = 115;
+constexpr std::size_t kNodeBytes = 115;
 
 class Estimator {
  public:

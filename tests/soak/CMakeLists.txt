@@ -1,4 +1,4 @@
-add_executable(layerpot-soak client.cc crash.cc load.cc main.cc problem.cc server.cc timing.cc)
+add_executable(layerpot-soak client.cc crash.cc flood.cc load.cc main.cc problem.cc server.cc timing.cc)
 target_compile_definitions(layerpot-soak PRIVATE LAYERPOT_SERVER="$<TARGET_FILE:layerpot-server>")
 target_link_libraries(layerpot-soak
   PRIVATE layerpot::client layerpot::proto layerpot_process absl::str_format absl::strings)

@@ -6,7 +6,6 @@
 #include <sstream>
 #include <thread>
 
-#include "absl/base/config.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "tests/soak/problem.h"
@@ -21,14 +20,6 @@ using std::chrono::seconds;
 
 constexpr int kClients = 32;
 constexpr int kBudgetMebibytes = 128;
-constexpr int kAllowanceMebibytes = 128;
-
-// The server is built alike, and a sanitizer multiplies its memory and its time.
-#if defined(ABSL_HAVE_ADDRESS_SANITIZER) || defined(ABSL_HAVE_THREAD_SANITIZER)
-constexpr bool kIsSanitized = true;
-#else
-constexpr bool kIsSanitized = false;
-#endif
 
 // A shorter run has not settled, and may not have done some of everything.
 constexpr seconds kLongRun{120};

@@ -20,10 +20,12 @@ int main(int argc, char** argv) {
       layerpot::soak::RunClient(words[1], std::stoul(words[2]), seconds());
     } else if (is("crash", 1)) {
       layerpot::soak::RunCrashes(seconds());
+    } else if (is("flood", 0)) {
+      layerpot::soak::RunFloods();
     } else if (is("timing", 0)) {
       layerpot::soak::RunTiming();
     } else {
-      std::cerr << "usage: layerpot-soak load SECONDS | crash SECONDS | timing\n";
+      std::cerr << "usage: layerpot-soak load SECONDS | crash SECONDS | flood | timing\n";
       return 2;
     }
   } catch (const std::exception& error) {

@@ -1,9 +1,11 @@
 #include "tests/soak/server.h"
 
+#include <chrono>
 #include <cstdlib>
 #include <ctime>
 #include <filesystem>
 #include <fstream>
+#include <thread>
 #include <utility>
 
 #include "tests/soak/problem.h"
@@ -41,6 +43,16 @@ double Server::ProcessorSeconds() const {
   Require(clock_getcpuclockid(process_.id(), &clock) == 0 && clock_gettime(clock, &time) == 0,
           "the server has died");
   return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+}
+
+double Server::MillisecondsToRest() const {
+  const auto start = std::chrono::steady_clock::now();
+  while (true) {
+    const std::chrono::duration<double, std::milli> elapsed = std::chrono::steady_clock::now() - start;
+    const double before = ProcessorSeconds();
+    std::this_thread::sleep_for(std::chrono::milliseconds(50));
+    if (ProcessorSeconds() - before < 0.005) return elapsed.count();
+  }
 }
 
 Scratch::Scratch() : path_(std::filesystem::temp_directory_path() / "layerpot-soak-XXXXXX") {

@@ -6,9 +6,20 @@
 #include <string>
 #include <vector>
 
+#include "absl/base/config.h"
 #include "tests/support/process.h"
 
 namespace layerpot::soak {
+
+// What the server may take beyond its budget.
+inline constexpr int kAllowanceMebibytes = 128;
+
+// The server is built alike, and a sanitizer multiplies its memory and its time.
+#if defined(ABSL_HAVE_ADDRESS_SANITIZER) || defined(ABSL_HAVE_THREAD_SANITIZER)
+inline constexpr bool kIsSanitized = true;
+#else
+inline constexpr bool kIsSanitized = false;
+#endif
 
 class Server {
  public:
@@ -20,9 +31,11 @@ class Server {
   double ResidentMebibytes() const { return StatusField("VmRSS:") / 1024; }
   double PeakMebibytes() const { return StatusField("VmHWM:") / 1024; }
   int Threads() const { return static_cast<int>(StatusField("Threads:")); }
-  double ProcessorSeconds() const;
+  // Waits until the server uses less than a tenth of a processor.
+  double MillisecondsToRest() const;
 
  private:
+  double ProcessorSeconds() const;
   // Throws if the server has died.
   double StatusField(const std::string& name) const;
 

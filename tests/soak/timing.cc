@@ -24,17 +24,6 @@ Potential Prepare(const Client& client, const Problem& problem) {
   return geometry.Potential(problem.MakeField(geometry.ReadNodes().value(), 0)).value();
 }
 
-// Until the server uses less than a tenth of a processor.
-double MillisecondsToRest(const Server& server) {
-  const Clock::time_point start = Clock::now();
-  while (true) {
-    const double elapsed = MillisecondsSince(start);
-    const double before = server.ProcessorSeconds();
-    std::this_thread::sleep_for(milliseconds(20));
-    if (server.ProcessorSeconds() - before < 0.002) return elapsed;
-  }
-}
-
 void TimeWith(int threads) {
   Server server({"--threads", absl::StrCat(threads), "--memory", "8GiB"});
   const Client client = Client::Connect(server.address()).value();
@@ -64,7 +53,7 @@ void TimeWith(int threads) {
     std::jthread large([&] { status = work({.stop = stop.get_token()}); });
     const std::string times = time_small_jobs();
     stop.request_stop();
-    const double rest = MillisecondsToRest(server);
+    const double rest = server.MillisecondsToRest();
     large.join();
     Require(absl::IsCancelled(status), absl::StrCat(name, " ended too early: ", status.ToString()));
     absl::PrintF("| %d | %s | %s | %.0f ms |\n", threads, name, times, rest);

@@ -17,6 +17,9 @@ void RunClient(const std::string& address, unsigned seed, std::chrono::seconds d
 // Kills a server again and again while clients register surfaces to persist.
 void RunCrashes(std::chrono::seconds duration);
 
+// Sends many large requests at once, on streams that then stop reading.
+void RunFloods();
+
 // Times small jobs beside large work, and how soon cancelled work stops. Only prints.
 void RunTiming();
 
