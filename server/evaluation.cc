@@ -19,8 +19,7 @@ using Clock = std::chrono::steady_clock;
 // waits for its first results.
 constexpr std::size_t kMaxWindowTargets = std::size_t{1} << 17;
 constexpr std::size_t kMaxWindowBytes = 128 * kMebibyte;
-// A client that stops reading keeps its window, so each takes only this part of what is left.
-constexpr std::size_t kWindowShare = 16;
+constexpr std::size_t kMinWindowBytes = 64 << 10;
 
 // A message's results are held as a slice or a part, as a message, and as its bytes.
 constexpr std::size_t kCopiesOfMessage = 3;
@@ -28,6 +27,13 @@ constexpr std::size_t kCopiesOfMessage = 3;
 // One computation goes on for this many times as long as its first slice took. So a call whose
 // caches were evicted gets its work's worth from building them again.
 constexpr int kPayback = 4;
+
+// A client that stops reading keeps its window. So windows shrink as buffers fill half the budget.
+std::size_t WindowBytes(const Cache& cache) {
+  const std::size_t half = cache.budget() / 2;
+  return std::clamp((half - std::min(half, cache.reserved())) / 8, kMinWindowBytes,
+                    kMaxWindowBytes);
+}
 
 std::span<const double> AsSpan(const google::protobuf::RepeatedField<double>& values) {
   return {values.data(), static_cast<std::size_t>(values.size())};
@@ -168,12 +174,10 @@ absl::Status Evaluation::Run(const v1::TargetBatch& batch, Sink sink) {
   if (rest.empty()) return sink(targets_done_, {});
 
   options_.job_size = rest.size() / 3;
-  const Cache& cache = task_->cache();
   const std::size_t each = bytes_per_target_ + Window::kOrderBytes;
   while (!rest.empty()) {
-    const std::size_t left = cache.budget() - std::min(cache.budget(), cache.reserved());
-    const std::size_t most = std::clamp<std::size_t>(
-        std::min(kMaxWindowBytes, left / kWindowShare) / each, 1, kMaxWindowTargets);
+    const std::size_t most =
+        std::clamp<std::size_t>(WindowBytes(task_->cache()) / each, 1, kMaxWindowTargets);
     // Windows of equal size, so that the last is not a small one.
     const std::size_t windows = (rest.size() / 3 + most - 1) / most;
     const std::size_t count = (rest.size() / 3 + windows - 1) / windows;

@@ -43,8 +43,9 @@ class RawStream {
     if (v1::EvaluateResponse response; stream_->Read(&response)) return "answered";
     const grpc::Status status = stream_->Finish();
     // gRPC closes the connection if its own buffers are full.
-    Require(status.error_code() == grpc::RESOURCE_EXHAUSTED || status.error_code() == grpc::UNAVAILABLE,
-            "a large request failed with " + status.error_message());
+    Require(
+        status.error_code() == grpc::RESOURCE_EXHAUSTED || status.error_code() == grpc::UNAVAILABLE,
+        "a large request failed with " + status.error_message());
     return "refused";
   }
 
@@ -65,7 +66,8 @@ void Flood(int count, int mebibytes) {
 
   std::vector<std::unique_ptr<RawStream>> streams(count);
   std::vector<std::future<std::string>> outcomes;
-  for (auto& stream : streams) stream = std::make_unique<RawStream>(server.address(), geometry.info().id);
+  for (auto& stream : streams)
+    stream = std::make_unique<RawStream>(server.address(), geometry.info().id);
   for (auto& stream : streams) {
     outcomes.push_back(std::async(std::launch::async, [&] {
       stream->Send(batch);
@@ -80,7 +82,8 @@ void Flood(int count, int mebibytes) {
   absl::PrintF("%d streams of %d MiB: %d answered, %d refused, peak resident %.0f MiB of %d + %d\n",
                count, mebibytes, counts["answered"], counts["refused"], peak, kBudgetMebibytes,
                kAllowanceMebibytes);
-  Require(kIsSanitized || peak <= kBudgetMebibytes + kAllowanceMebibytes, "the server took too much memory");
+  Require(kIsSanitized || peak <= kBudgetMebibytes + kAllowanceMebibytes,
+          "the server took too much memory");
   Require(client.List().ok(), "the server does not answer beside stalled streams");
 }
 

@@ -48,7 +48,8 @@ double Server::ProcessorSeconds() const {
 double Server::MillisecondsToRest() const {
   const auto start = std::chrono::steady_clock::now();
   while (true) {
-    const std::chrono::duration<double, std::milli> elapsed = std::chrono::steady_clock::now() - start;
+    const std::chrono::duration<double, std::milli> elapsed =
+        std::chrono::steady_clock::now() - start;
     const double before = ProcessorSeconds();
     std::this_thread::sleep_for(std::chrono::milliseconds(50));
     if (ProcessorSeconds() - before < 0.005) return elapsed.count();
