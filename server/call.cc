@@ -1,5 +1,7 @@
 #include "server/call.h"
 
+#include <google/protobuf/stubs/logging.h>
+
 #include <exception>
 #include <new>
 #include <utility>
@@ -71,7 +73,8 @@ absl::Status Call::Parse(std::size_t length, google::protobuf::Message& request,
   absl::StatusOr<Cache::Reservation> room = reserve(*size);
   if (!room.ok()) return room.status();
   request_room_ = *std::move(room);
-  if (!request.ParseFromString(bytes)) return malformed();
+  // Protobuf would write a line of its own into the log for each string that is not UTF-8.
+  if (const google::protobuf::LogSilencer quiet; !request.ParseFromString(bytes)) return malformed();
   on_bytes(bytes);
   return absl::OkStatus();
 }
