@@ -74,7 +74,8 @@ absl::Status Call::Parse(std::size_t length, google::protobuf::Message& request,
   if (!room.ok()) return room.status();
   request_room_ = *std::move(room);
   // Protobuf would write a line of its own into the log for each string that is not UTF-8.
-  if (const google::protobuf::LogSilencer quiet; !request.ParseFromString(bytes)) return malformed();
+  if (const google::protobuf::LogSilencer quiet; !request.ParseFromString(bytes))
+    return malformed();
   on_bytes(bytes);
   return absl::OkStatus();
 }
