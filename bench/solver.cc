@@ -134,7 +134,7 @@ void BenchDirichlet() {
   for (const auto& [patches, warp, published] :
        {Case{"12x16", 0.065, 7.18e-5}, Case{"36x48", 0.065, 3.74e-9}, Case{"12x16", 0.1, 1.61e-4},
         Case{"36x48", 0.1, 1.67e-8}}) {
-    const ServerProcess server(0);
+    const ServerProcess server(2);
     const std::string shape = absl::StrFormat("cruller:%s:p=7:wc=%g", patches, warp);
     const Geometry geometry = server.client().Register({.parts = {BuiltInShape{shape}}}).value();
     const Solution solution =
