@@ -162,8 +162,24 @@ std::vector<double> Discretization::Sample(const PanelSeries& function) const {
   return values;
 }
 
-std::shared_ptr<const Density> Discretization::ToDensity(PanelSeries function,
-                                                         const Density* jumps_like) const {
+std::shared_ptr<const Density> Discretization::ToDoubleLayer(PanelSeries function,
+                                                             const Density* jumps_like) const {
+  const auto is_own = [](const Panel& panel) {
+    return !panel.map.is_triangle && !panel.map.corners;
+  };
+  if (!surface_->nodes().empty() &&
+      (jumps_like == nullptr || jumps_like->summary().jump_edge_count == 0) &&
+      std::all_of(surface_->panels().begin(), surface_->panels().end(), is_own)) {
+    // Fails only for values beyond the limit on a user's.
+    auto stitched =
+        Density::Create(geometry_, Sample(function), {.continuity = Continuity::kContinuous});
+    if (stitched.ok()) return *std::move(stitched);
+  }
+  return Unstitched(std::move(function), jumps_like);
+}
+
+std::shared_ptr<const Density> Discretization::Unstitched(PanelSeries function,
+                                                          const Density* jumps_like) const {
   double max_abs = 0;
   for (const double value : Sample(function)) max_abs = std::max(max_abs, std::abs(value));
   return std::make_shared<const Density>(std::make_unique<Density::State>(Density::State{

@@ -11,6 +11,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "core/engine.h"
@@ -61,10 +62,15 @@ class Discretization {
 
   PanelSeries Interpolate(std::span<const double> values) const;
   std::vector<double> Sample(const PanelSeries& function) const;
-  // The function as a density that keeps its polynomials as they are. It counts as continuous, but
-  // where `jumps_like`, a density on the unrefined geometry, is given and is not.
-  std::shared_ptr<const Density> ToDensity(PanelSeries function,
-                                           const Density* jumps_like = nullptr) const;
+  // The function as a density that keeps its polynomials as they are.
+  std::shared_ptr<const Density> ToDensity(PanelSeries function) const {
+    return Unstitched(std::move(function), nullptr);
+  }
+  // The same for a double layer. It counts as continuous, but where `jumps_like`, a density on the
+  // unrefined geometry, is given and is not. If it has no jumps and all panels are whole
+  // quadrilaterals, it is stitched as a user's density would be, which makes it more accurate.
+  std::shared_ptr<const Density> ToDoubleLayer(PanelSeries function,
+                                               const Density* jumps_like) const;
 
  private:
   struct PanelNodes {
@@ -75,6 +81,7 @@ class Discretization {
 
   Discretization(std::shared_ptr<const Geometry> geometry, std::vector<PanelNodes> panels,
                  std::int64_t next_line);
+  std::shared_ptr<const Density> Unstitched(PanelSeries function, const Density* jumps_like) const;
   static std::vector<PanelNodes> PanelsOf(const Surface& surface);
 
   std::shared_ptr<const Geometry> geometry_;

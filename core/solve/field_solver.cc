@@ -147,10 +147,13 @@ absl::Status FieldSolver::Solve(const SurfaceOperator& layers, const Equation& e
 void FieldSolver::SetGoal(const Discretization& nodes, double size, double largest_mu) {
   const SurfaceSummary& surface = nodes.surface().summary();
   const double patch = surface.max_patch_diameter / nodes.surface().units().length;
-  // A rough error in a Neumann datum is smoothed over a fraction of a patch.
-  const double data = data_error_ * (is_dirichlet() ? 1 : 0.1 * patch / size);
+  // Stitching takes out most of the data's error. What is left of it in a Neumann datum is smoothed
+  // over a fraction of a patch.
+  const double data = 0.2 * data_error_ * (is_dirichlet() ? 1 : 0.1 * patch / size);
   const double rounding = std::max(5 * kTightest, options_->tolerance / 5) * largest_mu / size;
-  goal_ = std::max({options_->tolerance, rounding, data, surface.surface_error / surface.diameter});
+  // The surface's error acts only through the faint kinks between its patches.
+  goal_ = std::max(
+      {options_->tolerance, rounding, data, 0.1 * surface.surface_error / surface.diameter});
 }
 
 absl::Status FieldSolver::Check(const Discretization& nodes, const Equation& equation) {
@@ -160,7 +163,7 @@ absl::Status FieldSolver::Check(const Discretization& nodes, const Equation& equ
   const std::vector<double> added = equation.Completion(mu);
   const std::vector<Spot> spots = SpotsBetweenNodes(nodes);
   const Field field = {nodes.ToDensity(Sigma(nodes, equation)),
-                       nodes.ToDensity(mu_, is_dirichlet() ? given_ : nullptr)};
+                       nodes.ToDoubleLayer(mu_, is_dirichlet() ? given_ : nullptr)};
 
   double expected = 0;
   for (const Series2<double>& series : mu_)
@@ -197,12 +200,12 @@ absl::StatusOr<FieldSummary> FieldSolver::Summarize(const Discretization& nodes,
   Residual residual = residual_;
   if (!is_dirichlet()) {
     const std::vector<Spot> spots = SpotsBetweenNodes(nodes);
-    absl::StatusOr<Results> results =
-        Probe(nodes, {nodes.ToDensity(Sigma(nodes, equation)), nodes.ToDensity(mu_)}, spots,
-              {.tolerance = check_tolerance_,
-               .gradient = true,
-               .side = IsInterior(options_->problem) ? Side::kInterior : Side::kExterior,
-               .threads = options_->threads});
+    absl::StatusOr<Results> results = Probe(
+        nodes, {nodes.ToDensity(Sigma(nodes, equation)), nodes.ToDoubleLayer(mu_, nullptr)}, spots,
+        {.tolerance = check_tolerance_,
+         .gradient = true,
+         .side = IsInterior(options_->problem) ? Side::kInterior : Side::kExterior,
+         .threads = options_->threads});
     if (!results.ok()) return results.status();
     for (std::size_t k = 0; k < spots.size(); ++k) {
       const auto& [panel, at] = spots[k];
@@ -233,7 +236,7 @@ Field FieldSolver::ToField(const Discretization& nodes, const Equation& equation
       mu[panel].c[0] -= means[nodes.body(panel)];
   }
   return {nodes.ToDensity(Scaled(Sigma(nodes, equation), unit)),
-          nodes.ToDensity(Scaled(std::move(mu), unit), is_dirichlet() ? given_ : nullptr)};
+          nodes.ToDoubleLayer(Scaled(std::move(mu), unit), is_dirichlet() ? given_ : nullptr)};
 }
 
 }  // namespace layerpot::core
