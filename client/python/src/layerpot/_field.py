@@ -1,0 +1,79 @@
+"""The results of an evaluation, and how far to trust them."""
+
+import enum
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from layerpot._errors import AccuracyWarning, warn
+
+
+class Status(enum.IntEnum):
+    """The state of one target, with the codes of `layerpot eval --status`.
+
+    If several apply, the last is given. Later releases may add members.
+    """
+
+    FINE = 0
+    """Off the surface and within the tolerance."""
+    ON_SURFACE = 1
+    """Has the limit that `side` picks."""
+    CLAIMED = 2
+    """Just on the wrong side for `side`. Has the limit at its closest point."""
+    GRADIENT_UNBOUNDED = 3
+    """On an edge or corner where a gradient has no limit. That gradient is NaN."""
+    TOLERANCE_MISSED = 4
+    """Has the best results available, which may be outside the tolerance."""
+    OUTSIDE_DOMAIN = 5
+    """Not in the domain of a solution. The results are 0."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Field:
+    """Results for targets of shape (..., 3). An axis [k] is there if the densities had one."""
+
+    value: NDArray[np.float64]
+    """(..., [k]). Never NaN."""
+    status: NDArray[np.uint8]
+    """(...): a `Status` a target."""
+    scale: NDArray[np.float64]
+    """([k]): what the tolerance multiplies, max|mu| + max|sigma| * diameter."""
+    fit_residual: float
+    """With the method "quaternion", an estimate that takes the place of the tolerance. Else 0."""
+    _gradient: NDArray[np.float64] | None
+
+    @property
+    def gradient(self) -> NDArray[np.float64]:
+        """(..., [k], 3). An AttributeError unless it was asked for."""
+        if self._gradient is None:
+            raise AttributeError("this field has no gradient: evaluate with gradient=True")
+        return self._gradient
+
+    def __repr__(self) -> str:
+        gradient = "" if self._gradient is None else f", gradient={self._gradient!r}"
+        return f"Field(value={self.value!r}{gradient}, status={self.status!r})"
+
+
+_EXPLANATIONS = {
+    Status.ON_SURFACE: "on the surface, given the average of the two limits (choose with side=)",
+    Status.GRADIENT_UNBOUNDED: "on an edge or corner where the gradient is unbounded, and NaN",
+    Status.TOLERANCE_MISSED: "where the tolerance may be missed",
+    Status.OUTSIDE_DOMAIN: "outside the domain of the problem, and given 0",
+}
+
+
+def warn_of_statuses(statuses: NDArray[np.uint8], expected: Collection[Status]) -> None:
+    """Warns once for each status that needs attention, unless it is `expected`."""
+    if not statuses.any():
+        return
+    for status, explanation in _EXPLANATIONS.items():
+        found = statuses == status
+        if status not in expected and found.any():
+            first = ", ".join(map(str, np.unravel_index(np.argmax(found), found.shape)))
+            warn(
+                f"{np.count_nonzero(found)} of {found.size} targets {explanation}"
+                + (f"; the first is targets[{first}]" if first else ""),
+                AccuracyWarning,
+            )

@@ -1,0 +1,1 @@
+"""Turns what users give into checked arrays. Knows nothing of servers."""

@@ -1,0 +1,105 @@
+"""Meshes from arrays and from the objects of meshio and trimesh, neither of which is imported."""
+
+import itertools
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from layerpot._errors import GeometryWarning, InputError, warn
+from layerpot._input.arrays import Floats, Indices, as_indices, as_points
+
+# The corners of meshio's surface cells. Up to degree 2 these list their vertices in VTK's order,
+# which is Gmsh's too. Above that, meshio takes them from Gmsh's files as they are.
+_CORNERS = {
+    "triangle": 3,
+    "quad": 4,
+    "quad8": 4,
+    **{f"triangle{(degree + 1) * (degree + 2) // 2}": 3 for degree in range(2, 11)},
+    **{f"quad{(degree + 1) ** 2}": 4 for degree in range(2, 11)},
+}
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """As the message of the same name."""
+
+    vertices: Floats
+    corner_counts: Indices
+    # Empty if every face has its corners only.
+    vertex_counts: Indices
+    indices: Indices
+
+
+def is_mesh_object(given: object) -> bool:
+    return _is_like_meshio(given) or (hasattr(given, "vertices") and hasattr(given, "faces"))
+
+
+def from_object(mesh: Any) -> Mesh:
+    return _from_meshio(mesh) if _is_like_meshio(mesh) else from_arrays(mesh.vertices, mesh.faces)
+
+
+def from_arrays(vertices: object, faces: Any) -> Mesh:
+    """`faces` is an array of triangles or of quadrilaterals, or a list of any polygons."""
+    points = as_points("vertices", vertices, "vertices")
+    if isinstance(faces, list | tuple):
+        try:
+            counts = np.array([len(face) for face in faces], np.uint32)
+        except TypeError as error:
+            raise InputError("each of faces must be a list of vertices") from error
+        indices = as_indices("the joined faces", list(itertools.chain(*faces)), len(points))
+        if indices.ndim != 1:
+            raise InputError("each of faces must be a flat list of vertices")
+    else:
+        indices = as_indices("faces", faces, len(points))
+        # Six columns could be hexagons or curved triangles, and a wrong guess gives a surface too.
+        if indices.shape[1:] not in [(3,), (4,)]:
+            raise InputError(
+                f"faces has shape {indices.shape}, but must have shape (faces, 3) or (faces, 4); "
+                "give other polygons as a list of lists, and curved elements as a meshio.Mesh"
+            )
+        counts = np.full(len(indices), indices.shape[1], np.uint32)
+    return Mesh(points, counts, np.empty(0, np.uint32), indices.ravel())
+
+
+def _is_like_meshio(given: object) -> bool:
+    return hasattr(given, "points") and hasattr(given, "cells")
+
+
+def _from_meshio(mesh: Any) -> Mesh:
+    points = as_points("points", mesh.points, "vertices")
+    corner_counts, vertex_counts, indices = [], [], []
+    for number, block in enumerate(mesh.cells):
+        if not hasattr(block, "type"):
+            raise InputError(f"the cells of {type(mesh).__name__} are not meshio's cell blocks")
+        if getattr(block, "dim", 2) != 2 or len(block.data) == 0:
+            continue
+        if block.type not in _CORNERS and block.type != "polygon":
+            raise InputError(
+                f"cells of type {block.type!r} are not supported: use polygons, or Gmsh's curved "
+                "elements such as triangle6, quad8 and quad9"
+            )
+        name = f"cells[{number}].data"
+        cells = as_indices(name, block.data, len(points))
+        if cells.ndim != 2:
+            raise InputError(f"{name} has shape {cells.shape}, but must have a row a cell")
+        count, width = cells.shape
+        corners = _CORNERS.get(block.type, width)
+        if width != int(re.sub(r"\D", "", block.type) or corners):
+            raise InputError(f"{name} has shape {cells.shape}, which does not fit {block.type!r}")
+        corner_counts.append(np.full(count, corners, np.uint32))
+        vertex_counts.append(np.full(count, width, np.uint32))
+        indices.append(cells.ravel())
+    if not indices:
+        raise InputError("the mesh has no surface cells; those of other dimensions are not used")
+    if any(getattr(block, "dim", 2) == 3 for block in mesh.cells):
+        warn(
+            "the mesh's volume cells are not used: the surface is all of its surface cells, "
+            "which need not be the boundary of the volume",
+            GeometryWarning,
+        )
+    all_corners, all_vertices = np.concatenate(corner_counts), np.concatenate(vertex_counts)
+    if np.array_equal(all_corners, all_vertices):
+        all_vertices = all_vertices[:0]
+    return Mesh(points, all_corners, all_vertices, np.concatenate(indices))

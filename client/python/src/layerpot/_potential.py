@@ -1,0 +1,159 @@
+"""Layer potentials, and their evaluation."""
+
+from collections.abc import Collection, Generator, Iterator
+from typing import get_args, overload
+
+from numpy.typing import ArrayLike
+
+from layerpot import _progress
+from layerpot._errors import InputError
+from layerpot._field import Field, Status, warn_of_statuses
+from layerpot._input import options
+from layerpot._input.arrays import Floats, as_points
+from layerpot._input.options import Method, Side
+from layerpot._rpc.dispatcher import Dispatcher
+from layerpot._rpc.job import Job
+from layerpot._rpc.messages import Message, enumerator, v1
+from layerpot._rpc.remote import RemotePotential
+from layerpot._rpc.scope import Scope
+
+
+class Potential:
+    """S[sigma] + D[mu] for one or more densities. Any thread may use it at any time.
+
+    What the server computes for it serves all later calls.
+    """
+
+    def __init__(
+        self,
+        remote: RemotePotential,
+        has_axis: bool,
+        timeout: float,
+        tol: float = options.DEFAULT_TOLERANCE,
+    ) -> None:
+        self._remote = remote
+        self._axis = (remote.field_count,) if has_axis else ()
+        self._timeout = timeout
+        self._tol = tol
+
+    @property
+    def density_error(self) -> float:
+        """The worst density's estimated interpolation error, over its largest value.
+
+        The tolerance does not cover this error. More nodes reduce it.
+        """
+        return max((info.relative_error for info in self._remote.infos), default=0.0)
+
+    @property
+    def jump_edge_count(self) -> int:
+        """The most edges between two patches across which one of the densities keeps a jump."""
+        return max((info.jump_edge_count for info in self._remote.infos), default=0)
+
+    @overload
+    def evaluate(
+        self,
+        targets: Iterator[ArrayLike],
+        *,
+        gradient: bool = False,
+        side: Side | None = None,
+        tol: float | None = None,
+        method: Method = "auto",
+        progress: bool | _progress.TargetsCallback = False,
+        timeout: float | None = None,
+    ) -> Generator[Field, None, None]: ...
+
+    @overload
+    def evaluate(
+        self,
+        targets: ArrayLike,
+        *,
+        gradient: bool = False,
+        side: Side | None = None,
+        tol: float | None = None,
+        method: Method = "auto",
+        progress: bool | _progress.TargetsCallback = False,
+        timeout: float | None = None,
+    ) -> Field: ...
+
+    def evaluate(
+        self,
+        targets: ArrayLike | Iterator[ArrayLike],
+        *,
+        gradient: bool = False,
+        side: Side | None = None,
+        tol: float | None = None,
+        method: Method = "auto",
+        progress: bool | _progress.TargetsCallback = False,
+        timeout: float | None = None,
+    ) -> Field | Generator[Field, None, None]:
+        """Evaluates at any distance from the surface, and warns of targets that need attention.
+
+        Args:
+            targets: Points of shape (..., 3), or an iterator of such batches. An iterator gives a
+                generator of fields, on one open stream. It takes a batch only when it is asked for
+                that batch's field, so a batch may depend on the results before it.
+            gradient: Whether to compute `Field.gradient`.
+            side: The limit for targets on the surface. "exterior" and "interior" also claim those
+                on the wrong side within `GeometryInfo.surface_error`. By default the average, with
+                a warning if the limits differ. A solution has its domain instead.
+            tol: From 1e-12 to 1e-3: a value is within tol * `Field.scale`. By default 1e-9, or
+                that of the solve.
+            method: "quaternion" is the scheme of Zhu and Veerapaneni: see `Field.fit_residual`.
+            progress: True for a bar, or a function of the number of targets answered so far.
+            timeout: Seconds for the array or for each batch. By default the client's.
+        """
+        setup = v1.EvaluateSetup(
+            geometry_id=self._remote.geometry.info.id,
+            gradient=options.flag("gradient", gradient),
+            tolerance=self._tol if tol is None else options.tolerance(tol),
+            method=enumerator("METHOD", options.choice("method", method, get_args(Method))),
+        )
+        setup.MergeFrom(self._remote.setup)
+        if side is not None:
+            if setup.solution_id:
+                raise InputError("a solution takes no side: it has the limit from its domain")
+            setup.side = enumerator("SIDE", options.choice("side", side, get_args(Side)))
+        _progress.check(progress)
+        timeout = options.timeout(timeout, self._timeout)
+
+        if isinstance(targets, Iterator):
+            batches = (
+                as_points(f"batch {number}: targets", batch) for number, batch in enumerate(targets)
+            )
+            return self._stream(batches, None, setup, progress, timeout)
+        points = as_points("targets", targets)
+        (field,) = self._stream(iter([points]), points.size // 3, setup, progress, timeout)
+        return field
+
+    def _stream(
+        self,
+        batches: Iterator[Floats],
+        total: int | None,
+        setup: Message,
+        progress: bool | _progress.TargetsCallback,
+        timeout: float,
+    ) -> Generator[Field, None, None]:
+        expected = _expected_statuses(setup)
+        with (
+            Dispatcher(self._remote, setup) as dispatcher,
+            _progress.of_targets(progress, total) as report,
+        ):
+            for points in batches:
+                job = Job(points.reshape(-1, 3), self._remote.field_count, setup.gradient)
+                scales = dispatcher.run(job, Scope(timeout), report)
+                shape = points.shape[:-1] + self._axis
+                field = Field(
+                    value=job.values.reshape(shape),
+                    status=job.statuses.reshape(points.shape[:-1]),
+                    scale=scales.reshape(self._axis),
+                    fit_residual=job.fit_residual,
+                    _gradient=job.gradients.reshape(*shape, 3) if setup.gradient else None,
+                )
+                warn_of_statuses(field.status, expected)
+                yield field
+
+
+def _expected_statuses(setup: Message) -> Collection[Status]:
+    """A target on the surface needs attention if its two limits differ, and none was chosen."""
+    jumps = setup.gradient or any(field.HasField("dlp") for field in setup.fields)
+    return () if jumps and not setup.side and not setup.solution_id else (Status.ON_SURFACE,)

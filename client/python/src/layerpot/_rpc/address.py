@@ -1,0 +1,44 @@
+"""HOST:PORT, and the hosts behind a name."""
+
+import ipaddress
+import re
+import socket
+from dataclasses import dataclass
+
+from layerpot._errors import InputError
+
+
+@dataclass(frozen=True)
+class Address:
+    host: str
+    port: int
+
+    @staticmethod
+    def parse(text: str) -> "Address":
+        match = re.fullmatch(r"(?:([\w.-]+)|\[([\w.:%-]+)\]):(\d{1,5})", text.strip(), re.ASCII)
+        if match is None or not 1 <= int(match[3]) <= 65535:
+            raise InputError(f"{text!r} is not HOST:PORT with a port from 1 to 65535")
+        return Address(match[1] or match[2], int(match[3]))
+
+    def __str__(self) -> str:
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+    def is_loopback(self) -> bool:
+        try:
+            return ipaddress.ip_address(self.host).is_loopback
+        except ValueError:
+            return self.host.lower() == "localhost"
+
+    def expand(self) -> list["Address"]:
+        """The numeric addresses of a name that has several. Otherwise, this address.
+
+        gRPC resolves a name with one address itself, so that http_proxy and no_proxy apply to it.
+        """
+        if self.is_loopback():
+            return [self]
+        try:
+            entries = socket.getaddrinfo(self.host, None, type=socket.SOCK_STREAM)
+        except (OSError, UnicodeError):
+            return [self]
+        hosts = dict.fromkeys(str(entry[4][0]) for entry in entries)
+        return [Address(host, self.port) for host in hosts] if len(hosts) > 1 else [self]

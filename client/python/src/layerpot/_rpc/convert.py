@@ -1,0 +1,67 @@
+"""From the server's messages to the package's own types."""
+
+import dataclasses
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from layerpot._field import Status
+from layerpot._info import GeometryInfo, Nodes, Repairs
+from layerpot._input.arrays import Floats
+from layerpot._progress import SolveProgress
+from layerpot._rpc.messages import Message, enumerator, unpack
+
+# By the first byte of a status on the wire. One from a later release counts as a miss.
+_STATUSES = np.full(256, Status.TOLERANCE_MISSED, np.uint8)
+_STATUSES[[enumerator("TARGET_STATUS", status.name) for status in Status]] = list(Status)
+
+_STAGES = {enumerator("SOLVE_STAGE", stage): stage for stage in ("iterations", "residual")}
+
+
+def to_statuses(field: Iterable[bytes]) -> NDArray[np.uint8]:
+    varints = np.frombuffer(b"".join(field), np.uint8)
+    # A byte of 128 or more says that the next belongs to the same number.
+    is_first = np.ones(len(varints), bool)
+    is_first[1:] = varints[:-1] < 128
+    return _STATUSES.take(varints[is_first])
+
+
+def to_info(message: Message) -> GeometryInfo:
+    values = _like_named(GeometryInfo, message)
+    values.update(
+        repairs=Repairs(**_like_named(Repairs, message.repairs)),
+        box_min=tuple(unpack(message.box_min).tolist()),
+        box_max=tuple(unpack(message.box_max).tolist()),
+        notes=tuple(message.notes),
+        warnings=tuple(message.warnings),
+    )
+    return GeometryInfo(**values)
+
+
+def to_nodes(messages: Sequence[Message], count: int) -> Nodes:
+    """Raises ValueError unless the messages hold `count` nodes."""
+
+    def join(name: str, *row: int) -> Floats:
+        chunks = (chunk for message in messages for chunk in getattr(message, name))
+        return unpack(chunks).reshape(count, *row)
+
+    bodies = np.concatenate([np.fromiter(message.bodies, np.int64) for message in messages])
+    bodies.flags.writeable = False
+    return Nodes(
+        points=join("points", 3),
+        normals=join("normals", 3),
+        weights=join("weights"),
+        mean_curvatures=join("mean_curvatures"),
+        bodies=bodies.reshape(count),
+    )
+
+
+def to_progress(message: Message) -> SolveProgress:
+    values = _like_named(SolveProgress, message)
+    values.update(stage=_STAGES.get(message.stage, "corrections"))
+    return SolveProgress(**values)
+
+
+def _like_named(kind: type, message: Message) -> dict[str, Message]:
+    return {field.name: getattr(message, field.name) for field in dataclasses.fields(kind)}

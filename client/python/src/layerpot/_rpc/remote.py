@@ -1,0 +1,110 @@
+"""What servers hold for this client, together with the data from which it can be restored.
+
+Ids depend on content alone, so they hold on every replica.
+"""
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from layerpot._errors import NotFoundError
+from layerpot._info import GeometryInfo, Nodes
+from layerpot._input.densities import Samples
+from layerpot._rpc import convert, upload
+from layerpot._rpc.messages import Message, v1
+from layerpot._rpc.replica import Replica
+from layerpot._rpc.replica_set import ReplicaSet
+from layerpot._rpc.retry import repeat_after_not_found, run_on_any
+from layerpot._rpc.scope import Scope
+
+T = TypeVar("T")
+
+
+def get_info(replica: Replica, geometry_id: str, scope: Scope) -> GeometryInfo:
+    request = v1.GetGeometryRequest(geometry_id=geometry_id).SerializeToString()
+    return convert.to_info(replica.call("GetGeometry", request, scope).geometry)
+
+
+@dataclass(frozen=True)
+class RemoteGeometry:
+    replicas: ReplicaSet
+    info: GeometryInfo
+    # None for a geometry that was found by its id. Never asks to persist, so that a drop lasts.
+    surface: upload.Upload | None
+
+    def run(self, scope: Scope, call: Callable[[Replica], T]) -> T:
+        """Runs a call that names this geometry on some replica, which gets it if need be."""
+        return run_on_any(
+            self.replicas,
+            scope,
+            lambda replica: repeat_after_not_found(
+                lambda: call(replica), lambda copies: self.restore(replica, scope, copies)
+            ),
+        )
+
+    def restore(self, replica: Replica, scope: Scope, copies: int) -> None:
+        """Raises NotFoundError if the replica lacks the surface, and this client never had it."""
+        if self.surface is None:
+            get_info(replica, self.info.id, scope)
+            return
+        if copies == 1:
+            with contextlib.suppress(NotFoundError):
+                get_info(replica, self.info.id, scope)
+                return
+        for _ in range(copies):
+            replica.call("RegisterGeometry", iter(self.surface), scope)
+
+    def read_nodes(self, scope: Scope) -> Nodes:
+        request = v1.ReadNodesRequest(geometry_id=self.info.id).SerializeToString()
+
+        def read(replica: Replica) -> Nodes:
+            messages = list(replica.stream("ReadNodes", request, scope))
+            try:
+                return convert.to_nodes(messages, self.info.node_count)
+            except ValueError:
+                raise replica.bad_response("its nodes do not match their count") from None
+
+        return self.run(scope, read)
+
+
+@dataclass
+class RemotePotential:
+    """Filled by the call that makes a potential or a solution, and unchanged after that."""
+
+    geometry: RemoteGeometry
+    # An EvaluateSetup with the ids alone.
+    setup: Message = field(default_factory=v1.EvaluateSetup)
+    field_count: int = 0
+    densities: list[upload.Upload] = field(default_factory=list)
+    # The DensityInfo of each.
+    infos: list[Message] = field(default_factory=list)
+    # For a solution, the SolveRequest that makes it again.
+    solve: bytes | None = None
+
+    def add_layer(self, density: float | Samples, scope: Scope) -> Message:
+        """Uploads to one replica, and returns a Layer. Others get it when they need it."""
+        if not isinstance(density, Samples):
+            return v1.Layer(constant=density)
+        messages = upload.of_density(self.geometry.info.id, density)
+        reply = self.geometry.run(
+            scope, lambda replica: replica.call("UploadDensity", iter(messages), scope)
+        )
+        self.densities.append(messages)
+        self.infos.append(reply.density)
+        return v1.Layer(density_id=reply.density.id)
+
+    def run_on(self, replica: Replica, scope: Scope, call: Callable[[], T]) -> T:
+        """Runs a call that names this potential, and sends the replica what it lacks."""
+        return repeat_after_not_found(call, lambda copies: self._restore(replica, scope, copies))
+
+    def _restore(self, replica: Replica, scope: Scope, copies: int) -> None:
+        self.geometry.restore(replica, scope, copies)
+        for messages in self.densities:
+            for _ in range(copies):
+                with contextlib.suppress(NotFoundError):
+                    replica.call("UploadDensity", iter(messages), scope)
+        if self.solve is not None:
+            for _ in range(copies):
+                with contextlib.suppress(NotFoundError):
+                    list(replica.stream("Solve", self.solve, scope))
