@@ -14,7 +14,7 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 DESCRIPTORS = "layerpot/_rpc/api.binpb"
 
 
-class ProtoHook(BuildHookInterface):  # type: ignore[type-arg]
+class ProtoHook(BuildHookInterface):  # type: ignore[misc, type-arg, unused-ignore]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         project = Path(self.root)
         top = project if (project / "PKG-INFO").exists() else project.parents[1]
