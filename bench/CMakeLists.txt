@@ -4,8 +4,9 @@ add_executable(layerpot-bench harness.cc kernels.cc main.cc problem.cc report.cc
 target_link_libraries(layerpot-bench
   PRIVATE layerpot::client layerpot::io layerpot::proto layerpot_core_potential layerpot_process
           CLI11::CLI11)
-set_source_files_properties(harness.cc service.cc solver.cc PROPERTIES COMPILE_DEFINITIONS
-  "LAYERPOT_CLI=\"$<TARGET_FILE:layerpot>\";LAYERPOT_SERVER=\"$<TARGET_FILE:layerpot-server>\";LAYERPOT_FMM3D_SCRIPT=\"${CMAKE_CURRENT_SOURCE_DIR}/fmm3d_baseline.py\"")
+target_compile_definitions(layerpot-bench PRIVATE
+  LAYERPOT_CLI="$<TARGET_FILE:layerpot>" LAYERPOT_SERVER="$<TARGET_FILE:layerpot-server>"
+  LAYERPOT_FMM3D_SCRIPT="${CMAKE_CURRENT_SOURCE_DIR}/fmm3d_baseline.py")
 add_dependencies(layerpot-bench layerpot layerpot-server)
 
 find_package(fmt CONFIG REQUIRED)
@@ -13,4 +14,4 @@ add_executable(layerpot-bench-readers readers.cc)
 target_link_libraries(layerpot-bench-readers PRIVATE layerpot::io fmt::fmt)
 
 add_executable(layerpot-bench-meshes meshes.cc)
-target_link_libraries(layerpot-bench-meshes PRIVATE layerpot::core)
+target_link_libraries(layerpot-bench-meshes PRIVATE layerpot_core_engine)

@@ -141,7 +141,7 @@ void BenchVectorKernel() {
 }
 
 void BenchClosePair() {
-  const auto surface = core::Surface::Create({{core::BuiltInShape{"cruller:36x48:p=7"}}}).value();
+  const auto surface = core::Surface::Create({{BuiltInShape{"cruller:36x48:p=7"}}}).value();
   std::vector<double> values;
   for (const core::Node& node : surface->nodes())
     values.push_back(std::sin(node.point[0] + 2 * node.point[2]));

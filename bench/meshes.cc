@@ -19,8 +19,8 @@ namespace {
 namespace core = layerpot::core;
 
 // An untidy torus has vertices of its own for each triangle, off by 1e-9, and any winding.
-core::Mesh Torus(int size, bool is_untidy) {
-  core::Mesh mesh;
+layerpot::Mesh Torus(int size, bool is_untidy) {
+  layerpot::Mesh mesh;
   std::mt19937 random(1);
   const auto add_vertex = [&](int i, int j) {
     const double phi = 2 * core::kPi * i / size;

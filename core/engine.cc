@@ -7,6 +7,7 @@
 
 #include "absl/strings/str_format.h"
 #include "core/engine_state.h"
+#include "core/geometry/facets.h"
 #include "core/math/supervisor.h"
 #include "core/mesh/build_surface.h"
 #include "core/potential/evaluate.h"
@@ -81,8 +82,11 @@ absl::StatusOr<std::shared_ptr<const Geometry>> Geometry::Create(const SurfaceIn
   return std::shared_ptr<const Geometry>(new Geometry(std::move(state)));
 }
 
-const SurfaceSummary& Geometry::summary() const { return state_->surface->summary(); }
+const GeometryInfo& Geometry::summary() const { return state_->surface->summary(); }
 std::span<const Node> Geometry::nodes() const { return state_->surface->nodes(); }
+Facets Geometry::NextFacets(std::size_t enough_vertices, std::size_t& cursor) const {
+  return TilePanels(*state_->surface, enough_vertices, cursor);
+}
 std::vector<std::size_t> Geometry::SpatialOrder(std::span<const double> targets) const {
   return core::SpatialOrder(targets, summary().box_min, summary().box_max);
 }
@@ -122,7 +126,7 @@ absl::StatusOr<std::shared_ptr<const Density>> Density::Create(
       new Density(std::make_unique<State>(State{std::move(geometry), *std::move(density)})));
 }
 
-const DensitySummary& Density::summary() const { return state_->density.summary(); }
+const DensityInfo& Density::summary() const { return state_->density.summary(); }
 std::size_t Density::memory_bytes() const { return state_->density.memory_bytes(); }
 
 Potential::Potential(std::unique_ptr<State> state) : state_(std::move(state)) {}

@@ -34,9 +34,11 @@ class Geometry {
   static absl::StatusOr<std::shared_ptr<const Geometry>> Create(const SurfaceInput& input);
   ~Geometry();
 
-  const SurfaceSummary& summary() const;
+  const GeometryInfo& summary() const;
   // The points at which densities are given, in their order.
   std::span<const Node> nodes() const;
+  // As TilePanels in geometry/facets.h. Empty once `cursor`, which starts at 0, is at the end.
+  Facets NextFacets(std::size_t enough_vertices, std::size_t& cursor) const;
   // The indices of `targets`, of shape (n, 3), in an order that keeps neighbours together. A batch
   // is evaluated in this order, so whoever cuts a job into batches does well to follow it too.
   std::vector<std::size_t> SpatialOrder(std::span<const double> targets) const;
@@ -65,7 +67,7 @@ class Density {
       const DensityOptions& options = {});
   ~Density();
 
-  const DensitySummary& summary() const;
+  const DensityInfo& summary() const;
   std::size_t memory_bytes() const;
 
   struct State;
@@ -95,7 +97,8 @@ class Potential {
   std::span<const double> scales() const;
   std::size_t memory_bytes() const;
 
-  // `targets` has shape (n, 3). Only the batch's size bears on a target's result.
+  // `targets` has shape (n, 3). Only the batch's size bears on a target's result. Leaves
+  // Results::scales empty.
   absl::StatusOr<Results> Evaluate(std::span<const double> targets,
                                    const EvaluateOptions& options) const;
 

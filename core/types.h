@@ -1,4 +1,4 @@
-// The options that the engine takes and the summaries that it returns.
+// What the engine takes and returns beside the public types.
 
 #ifndef CORE_TYPES_H_
 #define CORE_TYPES_H_
@@ -6,9 +6,9 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <vector>
 
-#include "core/geometry/surface_summary.h"
+#include "layerpot/field.h"
+#include "layerpot/surface.h"
 
 namespace layerpot::core {
 
@@ -19,38 +19,6 @@ struct Node {
   // -1 on the unit sphere.
   double mean_curvature = 0;
   std::uint32_t body = 0;
-};
-
-enum class DensityLocation { kNodes, kVertices, kFaces };
-
-// Which edges a density is stitched across: those whose jump looks like interpolation error, all,
-// or none.
-enum class Continuity { kAuto, kContinuous, kPerPatch };
-
-struct DensityOptions {
-  DensityLocation location = DensityLocation::kNodes;
-  Continuity continuity = Continuity::kAuto;
-};
-
-struct DensitySummary {
-  double max_abs = 0;
-  // Estimated interpolation error over `max_abs`.
-  double relative_error = 0;
-  // Edges between two patches, by what the density does across them.
-  std::size_t continuous_edge_count = 0;
-  std::size_t jump_edge_count = 0;
-};
-
-// The limit that a target on the surface gets. The exterior is the side that the normal points to.
-enum class Side { kAverage, kExterior, kInterior };
-
-// How the patches near a target are integrated.
-enum class Method {
-  // Keeps the tolerance.
-  kAuto,
-  // The scheme of quaternion/quaternion_sum.h. Its error follows Results::fit_residual, and the
-  // tolerance governs the other patches only.
-  kQuaternion,
 };
 
 // How distant panels are summed. kAuto takes the direct sum on a small surface or for a small job,
@@ -68,29 +36,6 @@ struct EvaluateOptions {
   FarMethod far_method = FarMethod::kAuto;
   // The targets of the whole job, if this batch is a part of one.
   std::size_t job_size = 0;
-};
-
-// If several apply, the last one is given.
-enum class TargetStatus : std::uint8_t {
-  kFine,
-  kOnSurface,
-  kClaimed,
-  kGradientUnbounded,
-  kToleranceMissed,
-  // Not in the domain of a solution. The results are 0.
-  kOutsideDomain,
-};
-
-struct Results {
-  // (targets, fields).
-  std::vector<double> values;
-  // (targets, fields, 3), or empty if not asked for.
-  std::vector<double> gradients;
-  // (targets).
-  std::vector<TargetStatus> statuses;
-  // With Method::kQuaternion, the largest residual of the fits that these targets used, over the
-  // field's scale. A target whose fits may leave fewer than two digits is kToleranceMissed.
-  double fit_residual = 0;
 };
 
 }  // namespace layerpot::core

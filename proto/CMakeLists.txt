@@ -21,7 +21,9 @@ add_custom_command(
   COMMENT "Generating the gRPC API"
   VERBATIM)
 
-add_library(layerpot_proto ${generated})
-target_include_directories(layerpot_proto SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
+add_library(layerpot_proto STATIC ${generated})
+# The generated sources repeat the names of their static tables.
+set_target_properties(layerpot_proto PROPERTIES UNITY_BUILD OFF)
+target_include_directories(layerpot_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}>)
 target_link_libraries(layerpot_proto PUBLIC gRPC::grpc++ protobuf::libprotobuf)
 add_library(layerpot::proto ALIAS layerpot_proto)

@@ -29,7 +29,7 @@ target_link_libraries(layerpot_handlers
   PUBLIC layerpot_core_solve layerpot::proto absl::function_ref absl::statusor absl::strings Threads::Threads
   PRIVATE absl::cleanup absl::str_format OpenSSL::Crypto)
 
-add_library(layerpot_server backend.cc server.cc service.cc)
+add_library(layerpot_server STATIC backend.cc server.cc service.cc)
 target_link_libraries(layerpot_server PUBLIC layerpot_handlers absl::time PRIVATE layerpot::ops)
 add_library(layerpot::server ALIAS layerpot_server)
 

@@ -83,24 +83,24 @@ class RecordHasher {
   std::size_t used_ = 0;
 };
 
-void AddPart(const core::BuiltInShape& shape, RecordHasher& hasher) {
+void AddPart(const BuiltInShape& shape, RecordHasher& hasher) {
   hasher.AddText("part", "shape");
   hasher.AddText("name", core::CanonicalShapeName(shape.name));
 }
 
-void AddPart(const core::QuadPatches& patches, RecordHasher& hasher) {
+void AddPart(const QuadPatches& patches, RecordHasher& hasher) {
   hasher.AddText("part", "quad_patches");
   hasher.AddInteger("order", patches.order);
   hasher.AddReals("points", patches.points);
 }
 
-void AddPart(const core::TrianglePatches& patches, RecordHasher& hasher) {
+void AddPart(const TrianglePatches& patches, RecordHasher& hasher) {
   hasher.AddText("part", "triangle_patches");
   hasher.AddReals("reference_nodes", patches.reference_nodes);
   hasher.AddReals("points", patches.points);
 }
 
-void AddPart(const core::Mesh& mesh, RecordHasher& hasher) {
+void AddPart(const Mesh& mesh, RecordHasher& hasher) {
   hasher.AddText("part", "mesh");
   hasher.AddReals("vertices", mesh.vertices);
   hasher.AddIndices("corner_counts", mesh.corner_counts);
@@ -114,8 +114,8 @@ void AddPart(const core::Mesh& mesh, RecordHasher& hasher) {
 // faces up to the cubic triangle of 10 vertices and the cubic quadrilateral of 16.
 bool MeshOrderMatters(const core::SurfaceInput& input) {
   if (input.mesh_order == 0) return false;
-  for (const core::SurfacePart& part : input.parts) {
-    const auto* mesh = std::get_if<core::Mesh>(&part);
+  for (const SurfacePart& part : input.parts) {
+    const auto* mesh = std::get_if<Mesh>(&part);
     if (mesh == nullptr) continue;
     if (input.mesh_order != 4 || input.smooth) return true;
     if (mesh->vertex_counts.size() != mesh->corner_counts.size()) continue;
@@ -129,9 +129,8 @@ bool MeshOrderMatters(const core::SurfaceInput& input) {
 }
 
 void AddMeshOptions(const core::SurfaceInput& input, RecordHasher& hasher) {
-  if (std::none_of(input.parts.begin(), input.parts.end(), [](const core::SurfacePart& part) {
-        return std::holds_alternative<core::Mesh>(part);
-      })) {
+  if (std::none_of(input.parts.begin(), input.parts.end(),
+                   [](const SurfacePart& part) { return std::holds_alternative<Mesh>(part); })) {
     return;
   }
   if (MeshOrderMatters(input)) hasher.AddInteger("mesh_order", input.mesh_order);
@@ -139,8 +138,10 @@ void AddMeshOptions(const core::SurfaceInput& input, RecordHasher& hasher) {
   if (input.weld_tolerance) hasher.AddReals("weld_tolerance", {&*input.weld_tolerance, 1});
   if (input.smooth) hasher.AddInteger("smooth", 1);
   if (input.crease_angle) hasher.AddReals("crease_angle", {&*input.crease_angle, 1});
-  if (input.smooth_tolerance != core::kDefaultSmoothTolerance)
-    hasher.AddReals("smooth_tolerance", {&input.smooth_tolerance, 1});
+  // Without smoothing, even the default is an error, which a cached geometry must not hide.
+  if (input.smooth_tolerance &&
+      (!input.smooth || *input.smooth_tolerance != core::kDefaultSmoothTolerance))
+    hasher.AddReals("smooth_tolerance", {&*input.smooth_tolerance, 1});
 }
 
 }  // namespace
@@ -148,33 +149,33 @@ void AddMeshOptions(const core::SurfaceInput& input, RecordHasher& hasher) {
 std::string GeometryId(const core::SurfaceInput& input) {
   RecordHasher hasher;
   AddMeshOptions(input, hasher);
-  for (const core::SurfacePart& part : input.parts) {
+  for (const SurfacePart& part : input.parts) {
     std::visit([&](const auto& kind) { AddPart(kind, hasher); }, part);
   }
   return hasher.Finish(kGeometryIdPrefix);
 }
 
 std::string DensityId(const std::string& geometry_id, std::span<const double> values,
-                      const core::DensityOptions& options) {
+                      const DensityOptions& options) {
   RecordHasher hasher;
   hasher.AddText("geometry", geometry_id);
   switch (options.location) {
-    case core::DensityLocation::kNodes:
+    case DensityLocation::kNodes:
       break;
-    case core::DensityLocation::kVertices:
+    case DensityLocation::kVertices:
       hasher.AddText("location", "vertices");
       break;
-    case core::DensityLocation::kFaces:
+    case DensityLocation::kFaces:
       hasher.AddText("location", "faces");
       break;
   }
   switch (options.continuity) {
-    case core::Continuity::kAuto:
+    case Continuity::kAuto:
       break;
-    case core::Continuity::kContinuous:
+    case Continuity::kContinuous:
       hasher.AddText("continuity", "continuous");
       break;
-    case core::Continuity::kPerPatch:
+    case Continuity::kPerPatch:
       hasher.AddText("continuity", "per_patch");
       break;
   }

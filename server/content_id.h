@@ -24,7 +24,7 @@ inline constexpr char kSolutionIdPrefix[] = "s1-";
 std::string GeometryId(const core::SurfaceInput& input);
 
 std::string DensityId(const std::string& geometry_id, std::span<const double> values,
-                      const core::DensityOptions& options);
+                      const DensityOptions& options);
 
 std::string ConstantDensityId(const std::string& geometry_id, double value);
 

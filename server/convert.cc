@@ -14,24 +14,24 @@ namespace {
 
 using google::protobuf::FieldDescriptor;
 
-template <typename Range>
-void Append(const Range& values, google::protobuf::RepeatedField<double>* field) {
+template <typename Range, typename T>
+void Append(const Range& values, google::protobuf::RepeatedField<T>* field) {
   field->Add(values.begin(), values.end());
 }
 
-v1::TargetStatus ToMessage(core::TargetStatus status) {
+v1::TargetStatus ToMessage(TargetStatus status) {
   switch (status) {
-    case core::TargetStatus::kFine:
+    case TargetStatus::kFine:
       return v1::TARGET_STATUS_FINE;
-    case core::TargetStatus::kOnSurface:
+    case TargetStatus::kOnSurface:
       return v1::TARGET_STATUS_ON_SURFACE;
-    case core::TargetStatus::kClaimed:
+    case TargetStatus::kClaimed:
       return v1::TARGET_STATUS_CLAIMED;
-    case core::TargetStatus::kGradientUnbounded:
+    case TargetStatus::kGradientUnbounded:
       return v1::TARGET_STATUS_GRADIENT_UNBOUNDED;
-    case core::TargetStatus::kOutsideDomain:
+    case TargetStatus::kOutsideDomain:
       return v1::TARGET_STATUS_OUTSIDE_DOMAIN;
-    case core::TargetStatus::kToleranceMissed:
+    case TargetStatus::kToleranceMissed:
       break;
   }
   return v1::TARGET_STATUS_TOLERANCE_MISSED;
@@ -67,17 +67,17 @@ absl::Status CheckUnderstood(const google::protobuf::Message& message) {
   return status;
 }
 
-core::DensityOptions ToOptions(const v1::Density& density) {
-  core::DensityOptions options;
+DensityOptions ToOptions(const v1::Density& density) {
+  DensityOptions options;
   if (density.location() == v1::DENSITY_LOCATION_VERTICES) {
-    options.location = core::DensityLocation::kVertices;
+    options.location = DensityLocation::kVertices;
   } else if (density.location() == v1::DENSITY_LOCATION_FACES) {
-    options.location = core::DensityLocation::kFaces;
+    options.location = DensityLocation::kFaces;
   }
   if (density.continuity() == v1::CONTINUITY_CONTINUOUS) {
-    options.continuity = core::Continuity::kContinuous;
+    options.continuity = Continuity::kContinuous;
   } else if (density.continuity() == v1::CONTINUITY_PER_PATCH) {
-    options.continuity = core::Continuity::kPerPatch;
+    options.continuity = Continuity::kPerPatch;
   }
   return options;
 }
@@ -86,17 +86,17 @@ core::EvaluateOptions ToOptions(const v1::EvaluateSetup& setup) {
   core::EvaluateOptions options;
   options.gradient = setup.gradient();
   if (setup.has_tolerance()) options.tolerance = setup.tolerance();
-  if (setup.method() == v1::METHOD_QUATERNION) options.method = core::Method::kQuaternion;
+  if (setup.method() == v1::METHOD_QUATERNION) options.method = Method::kQuaternion;
   if (setup.side() == v1::SIDE_EXTERIOR) {
-    options.side = core::Side::kExterior;
+    options.side = Side::kExterior;
   } else if (setup.side() == v1::SIDE_INTERIOR) {
-    options.side = core::Side::kInterior;
+    options.side = Side::kInterior;
   }
   return options;
 }
 
 v1::GeometryInfo ToMessage(const GeometryHandle& handle) {
-  const core::SurfaceSummary& summary = handle.geometry->summary();
+  const GeometryInfo& summary = handle.geometry->summary();
   v1::GeometryInfo info;
   info.set_id(handle.id);
   info.set_patch_count(summary.patch_count);
@@ -131,7 +131,7 @@ v1::GeometryInfo ToMessage(const GeometryHandle& handle) {
 }
 
 v1::DensityInfo ToMessage(const DensityHandle& handle) {
-  const core::DensitySummary& summary = handle.density->summary();
+  const DensityInfo& summary = handle.density->summary();
   v1::DensityInfo info;
   info.set_id(handle.id);
   info.set_max_abs(summary.max_abs);
@@ -153,10 +153,20 @@ v1::ReadNodesResponse ToMessage(std::span<const core::Node> nodes) {
   return response;
 }
 
-void AppendResults(const core::Results& results, v1::ResultBatch& batch) {
+v1::ReadFacetsResponse ToMessage(const Facets& facets) {
+  v1::ReadFacetsResponse response;
+  Append(facets.vertices, response.mutable_vertices());
+  Append(facets.triangles, response.mutable_triangles());
+  Append(facets.patches, response.mutable_patches());
+  Append(facets.node_counts, response.mutable_node_counts());
+  Append(facets.surface_errors, response.mutable_surface_errors());
+  return response;
+}
+
+void AppendResults(const Results& results, v1::ResultBatch& batch) {
   Append(results.values, batch.mutable_values());
   Append(results.gradients, batch.mutable_gradients());
-  for (const core::TargetStatus status : results.statuses) batch.add_statuses(ToMessage(status));
+  for (const TargetStatus status : results.statuses) batch.add_statuses(ToMessage(status));
   batch.set_fit_residual(std::max(batch.fit_residual(), results.fit_residual));
 }
 

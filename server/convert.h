@@ -18,13 +18,14 @@ namespace layerpot::server {
 absl::Status CheckUnderstood(const google::protobuf::Message& message);
 
 // These take messages that have passed CheckUnderstood.
-core::DensityOptions ToOptions(const v1::Density& density);
+DensityOptions ToOptions(const v1::Density& density);
 core::EvaluateOptions ToOptions(const v1::EvaluateSetup& setup);
 
 v1::GeometryInfo ToMessage(const GeometryHandle& handle);
 v1::DensityInfo ToMessage(const DensityHandle& handle);
 v1::ReadNodesResponse ToMessage(std::span<const core::Node> nodes);
-void AppendResults(const core::Results& results, v1::ResultBatch& batch);
+v1::ReadFacetsResponse ToMessage(const Facets& facets);
+void AppendResults(const Results& results, v1::ResultBatch& batch);
 
 }  // namespace layerpot::server
 

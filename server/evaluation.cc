@@ -133,7 +133,7 @@ absl::Status Evaluation::RunSlices(Window& window) {
   std::optional<Clock::time_point> end;
   for (Clock::time_point now = start; !window.is_done() && (!end || now < *end);) {
     const std::vector<double> points = window.NextSlice(sizer_.size());
-    const absl::StatusOr<core::Results> results = potential->object->Evaluate(points, options_);
+    const absl::StatusOr<Results> results = potential->object->Evaluate(points, options_);
     if (!results.ok()) return results.status();
     window.Record(*results);
     task_->MarkProgress();

@@ -26,7 +26,7 @@ namespace layerpot::server {
 class Evaluation {
  public:
   // Takes the results of some targets and the number of the first within the call.
-  using Sink = absl::FunctionRef<absl::Status(std::size_t first_target, const core::Results&)>;
+  using Sink = absl::FunctionRef<absl::Status(std::size_t first_target, const Results&)>;
 
   // Checks `setup`, and finds or builds its densities. `catalog` and `task` must outlive the
   // result.

@@ -30,6 +30,7 @@ std::span<const Handlers::Method> Handlers::Methods() {
       METHOD(RegisterGeometry, true), METHOD(GetGeometry, false), METHOD(ListGeometries, false),
       METHOD(DeleteGeometry, false),  METHOD(ReadNodes, true),    METHOD(UploadDensity, true),
       METHOD(Evaluate, true),         METHOD(EvaluateOnce, true), METHOD(Solve, true),
+      METHOD(ReadFacets, true),
   };
 #undef METHOD
   return kMethods;
@@ -116,6 +117,23 @@ absl::Status Handlers::ReadNodes(Call& call) {
   return absl::OkStatus();
 }
 
+absl::Status Handlers::ReadFacets(Call& call) {
+  v1::ReadFacetsRequest request;
+  if (absl::Status status = call.ReadOnly(&request); !status.ok()) return status;
+  const absl::StatusOr<GeometryHandle> handle = catalog_.Find(call.task(), request.geometry_id());
+  if (!handle.ok()) return handle.status();
+  // The facets, their message and its bytes.
+  const auto room = call.task().Reserve("the facets", 3 * kResponseBytes);
+  if (!room.ok()) return room.status();
+  // A vertex brings up to 56 bytes, and the last panel some more vertices.
+  constexpr std::size_t kVertices = kResponseBytes / 128;
+  for (std::size_t cursor = 0;;) {
+    const Facets facets = handle->geometry->NextFacets(kVertices, cursor);
+    if (facets.vertices.empty()) return absl::OkStatus();
+    if (absl::Status status = call.Write(ToMessage(facets)); !status.ok()) return status;
+  }
+}
+
 absl::Status Handlers::UploadDensity(Call& call) {
   const auto upload = ReceiveDensity(
       [&](v1::UploadDensityRequest* request) {
@@ -144,7 +162,7 @@ absl::Status Handlers::Evaluate(Call& call) {
   *ready.mutable_ready() = evaluation->ready();
   if (absl::Status status = call.Write(ready); !status.ok()) return status;
 
-  const auto send = [&](std::size_t first_target, const core::Results& results) {
+  const auto send = [&](std::size_t first_target, const Results& results) {
     v1::EvaluateResponse response;
     response.mutable_results()->set_first_target(first_target);
     AppendResults(results, *response.mutable_results());
@@ -178,7 +196,7 @@ absl::Status Handlers::EvaluateOnce(Call& call) {
   v1::EvaluateOnceResponse response;
   *response.mutable_ready() = evaluation->ready();
   absl::Status status =
-      evaluation->Run(request.targets(), [&](std::size_t, const core::Results& results) {
+      evaluation->Run(request.targets(), [&](std::size_t, const Results& results) {
         AppendResults(results, *response.mutable_results());
         targets_ += results.statuses.size();
         return absl::OkStatus();

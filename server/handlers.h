@@ -43,6 +43,7 @@ class Handlers {
   absl::Status ListGeometries(Call& call);
   absl::Status DeleteGeometry(Call& call);
   absl::Status ReadNodes(Call& call);
+  absl::Status ReadFacets(Call& call);
   absl::Status UploadDensity(Call& call);
   absl::Status Evaluate(Call& call);
   absl::Status EvaluateOnce(Call& call);

@@ -29,7 +29,7 @@ class GeometryCaches {
 };
 
 // Building a density holds two series for each patch, and a rim for stitching.
-std::size_t DensityPeakBytes(const core::SurfaceSummary& surface) {
+std::size_t DensityPeakBytes(const GeometryInfo& surface) {
   return 500 * surface.patch_count + 40 * surface.node_count;
 }
 
@@ -179,7 +179,7 @@ absl::StatusOr<DensityHandle> Registry::AddDensity(Task& task, const GeometryHan
 
 absl::StatusOr<DensityHandle> Registry::AddDensity(Task& task, const GeometryHandle& geometry,
                                                    std::span<const double> values,
-                                                   const core::DensityOptions& options) {
+                                                   const DensityOptions& options) {
   return AddDensity(task, geometry, DensityId(geometry.id, values, options),
                     [&] { return core::Density::Create(geometry.geometry, values, options); });
 }
@@ -193,7 +193,7 @@ absl::StatusOr<DensityHandle> Registry::AddConstantDensity(Task& task,
   return AddDensity(task, geometry, ConstantDensityId(geometry.id, value), [&] {
     const std::vector<double> values(geometry.geometry->summary().node_count, value);
     return core::Density::Create(geometry.geometry, values,
-                                 {.continuity = core::Continuity::kContinuous});
+                                 {.continuity = Continuity::kContinuous});
   });
 }
 

@@ -87,7 +87,7 @@ class Registry {
 
   absl::StatusOr<DensityHandle> AddDensity(Task& task, const GeometryHandle& geometry,
                                            std::span<const double> values,
-                                           const core::DensityOptions& options);
+                                           const DensityOptions& options);
   absl::StatusOr<DensityHandle> AddConstantDensity(Task& task, const GeometryHandle& geometry,
                                                    double value);
   absl::StatusOr<DensityHandle> FindDensity(const GeometryHandle& geometry, const std::string& id);

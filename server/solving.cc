@@ -31,16 +31,16 @@ absl::StatusOr<core::SolveOptions> ToOptions(const v1::SolveRequest& request) {
   core::SolveOptions options;
   switch (request.problem()) {
     case v1::PROBLEM_INTERIOR_DIRICHLET:
-      options.problem = core::Problem::kInteriorDirichlet;
+      options.problem = Problem::kInteriorDirichlet;
       break;
     case v1::PROBLEM_EXTERIOR_DIRICHLET:
-      options.problem = core::Problem::kExteriorDirichlet;
+      options.problem = Problem::kExteriorDirichlet;
       break;
     case v1::PROBLEM_INTERIOR_NEUMANN:
-      options.problem = core::Problem::kInteriorNeumann;
+      options.problem = Problem::kInteriorNeumann;
       break;
     case v1::PROBLEM_EXTERIOR_NEUMANN:
-      options.problem = core::Problem::kExteriorNeumann;
+      options.problem = Problem::kExteriorNeumann;
       break;
     default:
       return absl::InvalidArgumentError("the request names no problem");
@@ -54,8 +54,8 @@ absl::StatusOr<core::SolveOptions> ToOptions(const v1::SolveRequest& request) {
   return options;
 }
 
-v1::SolveResponse ToResponse(const core::SolveProgress& progress) {
-  using Stage = core::SolveProgress::Stage;
+v1::SolveResponse ToResponse(const SolveProgress& progress) {
+  using Stage = SolveProgress::Stage;
   v1::SolveResponse response;
   v1::SolveProgress& message = *response.mutable_progress();
   message.set_stage(progress.stage == Stage::kCorrections  ? v1::SOLVE_STAGE_CORRECTIONS
@@ -69,13 +69,13 @@ v1::SolveResponse ToResponse(const core::SolveProgress& progress) {
   return response;
 }
 
-v1::SolveResponse ToResponse(const std::string& id, const core::SolveSummary& summary) {
+v1::SolveResponse ToResponse(const std::string& id, const SolveReport& summary) {
   v1::SolveResponse response;
   v1::SolutionInfo& info = *response.mutable_solution();
   info.set_id(id);
   info.set_refinements(summary.refinements);
   info.set_node_count(summary.node_count);
-  for (const core::FieldSummary& field : summary.fields) {
+  for (const SolvedField& field : summary.fields) {
     v1::SolvedField& message = *info.add_fields();
     message.set_iterations(field.iterations);
     message.set_max_residual(field.max_residual);
@@ -106,7 +106,7 @@ absl::StatusOr<SolutionHandle> FindOrSolve(const GeometryHandle& geometry,
 
   ProgressPump pump(call);
   core::SolveHooks hooks;
-  hooks.progress = [&pump](const core::SolveProgress& progress) { pump.Add(ToResponse(progress)); };
+  hooks.progress = [&pump](const SolveProgress& progress) { pump.Add(ToResponse(progress)); };
   hooks.corrections = [&]() -> absl::StatusOr<std::shared_ptr<const core::Corrections>> {
     const auto derived = registry.Derive<core::Corrections>(
         task, geometry, absl::StrCat("corrections;", core::ToleranceDigits(options.tolerance)),
@@ -154,7 +154,7 @@ absl::Status AnswerSolve(const v1::SolveRequest& request, Catalog& catalog, Call
   const absl::StatusOr<GeometryHandle> geometry = catalog.Find(call.task(), request.geometry_id());
   if (!geometry.ok()) return geometry.status();
   const std::size_t fluxes = geometry->geometry->summary().body_count * request.data_size();
-  if (options->problem == core::Problem::kExteriorDirichlet && fluxes > kMaxFluxes) {
+  if (options->problem == Problem::kExteriorDirichlet && fluxes > kMaxFluxes) {
     return absl::ResourceExhaustedError(absl::StrCat("the bodies times the sets of data are ",
                                                      fluxes, ", but the limit is ", kMaxFluxes));
   }

@@ -93,19 +93,19 @@ class SurfaceBuilder {
     switch (part.kind_case()) {
       case v1::GeometryPart::kShape:
         if (continues) return absl::InvalidArgumentError("a shape's name cannot be continued");
-        Open<core::BuiltInShape>(continues).name = part.shape();
+        Open<BuiltInShape>(continues).name = part.shape();
         bytes_ += part.shape().size();
         return absl::OkStatus();
       case v1::GeometryPart::kQuadPatches:
         return AddQuadPatches(part.quad_patches(), continues);
       case v1::GeometryPart::kTrianglePatches: {
-        auto& patches = Open<core::TrianglePatches>(continues);
+        auto& patches = Open<TrianglePatches>(continues);
         Append(part.triangle_patches().reference_nodes(), patches.reference_nodes);
         Append(part.triangle_patches().points(), patches.points);
         return absl::OkStatus();
       }
       case v1::GeometryPart::kMesh: {
-        auto& mesh = Open<core::Mesh>(continues);
+        auto& mesh = Open<Mesh>(continues);
         Append(part.mesh().vertices(), mesh.vertices);
         Append(part.mesh().corner_counts(), mesh.corner_counts);
         Append(part.mesh().vertex_counts(), mesh.vertex_counts);
@@ -124,7 +124,7 @@ class SurfaceBuilder {
       return status;
     }
     const int order = static_cast<int>(piece.order());
-    auto& patches = Open<core::QuadPatches>(continues);
+    auto& patches = Open<QuadPatches>(continues);
     if (!continues) patches.order = order;
     if (order != 0 && order != patches.order) {
       return absl::InvalidArgumentError(absl::StrCat(
@@ -176,7 +176,7 @@ absl::StatusOr<ReceivedDensity> ReceiveDensity(Reader<v1::UploadDensityRequest> 
     const auto& values = request.density().values();
     density.values.insert(density.values.end(), values.begin(), values.end());
 
-    const core::SurfaceSummary& surface = density.geometry.geometry->summary();
+    const GeometryInfo& surface = density.geometry.geometry->summary();
     const std::size_t most =
         std::max({surface.node_count, surface.vertex_count, surface.face_count});
     if (request.more_follows() && density.values.size() > most) {

@@ -24,7 +24,7 @@ using GeometryFinder = absl::FunctionRef<absl::StatusOr<GeometryHandle>(const st
 
 struct ReceivedDensity {
   GeometryHandle geometry;
-  core::DensityOptions options;
+  DensityOptions options;
   std::vector<double> values;
 };
 

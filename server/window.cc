@@ -32,7 +32,7 @@ std::vector<double> Window::NextSlice(std::size_t most) const {
   return points;
 }
 
-void Window::Record(const core::Results& slice) {
+void Window::Record(const Results& slice) {
   const auto places = std::span<const std::size_t>(order_).subspan(done_, slice.statuses.size());
   Scatter(slice.values, places, size(), results_.values);
   Scatter(slice.gradients, places, size(), results_.gradients);
@@ -41,7 +41,7 @@ void Window::Record(const core::Results& slice) {
   done_ += places.size();
 }
 
-core::Results Window::Part(std::size_t first, std::size_t most) const {
+Results Window::Part(std::size_t first, std::size_t most) const {
   const std::size_t count = std::min(most, size() - first);
   return {.values = Rows(results_.values, size(), first, count),
           .gradients = Rows(results_.gradients, size(), first, count),

@@ -30,16 +30,16 @@ class Window {
   // The coordinates of the next targets, at most `most` of them.
   std::vector<double> NextSlice(std::size_t most) const;
   // Takes the results of that slice.
-  void Record(const core::Results& slice);
+  void Record(const Results& slice);
 
   // The results of at most `most` targets from `first` on, once all are done.
-  core::Results Part(std::size_t first, std::size_t most) const;
+  Results Part(std::size_t first, std::size_t most) const;
 
  private:
   std::span<const double> targets_;
   std::vector<std::size_t> order_;
   std::size_t done_ = 0;
-  core::Results results_;
+  Results results_;
 };
 
 }  // namespace layerpot::server

@@ -1,21 +1,30 @@
 find_package(CLI11 CONFIG REQUIRED)
+find_package(nlohmann_json CONFIG REQUIRED)
 
 add_executable(layerpot
   arguments.cc
+  completion.cc
   connection_flags.cc
   densities.cc
+  describe.cc
   eval_command.cc
   geometry.cc
   geometry_commands.cc
+  grid.cc
   main.cc
   mesh_fields.cc
   outputs.cc
   progress_line.cc
   report.cc
+  result_file.cc
   session.cc
+  slice_picture.cc
   solve_commands.cc
-  statuses.cc)
+  statuses.cc
+  targets.cc
+  usage_checks.cc
+  vtk_files.cc)
 target_compile_definitions(layerpot PRIVATE LAYERPOT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(layerpot PRIVATE
-  layerpot::client layerpot::io layerpot::server layerpot::transport
-  absl::str_format absl::strings CLI11::CLI11)
+  layerpot::client layerpot::io layerpot::plot layerpot::server layerpot::transport
+  absl::str_format absl::strings CLI11::CLI11 nlohmann_json::nlohmann_json)

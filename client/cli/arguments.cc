@@ -1,78 +1,17 @@
 #include "client/cli/arguments.h"
 
-#include <CLI/App.hpp>
-#include <CLI/Config.hpp>
-#include <CLI/Formatter.hpp>
 #include <algorithm>
-#include <cmath>
-#include <filesystem>
-#include <utility>
+#include <iostream>
 
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_join.h"
-#include "client/cli/geometry.h"
-#include "client/io/input_file.h"
+#include "client/cli/completion.h"
+#include "client/cli/help_examples.h"
+#include "client/cli/option_kinds.h"
+#include "client/cli/usage_checks.h"
 #include "client/io/read.h"
 
 namespace layerpot::cli {
 namespace {
-
-constexpr char kEvalExamples[] = R"(Examples:
-  layerpot eval sphere:8:p=7 --dlp 1 --targets points.csv
-  layerpot eval hull.obj --slp sigma.npy --dlp 'exp(x*y)' --sum --gradient --targets t.npy -o u.npy)";
-
-constexpr char kSolveExamples[] = R"(Examples:
-  layerpot solve torus:12x24:p=7 --problem interior-dirichlet --data 'x*y' --targets points.csv
-  layerpot solve hull.obj --problem exterior-neumann --data=-nx --gradient --targets t.npy -o u.npy)";
-
-constexpr char kCapacitanceNote[] =
-    R"(Entry (i, j) is the charge on body i if body j is at 1 and the others at 0, for a permittivity of 1.
-With lengths in metres, multiply by 8.8541878e-12 for farads.)";
-
-// An option whose value is one of a few words.
-template <typename Value, typename Target>
-CLI::Option* AddChoice(CLI::App& command, const std::string& name, Target& target,
-                       const std::vector<std::pair<std::string, Value>>& choices,
-                       const std::string& help) {
-  std::vector<std::string> words;
-  words.reserve(choices.size());
-  for (const auto& choice : choices) words.push_back(choice.first);
-  const auto choose = [&target, choices](const std::string& word) {
-    for (const auto& choice : choices) {
-      if (choice.first == word) target = choice.second;
-    }
-  };
-  return command.add_option_function<std::string>(name, choose, help)
-      ->type_name(absl::StrJoin(words, "|"))
-      ->check(CLI::IsMember(words).description(""));
-}
-
-// An option whose value is a number between two limits, given as messages spell them.
-template <typename Target>
-CLI::Option* AddNumber(CLI::App& command, const std::string& name, Target& target,
-                       const std::string& noun, const std::string& least, const std::string& most,
-                       const std::string& help) {
-  const auto parse = [](const std::string& text) {
-    double value = 0;
-    return absl::SimpleAtod(text, &value) ? value : std::nan("");
-  };
-  return command
-      .add_option_function<std::string>(
-          name, [&target, parse](const std::string& text) { target = parse(text); }, help)
-      ->check([=](const std::string& text) -> std::string {
-        if (parse(text) >= parse(least) && parse(text) <= parse(most)) return "";
-        return absl::StrCat("the ", noun, " must be from ", least, " to ", most, ", not '", text,
-                            "'");
-      });
-}
-
-std::string CheckNotEmpty(const std::string& text) { return text.empty() ? "is empty" : ""; }
-
-CLI::Option* AddPath(CLI::App& command, const std::string& name, std::string& path,
-                     const std::string& help) {
-  return command.add_option(name, path, help)->type_name("FILE")->check(CheckNotEmpty);
-}
 
 void AddMeshOptions(CLI::App& command, GeometryArguments& geometry) {
   constexpr char kGroup[] = "Meshes";
@@ -157,8 +96,12 @@ void AddDensities(CLI::App& command, DensityArguments& densities) {
   AddDensityOptions(command, densities);
 }
 
-void AddOutput(CLI::App& command, std::string& output) {
-  AddPath(command, "-o,--output", output, "A .npy or CSV file (default: CSV on standard output)");
+void AddOutput(CLI::App& command, std::string& output, const std::string& kinds) {
+  AddPath(command, "-o,--output", output, "A " + kinds + " file (default: CSV on standard output)");
+}
+
+void AddJson(CLI::App& command, bool& json) {
+  command.add_flag("--json", json, "Print JSON, for scripts");
 }
 
 void AddTolerance(CLI::App& command, Arguments& arguments) {
@@ -167,22 +110,37 @@ void AddTolerance(CLI::App& command, Arguments& arguments) {
       ->type_name("TOL");
 }
 
-// Returns the option --targets.
-CLI::Option* AddTargets(CLI::App& command, Arguments& arguments) {
+void AddGrid(CLI::App& command, GridArguments& grid, CLI::Option* targets) {
+  AddParsed(command, "--slice", grid.slice, ParseSlice,
+            "Targets on a plane: z=0.5, z for the middle, or A,B,C=D for A x + B y + C z = D")
+      ->type_name("PLANE")
+      ->excludes(targets);
+  AddParsed(command, "--grid", grid.counts, ParseGridCounts,
+            "Targets on a grid: N points along its longest side, or NXxNYxNZ. With --slice: N "
+            "(default: 256) or NxM")
+      ->type_name("COUNTS")
+      ->excludes(targets);
+  AddParsed(command, "--box", grid.box, ParseGridBox,
+            "What the slice or grid spans (default: the surface's box and a margin)")
+      ->type_name("XMIN,XMAX,YMIN,YMAX,ZMIN,ZMAX")
+      ->excludes(targets);
+}
+
+void AddTargets(CLI::App& command, Arguments& arguments) {
   CLI::Option* targets =
       AddPath(
           command, "--targets", arguments.targets,
           "Points as a .npy array (n, 3), a text table, a .pqr file or a mesh's vertices; or the "
           "surface's own nodes")
           ->type_name("FILE|nodes");
+  AddGrid(command, arguments.grid, targets);
   command.add_flag("--gradient", arguments.evaluate.gradient, "Add the x, y and z derivatives");
-  AddOutput(command, arguments.output);
+  AddOutput(command, arguments.output, ".npy, CSV, .vtu, .vti or .png");
   AddPath(command, "--status", arguments.status_output, "Write each target's status to this file");
-  return targets;
 }
 
 void AddEvaluation(CLI::App& command, Arguments& arguments) {
-  AddTargets(command, arguments)->required();
+  AddTargets(command, arguments);
   command.add_flag("--sum", arguments.sum, "Write S[slp] + D[dlp] instead of each layer");
   AddChoice<Side>(
       command, "--side", arguments.evaluate.side,
@@ -239,22 +197,6 @@ void AddProblem(CLI::App& command, Arguments& arguments) {
           "Write sigma and mu of u = S[sigma] + D[mu] at the nodes");
 }
 
-// Throws unless all outputs have destinations of their own.
-void CheckDestinations(const Arguments& arguments) {
-  const auto is_same = [](const std::string& a, const std::string& b) {
-    return !a.empty() && std::filesystem::path(a).lexically_normal() ==
-                             std::filesystem::path(b).lexically_normal();
-  };
-  if (is_same(arguments.output, arguments.status_output)) {
-    throw CLI::ValidationError("--status and the results need different destinations");
-  }
-  const std::string& densities = arguments.solve.density_output;
-  if (!arguments.targets.empty() &&
-      (is_same(densities, arguments.output) || is_same(densities, arguments.status_output))) {
-    throw CLI::ValidationError("--save-density needs a destination of its own");
-  }
-}
-
 // Keeps one of the two files of each MSMS surface, since either stands for both.
 void JoinHalves(std::vector<std::string>& sources) {
   for (std::size_t i = 0; i < sources.size(); ++i) {
@@ -263,32 +205,6 @@ void JoinHalves(std::vector<std::string>& sources) {
         [&](const std::string& each) { return io::AreHalvesOfOneMesh(sources[i], each); });
     if (other != sources.end()) sources.erase(other);
   }
-}
-
-// Throws the usage errors that involve several arguments.
-void CheckCombination(const Arguments& arguments) {
-  const GeometryArguments& geometry = arguments.geometry;
-  if (std::any_of(geometry.sources.begin(), geometry.sources.end(), IsGeometryId) &&
-      (geometry.sources.size() > 1 || !geometry.MeshFlags().empty() ||
-       !geometry.patch_nodes.empty())) {
-    throw CLI::ValidationError(
-        "an id names a finished geometry: it takes no other parts, --patch-nodes or mesh options");
-  }
-  const auto is_gmsh = [](const std::string& source) { return io::HasExtension(source, ".msh"); };
-  if (!geometry.groups.empty() &&
-      std::none_of(geometry.sources.begin(), geometry.sources.end(), is_gmsh)) {
-    throw CLI::ValidationError("--group needs a Gmsh file");
-  }
-  const DensityArguments& densities = arguments.densities;
-  if (arguments.command == Command::kEval && densities.slp.empty() && densities.dlp.empty()) {
-    throw CLI::ValidationError("eval needs --slp, --dlp or both");
-  }
-  if (arguments.command == Command::kSolve && arguments.targets.empty() &&
-      (arguments.solve.density_output.empty() || arguments.output != "-" ||
-       !arguments.status_output.empty())) {
-    throw CLI::ValidationError("solve needs --targets, unless --save-density is its only output");
-  }
-  CheckDestinations(arguments);
 }
 
 }  // namespace
@@ -314,11 +230,13 @@ std::variant<Arguments, ExitCode> ParseArguments(int argc, const char* const* ar
                         commands.empty() ? "" : commands[0]->get_name() + " ",
                         "--help' for usage.\n");
   });
-  const auto add_command = [&](Command command, const char* name, const char* help) -> CLI::App& {
-    return *app.add_subcommand(name, help)->callback([&arguments, command] {
+  const auto add_command = [&](Command command, const char* name, const char* help,
+                               const char* examples) -> CLI::App& {
+    return *app.add_subcommand(name, help)->footer(examples)->callback([&arguments, command] {
       arguments.command = command;
       JoinHalves(arguments.geometry.sources);
-      CheckCombination(arguments);
+      if (const std::string fault = FindUsageFault(arguments); !fault.empty())
+        throw CLI::ValidationError(fault);
       if (command != Command::kSolve) return;
       const Problem problem = arguments.solve.problem;
       const bool is_interior =
@@ -327,50 +245,61 @@ std::variant<Arguments, ExitCode> ParseArguments(int argc, const char* const* ar
     });
   };
 
-  CLI::App& eval = add_command(Command::kEval, "eval", "Evaluate layer potentials at targets");
+  CLI::App& eval =
+      add_command(Command::kEval, "eval", "Evaluate layer potentials at targets", kEvalExamples);
   AddGeometry(eval, arguments.geometry);
   AddDensities(eval, arguments.densities);
   AddEvaluation(eval, arguments);
-  eval.footer(kEvalExamples);
 
-  CLI::App& solve = add_command(Command::kSolve, "solve",
-                                "Solve a boundary value problem, and evaluate its solution");
+  CLI::App& solve =
+      add_command(Command::kSolve, "solve",
+                  "Solve a boundary value problem, and evaluate its solution", kSolveExamples);
   AddGeometry(solve, arguments.geometry);
   AddProblem(solve, arguments);
   AddSolver(solve, arguments);
-  solve.footer(kSolveExamples);
 
-  CLI::App& capacitance = add_command(Command::kCapacitance, "capacitance",
-                                      "Print the capacitance matrix of the bodies");
+  CLI::App& capacitance =
+      add_command(Command::kCapacitance, "capacitance",
+                  "Print the capacitance matrix of the bodies", kCapacitanceExamples);
   AddGeometry(capacitance, arguments.geometry);
-  AddOutput(capacitance, arguments.output);
+  AddOutput(capacitance, arguments.output, ".npy or CSV");
   AddSolver(capacitance, arguments);
-  capacitance.footer(kCapacitanceNote);
 
-  CLI::App& nodes =
-      add_command(Command::kNodes, "nodes", "Write the nodes at which densities are given");
+  CLI::App& nodes = add_command(Command::kNodes, "nodes",
+                                "Write the nodes at which densities are given", kNodesExamples);
   AddGeometry(nodes, arguments.geometry);
-  AddOutput(nodes, arguments.output);
+  AddOutput(nodes, arguments.output, ".npy, CSV or .vtu");
 
-  AddGeometry(
-      add_command(Command::kRegister, "register", "Send a geometry to a server and print its id"),
-      arguments.geometry);
+  AddGeometry(add_command(Command::kRegister, "register",
+                          "Send a geometry to a server and print its id", kRegisterExamples),
+              arguments.geometry);
 
-  add_command(Command::kList, "list", "List a server's geometries");
+  AddJson(add_command(Command::kList, "list", "List a server's geometries", kListExamples),
+          arguments.json);
 
-  CLI::App& info =
-      add_command(Command::kInfo, "info",
-                  "Describe a geometry, and how well it and any densities are resolved");
+  CLI::App& info = add_command(
+      Command::kInfo, "info", "Describe a geometry, and how well it and any densities are resolved",
+      kInfoExamples);
   AddGeometry(info, arguments.geometry);
   AddDensities(info, arguments.densities);
+  AddJson(info, arguments.json);
 
-  add_command(Command::kDrop, "drop", "Remove a geometry from a server, for every client")
+  add_command(Command::kDrop, "drop", "Remove a geometry from a server, for every client",
+              kDropExamples)
       .add_option("ID", arguments.id_to_drop, "As register prints it")
       ->type_name("")
       ->required();
 
   for (CLI::App* command : app.get_subcommands(nullptr))
     AddConnectionFlags(*command, arguments.server);
+
+  std::optional<Shell> shell;
+  AddChoice<Shell>(*app.add_subcommand("completion", "Print a shell's completion script")
+                        ->footer(kCompletionExamples),
+                   "SHELL", shell,
+                   {{"bash", Shell::kBash}, {"zsh", Shell::kZsh}, {"fish", Shell::kFish}}, "")
+      ->required();
+  app.footer(kProgramExamples);
 
   try {
     app.parse(argc, argv);
@@ -381,7 +310,9 @@ std::variant<Arguments, ExitCode> ParseArguments(int argc, const char* const* ar
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? ExitCode::kSuccess : ExitCode::kUsage;
   }
-  return arguments;
+  if (!shell.has_value()) return arguments;
+  std::cout << CompletionScript(app, *shell) << std::flush;
+  return std::cout ? ExitCode::kSuccess : ExitCode::kFailure;
 }
 
 }  // namespace layerpot::cli

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "client/cli/connection_flags.h"
+#include "client/cli/grid.h"
 #include "layerpot/field.h"
 #include "layerpot/solve.h"
 
@@ -61,6 +62,7 @@ struct Arguments {
   SolveArguments solve;
   // A file, or "nodes".
   std::string targets;
+  GridArguments grid;
   EvaluateOptions evaluate;
   bool sum = false;
   bool strict = false;
@@ -68,9 +70,13 @@ struct Arguments {
   std::string output = "-";
   std::string status_output;
   std::string id_to_drop;
+  bool json = false;
+
+  bool has_targets() const { return !targets.empty() || grid.is_given(); }
 };
 
-// Gives an exit code instead if it has printed help, the version or a usage error.
+// Gives an exit code instead if it has printed help, the version, a completion script or a usage
+// error.
 std::variant<Arguments, ExitCode> ParseArguments(int argc, const char* const* argv);
 
 }  // namespace layerpot::cli

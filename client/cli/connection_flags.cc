@@ -1,11 +1,9 @@
 #include "client/cli/connection_flags.h"
 
-#include <CLI/App.hpp>
-#include <CLI/Config.hpp>
-#include <CLI/Formatter.hpp>
 #include <utility>
 #include <vector>
 
+#include "client/cli/option_kinds.h"
 #include "server/server.h"
 #include "transport/duration.h"
 
@@ -14,15 +12,8 @@ namespace {
 
 CLI::Option* AddDuration(CLI::App& command, const std::string& name, absl::Duration& target,
                          const std::string& help) {
-  const auto parse = [&target, name](const std::string& text) {
-    const absl::StatusOr<absl::Duration> duration = transport::ParseDuration(text);
-    if (!duration.ok()) throw CLI::ValidationError(name, std::string(duration.status().message()));
-    target = *duration;
-  };
-  return command.add_option_function<std::string>(name, parse, help)->type_name("TIME");
+  return AddParsed(command, name, target, transport::ParseDuration, help)->type_name("TIME");
 }
-
-std::string CheckNotEmpty(const std::string& text) { return text.empty() ? "is empty" : ""; }
 
 }  // namespace
 

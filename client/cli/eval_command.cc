@@ -1,7 +1,6 @@
 #include "client/cli/eval_command.h"
 
 #include <algorithm>
-#include <span>
 #include <string>
 #include <utility>
 #include <vector>
@@ -53,25 +52,25 @@ void NoteResolution(const Arguments& arguments, const GeometryInfo& geometry,
 }  // namespace
 
 absl::Status RunEval(const Client& client, const Arguments& arguments) {
-  const absl::StatusOr<Targets> targets = Targets::Read(arguments.targets);
+  absl::StatusOr<Targets> targets = Targets::Read(arguments);
   if (!targets.ok()) return targets.status();
 
   const absl::StatusOr<Geometry> geometry = LoadGeometry(client, arguments.geometry);
   if (!geometry.ok()) return geometry.status();
   PrintNotes(geometry->info());
   LazyNodes nodes(*geometry);
-  const absl::StatusOr<std::span<const double>> points = targets->Points(nodes);
-  if (!points.ok()) return points.status();
+  if (absl::Status status = targets->Place(arguments, geometry->info(), nodes); !status.ok())
+    return status;
 
   absl::StatusOr<NamedFields> named = LoadFields(arguments, geometry->info(), nodes);
   if (!named.ok()) return named.status();
-  absl::StatusOr<Outputs> outputs = Outputs::Open(arguments, named->names, points->size() / 3);
+  absl::StatusOr<Outputs> outputs = Outputs::Open(arguments, *geometry, *targets, named->names);
   if (!outputs.ok()) return outputs.status();
 
   const absl::StatusOr<Potential> potential = geometry->Potentials(std::move(named->fields));
   if (!potential.ok()) return potential.status();
   NoteResolution(arguments, geometry->info(), potential->info());
-  return outputs->Fill(*potential, *points);
+  return outputs->Fill(*potential);
 }
 
 }  // namespace layerpot::cli

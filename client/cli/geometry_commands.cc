@@ -1,19 +1,19 @@
 #include "client/cli/geometry_commands.h"
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
 #include <iterator>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "absl/strings/str_cat.h"
-#include "absl/strings/str_format.h"
 #include "client/cli/densities.h"
+#include "client/cli/describe.h"
+#include "client/cli/file_kind.h"
 #include "client/cli/geometry.h"
 #include "client/cli/lazy_nodes.h"
 #include "client/cli/report.h"
+#include "client/cli/vtk_files.h"
 #include "client/io/output_file.h"
 #include "client/io/table_writer.h"
 
@@ -28,84 +28,31 @@ absl::Status Print(const std::string& text) {
   return file->Commit();
 }
 
-std::string FormatBytes(std::size_t bytes) {
-  return absl::StrFormat("%.1f MiB", static_cast<double>(bytes) / (1 << 20));
-}
-
-std::string FormatPoint(const std::array<double, 3>& point) {
-  return absl::StrFormat("(%g, %g, %g)", point[0], point[1], point[2]);
-}
-
-std::string Line(const std::string& label, const absl::AlphaNum& value) {
-  return absl::StrFormat("%-16s %s\n", label, value.Piece());
-}
-
-// A line for each kind of repair that was made, and of flaw that is left.
-std::string DescribeFlaws(const GeometryInfo& info) {
-  std::string text;
-  for (const auto& [label, count] : {std::pair("non-manifold", info.non_manifold_edge_count),
-                                     std::pair("misoriented", info.misoriented_edge_count)}) {
-    if (count > 0) text += Line(label, Count(count, "edge"));
-  }
-  for (const auto& [label, count] : {std::pair("duplicate faces", info.duplicate_face_count),
-                                     std::pair("welded vertices", info.repairs.welded_vertex_count),
-                                     std::pair("dropped faces", info.repairs.dropped_face_count),
-                                     std::pair("split faces", info.repairs.split_face_count),
-                                     std::pair("flipped faces", info.repairs.flipped_face_count)}) {
-    if (count > 0) text += Line(label, count);
-  }
-  return text;
-}
-
-std::string DescribeVolume(const GeometryInfo& info) {
-  if (info.open_edge_count > 0) return "none (the surface is open)";
-  if (info.misoriented_edge_count > 0) return "none (the normals disagree)";
-  return absl::StrFormat("%.12g", info.volume);
-}
-
-std::string Describe(const GeometryInfo& info) {
-  std::string text = Line("id", info.id);
-  text += Line("patches", info.patch_count);
-  text += Line("nodes", info.node_count);
-  if (info.face_count > 0) {
-    text += Line("vertices", info.vertex_count);
-    text += Line("faces", info.face_count);
-  }
-  text += Line("bodies", info.body_count);
-  text += Line("open edges", info.open_edge_count);
-  text += DescribeFlaws(info);
-  text += Line("area", absl::StrFormat("%.12g", info.area));
-  text += Line("volume", DescribeVolume(info));
-  text += Line("box", FormatPoint(info.box_min) + " to " + FormatPoint(info.box_max));
-  text += Line("diameter", absl::StrFormat("%.3g", info.diameter));
-  text += Line("largest patch", absl::StrFormat("%.3g", info.max_patch_diameter));
-  text += Line("aspect ratio", absl::StrFormat("%.5g (worst)", info.max_aspect_ratio));
-  text += Line("edge angle", absl::StrFormat("%.3g degrees (largest)", info.max_edge_angle));
-  text += Line("surface error", absl::StrFormat("%.2g (estimated)", info.surface_error));
-  text += Line("factorizations", info.factorization_count);
-  text += Line("memory", FormatBytes(info.memory_bytes));
-  if (info.persistent) text += Line("stored", "yes");
-  return text;
-}
-
-absl::StatusOr<std::string> DescribeDensities(const Geometry& geometry,
-                                              const Arguments& arguments) {
+absl::StatusOr<std::vector<NamedDensity>> UploadDensities(const Geometry& geometry,
+                                                          const Arguments& arguments) {
   LazyNodes nodes(geometry);
   absl::StatusOr<NamedFields> named = LoadFields(arguments, geometry.info(), nodes);
   if (!named.ok()) return named.status();
-  if (named->fields.empty()) return "";
+  std::vector<NamedDensity> densities;
+  if (named->fields.empty()) return densities;
   const absl::StatusOr<Potential> potential = geometry.Potentials(std::move(named->fields));
   if (!potential.ok()) return potential.status();
-  std::string text;
-  for (std::size_t i = 0; i < named->names.size(); ++i) {
-    const FieldInfo& field = potential->info()[i];
-    const DensityInfo& density = field.slp.has_value() ? *field.slp : *field.dlp;
-    text += Line(named->names[i],
-                 absl::StrFormat("max %.3g, relative error %.2g (estimated), jumps across %s",
-                                 density.max_abs, density.relative_error,
-                                 Count(density.jump_edge_count, "edge")));
+  for (const FieldInfo& field : potential->info()) {
+    densities.push_back(
+        {named->names[densities.size()], field.slp.has_value() ? *field.slp : *field.dlp});
   }
-  return text;
+  return densities;
+}
+
+absl::Status WriteSurface(const Geometry& geometry, const std::string& path) {
+  absl::StatusOr<io::OutputFile> file = io::OutputFile::Open(path);
+  if (!file.ok()) return file.status();
+  const absl::StatusOr<Nodes> nodes = geometry.ReadNodes();
+  if (!nodes.ok()) return nodes.status();
+  const absl::StatusOr<Facets> facets = geometry.ReadFacets();
+  if (!facets.ok()) return facets.status();
+  const absl::Status status = WriteSurfaceAsVtk(*nodes, *facets, *file);
+  return status.ok() ? file->Commit() : status;
 }
 
 }  // namespace
@@ -114,6 +61,8 @@ absl::Status RunNodes(const Client& client, const Arguments& arguments) {
   const absl::StatusOr<Geometry> geometry = LoadGeometry(client, arguments.geometry);
   if (!geometry.ok()) return geometry.status();
   PrintNotes(geometry->info());
+  if (KindOfFile(arguments.output) == FileKind::kVtu)
+    return WriteSurface(*geometry, arguments.output);
   const std::size_t count = geometry->info().node_count;
   absl::StatusOr<io::TableWriter> table = io::TableWriter::Open(
       arguments.output, {"x", "y", "z", "nx", "ny", "nz", "weight", "H"}, count);
@@ -153,22 +102,16 @@ absl::Status RunList(const Client& client, const Arguments& arguments) {
   const absl::StatusOr<std::vector<GeometryInfo>> geometries = client.List();
   if (!geometries.ok()) return geometries.status();
   if (!arguments.server.addresses.has_value()) Warn("without --server, there is nothing to list");
-  std::string text;
-  for (const GeometryInfo& info : *geometries) {
-    absl::StrAppendFormat(&text, "%s  %8d patches  %9d nodes  %12s%s\n", info.id, info.patch_count,
-                          info.node_count, FormatBytes(info.memory_bytes),
-                          info.persistent ? "  stored" : "");
-  }
-  return Print(text);
+  return Print(arguments.json ? ListAsJson(*geometries) : ListAsText(*geometries));
 }
 
 absl::Status RunInfo(const Client& client, const Arguments& arguments) {
   const absl::StatusOr<Geometry> geometry = LoadGeometry(client, arguments.geometry);
   if (!geometry.ok()) return geometry.status();
   PrintNotes(geometry->info());
-  const absl::StatusOr<std::string> densities = DescribeDensities(*geometry, arguments);
+  const auto densities = UploadDensities(*geometry, arguments);
   if (!densities.ok()) return densities.status();
-  return Print(Describe(geometry->info()) + *densities);
+  return Print((arguments.json ? InfoAsJson : InfoAsText)(geometry->info(), *densities));
 }
 
 absl::Status RunDrop(const Client& client, const Arguments& arguments) {

@@ -105,12 +105,8 @@ void NoteFluxes(const SolveReport& report, const std::vector<std::string>& names
 }  // namespace
 
 absl::Status RunSolve(const Client& client, const Arguments& arguments) {
-  std::optional<Targets> targets;
-  if (!arguments.targets.empty()) {
-    absl::StatusOr<Targets> read = Targets::Read(arguments.targets);
-    if (!read.ok()) return read.status();
-    targets = *std::move(read);
-  }
+  absl::StatusOr<Targets> targets = Targets::Read(arguments);
+  if (!targets.ok()) return targets.status();
   const absl::StatusOr<Geometry> geometry = LoadGeometry(client, arguments.geometry);
   if (!geometry.ok()) return geometry.status();
   PrintNotes(geometry->info());
@@ -120,12 +116,11 @@ absl::Status RunSolve(const Client& client, const Arguments& arguments) {
   if (!data.ok()) return data.status();
   const std::vector<std::string> names = NumberedNames("u", data->size());
 
-  absl::StatusOr<std::span<const double>> points = std::span<const double>();
   std::optional<absl::StatusOr<Outputs>> outputs;
-  if (targets) {
-    points = targets->Points(nodes);
-    if (!points.ok()) return points.status();
-    outputs.emplace(Outputs::Open(arguments, names, points->size() / 3));
+  if (arguments.has_targets()) {
+    if (absl::Status status = targets->Place(arguments, geometry->info(), nodes); !status.ok())
+      return status;
+    outputs.emplace(Outputs::Open(arguments, *geometry, *targets, names));
     if (!outputs->ok()) return outputs->status();
   }
   std::optional<absl::StatusOr<io::TableWriter>> densities;
@@ -139,7 +134,7 @@ absl::Status RunSolve(const Client& client, const Arguments& arguments) {
   NoteFluxes(solution->report, names);
   absl::Status status =
       densities ? WriteDensities(solution->report, **densities) : absl::OkStatus();
-  if (outputs) status.Update((*outputs)->Fill(solution->potential, *points));
+  if (outputs) status.Update((*outputs)->Fill(solution->potential));
   status.Update(CheckStrict(solution->report, arguments));
   return status;
 }

@@ -29,7 +29,8 @@ add_library(layerpot_io STATIC
   table_rows.cc
   table_writer.cc
   tables.cc
-  text.cc)
+  text.cc
+  vtk_writer.cc)
 target_include_directories(layerpot_io PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(layerpot_io
   PUBLIC absl::flat_hash_map absl::status absl::statusor

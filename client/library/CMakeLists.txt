@@ -1,6 +1,6 @@
 find_package(Threads REQUIRED)
 
-add_library(layerpot_client
+add_library(layerpot_client STATIC
   client.cc
   connection.cc
   convert.cc
@@ -14,9 +14,11 @@ add_library(layerpot_client
   scope.cc
   solve_call.cc
   upload.cc)
-target_include_directories(layerpot_client PUBLIC include PRIVATE ${PROJECT_SOURCE_DIR})
+target_sources(layerpot_client PUBLIC FILE_SET HEADERS BASE_DIRS include
+  FILES include/layerpot/client.h include/layerpot/options.h)
+target_include_directories(layerpot_client PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(layerpot_client
-  PUBLIC absl::status absl::statusor absl::time
+  PUBLIC layerpot_types absl::status absl::statusor absl::time
   PRIVATE layerpot::proto layerpot::transport absl::cleanup absl::function_ref absl::hash
           absl::strings absl::synchronization Threads::Threads)
 add_library(layerpot::client ALIAS layerpot_client)

@@ -67,6 +67,8 @@ const GeometryInfo& Geometry::info() const { return remote_->info(); }
 
 absl::StatusOr<Nodes> Geometry::ReadNodes() const { return remote_->ReadNodes(Scope(limits_)); }
 
+absl::StatusOr<Facets> Geometry::ReadFacets() const { return remote_->ReadFacets(Scope(limits_)); }
+
 absl::StatusOr<Potential> Geometry::Potential(Field field) const {
   std::vector<Field> fields;
   fields.push_back(std::move(field));

@@ -134,6 +134,15 @@ void AppendNodes(const v1::ReadNodesResponse& message, Nodes& nodes) {
   Append(message.bodies(), nodes.bodies);
 }
 
+void AppendFacets(const v1::ReadFacetsResponse& message, Facets& facets) {
+  for (const std::uint32_t corner : message.triangles())
+    facets.triangles.push_back(corner + facets.vertices.size() / 3);
+  Append(message.vertices(), facets.vertices);
+  Append(message.patches(), facets.patches);
+  Append(message.node_counts(), facets.node_counts);
+  Append(message.surface_errors(), facets.surface_errors);
+}
+
 void AppendResults(const v1::ResultBatch& message, Results& results) {
   Append(message.values(), results.values);
   Append(message.gradients(), results.gradients);

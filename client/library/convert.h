@@ -25,6 +25,7 @@ GeometryInfo FromMessage(const v1::GeometryInfo& message);
 DensityInfo FromMessage(const v1::DensityInfo& message);
 
 void AppendNodes(const v1::ReadNodesResponse& message, Nodes& nodes);
+void AppendFacets(const v1::ReadFacetsResponse& message, Facets& facets);
 void AppendResults(const v1::ResultBatch& message, Results& results);
 
 }  // namespace layerpot::internal

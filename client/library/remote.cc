@@ -1,6 +1,8 @@
 #include "client/library/remote.h"
 
+#include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <variant>
 
 #include "absl/strings/str_cat.h"
@@ -9,6 +11,23 @@
 #include "client/library/upload.h"
 
 namespace layerpot::internal {
+namespace {
+
+// Whether the arrays agree with each other and with `info`, so that no index leads astray.
+bool IsConsistent(const Facets& facets, const GeometryInfo& info) {
+  const auto all_below = [](const std::vector<std::uint32_t>& indices, std::size_t count) {
+    return std::all_of(indices.begin(), indices.end(), [count](auto i) { return i < count; });
+  };
+  const std::vector<std::uint32_t>& counts = facets.node_counts;
+  return facets.vertices.size() % 3 == 0 && facets.triangles.size() == 3 * facets.patches.size() &&
+         all_below(facets.triangles, facets.vertices.size() / 3) &&
+         all_below(facets.patches, info.patch_count) && counts.size() == info.patch_count &&
+         facets.surface_errors.size() == info.patch_count &&
+         std::count(counts.begin(), counts.end(), 0) == 0 &&
+         std::accumulate(counts.begin(), counts.end(), std::size_t{0}) == info.node_count;
+}
+
+}  // namespace
 
 absl::StatusOr<GeometryInfo> GetGeometry(const Connection& connection, const std::string& id) {
   if (absl::Status status = CheckAscii("an id", id); !status.ok()) return status;
@@ -61,6 +80,23 @@ absl::StatusOr<Nodes> RemoteGeometry::ReadNodes(const Scope& scope) const {
   });
   if (!status.ok()) return status;
   return nodes;
+}
+
+absl::StatusOr<Facets> RemoteGeometry::ReadFacets(const Scope& scope) const {
+  v1::ReadFacetsRequest request;
+  request.set_geometry_id(info_.id);
+  Facets facets;
+  absl::Status status = Run(scope, [&](const Connection& connection) {
+    facets = {};
+    CallContext context(connection);
+    const auto reader = connection.stub().ReadFacets(&context, request);
+    for (v1::ReadFacetsResponse response; reader->Read(&response);) AppendFacets(response, facets);
+    if (absl::Status end = connection.Convert(reader->Finish()); !end.ok()) return end;
+    return IsConsistent(facets, info_) ? absl::OkStatus()
+                                       : connection.BadResponse("its facets do not fit together");
+  });
+  if (!status.ok()) return status;
+  return facets;
 }
 
 absl::StatusOr<std::shared_ptr<const RemotePotential>> RemotePotential::Create(
@@ -156,7 +192,7 @@ absl::Status RemotePotential::Upload(const Scope& scope) {
 
 absl::StatusOr<DensityInfo> RemotePotential::UploadLayer(const Density& density, const Scope& scope,
                                                          v1::Layer& layer) const {
-  if (const double* constant = std::get_if<double>(&density.values_)) {
+  if (const double* constant = std::get_if<double>(&density.values())) {
     if (!std::isfinite(*constant)) {
       return absl::InvalidArgumentError(absl::StrCat("the constant ", *constant, " is not finite"));
     }
@@ -166,7 +202,7 @@ absl::StatusOr<DensityInfo> RemotePotential::UploadLayer(const Density& density,
   absl::StatusOr<v1::DensityInfo> info;
   absl::Status status = geometry_->Run(scope, [&](const Connection& connection) {
     info = UploadDensity(connection, geometry_->info().id,
-                         std::get<std::vector<double>>(density.values_), density.options_);
+                         std::get<std::vector<double>>(density.values()), density.options());
     return info.status();
   });
   if (!status.ok()) return status;
@@ -188,10 +224,10 @@ absl::Status RemotePotential::RestoreDensities(const Connection& connection, int
   for (const Field& field : fields_) {
     for (const std::optional<Density>* layer : {&field.slp, &field.dlp}) {
       if (!layer->has_value()) continue;
-      const auto* values = std::get_if<std::vector<double>>(&(*layer)->values_);
+      const auto* values = std::get_if<std::vector<double>>(&(*layer)->values());
       for (int i = 0; values != nullptr && i < copies; ++i) {
         absl::Status status =
-            UploadDensity(connection, geometry_->info().id, *values, (*layer)->options_).status();
+            UploadDensity(connection, geometry_->info().id, *values, (*layer)->options()).status();
         if (!status.ok() && !absl::IsNotFound(status)) return status;
       }
     }

@@ -40,6 +40,7 @@ class RemoteGeometry {
   absl::Status Run(const Scope& scope, Call call) const;
 
   absl::StatusOr<Nodes> ReadNodes(const Scope& scope) const;
+  absl::StatusOr<Facets> ReadFacets(const Scope& scope) const;
 
   // Registers the surface again if the replica lacks it; see RepeatAfterNotFound. Never persists,
   // so that a drop lasts. NOT_FOUND if this client never had the surface.

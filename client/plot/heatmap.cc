@@ -25,9 +25,19 @@ absl::Status Check(const Heatmap& panel) {
   return absl::OkStatus();
 }
 
-double PlotWidth(const Heatmap& panel) {
-  const double aspect = (panel.x.high - panel.x.low) / (panel.y.high - panel.y.low);
-  return kPlotHeight * std::clamp(aspect, 1.0, 3.0);
+double Aspect(const Heatmap& panel) {
+  return std::clamp((panel.x.high - panel.x.low) / (panel.y.high - panel.y.low), 0.25, 8.0);
+}
+
+// The room for a panel, between its margins.
+double SlotWidth(const Heatmap& panel) { return kPlotHeight * std::clamp(Aspect(panel), 1.0, 3.0); }
+
+// The largest box of the panel's shape, in the middle of its slot.
+Box PlotBox(const Heatmap& panel, double slot_left) {
+  const double height = std::min(kPlotHeight, SlotWidth(panel) / Aspect(panel));
+  const double width = height * Aspect(panel);
+  return {slot_left + (SlotWidth(panel) - width) / 2, kTop + (kPlotHeight - height) / 2, width,
+          height};
 }
 
 void DrawColorBar(const Heatmap& panel, const Box& box, Canvas& canvas) {
@@ -71,15 +81,15 @@ absl::StatusOr<std::string> DrawPng(const HeatmapFigure& figure) {
   double width = 0;
   for (const Heatmap& panel : figure.panels) {
     if (absl::Status status = Check(panel); !status.ok()) return status;
-    width += kLeft + PlotWidth(panel) + kRight;
+    width += kLeft + SlotWidth(panel) + kRight;
   }
 
   Canvas canvas(width, kTop + kPlotHeight + kBottom, kPixelsPerUnit);
   canvas.Text(figure.title, {width / 2, 28}, {.size = 19});
   double left = 0;
   for (const Heatmap& panel : figure.panels) {
-    DrawPanel(panel, {left + kLeft, kTop, PlotWidth(panel), kPlotHeight}, canvas);
-    left += kLeft + PlotWidth(panel) + kRight;
+    DrawPanel(panel, PlotBox(panel, left + kLeft), canvas);
+    left += kLeft + SlotWidth(panel) + kRight;
   }
   return canvas.EncodePng();
 }

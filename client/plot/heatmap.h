@@ -18,7 +18,7 @@ struct Heatmap {
   std::string title = {};
   std::string subtitle = {};
   // Their ends are the outer edges of the grid's cells. Both are drawn to one scale, unless that
-  // would make the panel more than 3 times as wide as high, or narrower than it is high.
+  // would make the panel more than 8 times as wide as high, or 4 times as high as wide.
   Axis x = {};
   Axis y = {};
   std::size_t columns = 0;

@@ -132,7 +132,7 @@ absl::Status CheckMeshOptions(const SurfaceInput& input) {
     return Invalid("the mesh order is %d; it must be from 1 to %d", input.mesh_order, kMaxOrder);
   if (input.weld_tolerance && input.as_is)
     return Invalid("a weld tolerance has no use on a mesh that is taken as it is");
-  if (!input.smooth && (input.crease_angle || input.smooth_tolerance != kDefaultSmoothTolerance))
+  if (!input.smooth && (input.crease_angle || input.smooth_tolerance))
     return Invalid("a crease angle or a smoothing tolerance has no use without smoothing");
   const auto check = [](const char* name, double value, double low, double high) {
     if (value >= low && value <= high) return absl::OkStatus();
@@ -140,7 +140,7 @@ absl::Status CheckMeshOptions(const SurfaceInput& input) {
   };
   absl::Status status = check("weld tolerance", input.weld_tolerance.value_or(0), 0, 0.1);
   status.Update(check("crease angle", input.crease_angle.value_or(0), 0, 180));
-  status.Update(check("smoothing tolerance", input.smooth_tolerance, 1e-10, 0.01));
+  status.Update(check("smoothing tolerance", SmoothTolerance(input), 1e-10, 0.01));
   return status;
 }
 

@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "core/geometry/element.h"
-#include "core/geometry/surface_summary.h"
 #include "core/math/vec3.h"
+#include "layerpot/surface.h"
 
 namespace layerpot::core {
 
@@ -41,7 +41,7 @@ struct MeshPatches {
   // their corners only, and a density at vertices is continuous.
   std::optional<double> smoothing_error;
   // What was found and done on the way. The surface fills in the rest.
-  SurfaceSummary summary;
+  GeometryInfo summary;
 };
 
 }  // namespace layerpot::core

@@ -88,7 +88,7 @@ struct PatchSet {
   // As in MeshPatches, in working units.
   double smoothing_error = 0;
   // MeshPatches::summary.
-  SurfaceSummary mesh_summary;
+  GeometryInfo mesh_summary;
 };
 
 // `meshes` stands in for the parts of `input` that are meshes.

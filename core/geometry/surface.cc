@@ -1,5 +1,6 @@
 #include "core/geometry/surface.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdint>
@@ -35,13 +36,14 @@ absl::StatusOr<std::unique_ptr<const Surface>> Surface::Create(const SurfaceInpu
 }
 
 Surface::Surface(PatchSet set) : units_(set.units), seams_(FindSeams(set)) {
-  const double error = EstimateSurfaceError(set, seams_);
+  patch_errors_ = EstimatePatchErrors(set, seams_);
   const std::vector<Rim<Vec3>> rims =
       Stitch(set.layout, seams_, std::vector<bool>(seams_.size(), true), 0.0, set.sheets);
   nodes_ = MakeNodes(set, seams_);
   set.node_points = std::vector<Vec3>();
   summary_ = Summarize(set, seams_, nodes_);
-  summary_.surface_error = error * units_.length;
+  for (const double error : patch_errors_)
+    summary_.surface_error = std::max(summary_.surface_error, error * units_.length);
 
   const std::vector<std::array<CellSide, 4>> sides = PlaceSides(seams_, set.sheets.size());
   for (std::uint32_t patch = 0; patch < set.sheets.size(); ++patch) {
@@ -57,8 +59,8 @@ Surface::Surface(PatchSet set) : units_(set.units), seams_(FindSeams(set)) {
   layout_ = std::move(set.layout);
   MeasureBox();
 
-  bytes_ += nodes_.size() * sizeof(Node) + seams_.capacity() * sizeof(Seam) +
-            layout_.patches.capacity() * sizeof(PatchLayout) +
+  bytes_ += nodes_.size() * sizeof(Node) + patch_errors_.size() * sizeof(double) +
+            seams_.capacity() * sizeof(Seam) + layout_.patches.capacity() * sizeof(PatchLayout) +
             layout_.patch_vertices.capacity() * sizeof(std::uint32_t);
 }
 

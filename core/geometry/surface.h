@@ -42,8 +42,10 @@ class Surface {
   // How many panels of its size or more are near a panel: about 14 on a plain grid, and many more
   // among slivers or in a stack of sheets. Their errors may add up at one target.
   int CountRivals(std::size_t panel) const;
+  // For each patch, its estimated distance from the surface that it samples.
+  const std::vector<double>& patch_errors() const { return patch_errors_; }
   const std::vector<Node>& nodes() const { return nodes_; }
-  const SurfaceSummary& summary() const { return summary_; }
+  const GeometryInfo& summary() const { return summary_; }
 
   // A target this close to the surface is on it: 64 units in the last place of its largest
   // coordinate.
@@ -67,8 +69,9 @@ class Surface {
   std::vector<Seam> seams_;
   std::vector<Panel> panels_;
   SphereTree tree_;
+  std::vector<double> patch_errors_;
   std::vector<Node> nodes_;
-  SurfaceSummary summary_;
+  GeometryInfo summary_;
   double thickness_ = 0;
   mutable ByteCounter bytes_ = 0;
 };

@@ -100,7 +100,7 @@ absl::StatusOr<SurfaceDensity> SurfaceDensity::Create(const Surface& surface,
   if (absl::Status status = CheckValues(layout, values, options.location); !status.ok())
     return status;
   SurfaceDensity density;
-  DensitySummary& summary = density.summary_;
+  DensityInfo& summary = density.summary_;
   const bool at_vertices = options.location == DensityLocation::kVertices;
   std::vector<double> mapped;
   if (at_vertices && layout.vertex_map) values = mapped = layout.vertex_map(values);

@@ -27,7 +27,7 @@ class SurfaceDensity {
   static SurfaceDensity OfPanels(std::vector<Series2<double>> panels, double max_abs,
                                  const SurfaceDensity* jumps_like = nullptr);
 
-  const DensitySummary& summary() const { return summary_; }
+  const DensityInfo& summary() const { return summary_; }
   // The density over summary().max_abs, which keeps later work clear of overflow and underflow.
   const Series2<double>& OnPanel(std::size_t panel) const { return panels_[panel]; }
   // In the same unit: side `a` minus side `b` of the seam with this line number. Null where the
@@ -43,7 +43,7 @@ class SurfaceDensity {
   std::size_t memory_bytes() const { return bytes_; }
 
  private:
-  DensitySummary summary_;
+  DensityInfo summary_;
   std::vector<Series2<double>> panels_;
   std::vector<Series1<double>> jumps_;
   std::vector<bool> broken_;

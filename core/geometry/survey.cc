@@ -150,7 +150,7 @@ double LongestSide(const std::vector<Vec3>& points, int size) {
   return longest;
 }
 
-void MeasurePatches(const PatchSet& set, SurfaceSummary& summary) {
+void MeasurePatches(const PatchSet& set, GeometryInfo& summary) {
   Extremes extremes;
   Vec3 moment;
   std::vector<Vec3> points;
@@ -206,18 +206,21 @@ std::vector<double> FlatShares(const Element& element) {
 
 }  // namespace
 
-double EstimateSurfaceError(const PatchSet& set, const std::vector<Seam>& seams) {
-  double error = set.smoothing_error;
+std::vector<double> EstimatePatchErrors(const PatchSet& set, const std::vector<Seam>& seams) {
+  std::vector<double> errors(set.sheets.size());
   for (std::size_t patch = 0; patch < set.sheets.size(); ++patch) {
     Checkpoint();
-    if (set.layout.is_smoothed && set.layout.patches[patch].lagrange != nullptr) continue;
+    double& error = errors[patch];
+    if (set.layout.is_smoothed && set.layout.patches[patch].lagrange != nullptr) {
+      error = set.smoothing_error;
+      continue;
+    }
     const Sheet<Vec3>& sheet = set.sheets[patch];
     const auto& [shape, index] = set.analytic[patch];
     if (shape == nullptr) {
       const Tangents<Vec3> middle = TangentsAt(sheet.series, {0, 0});
-      error = std::max(error, MeasureDecay(sheet.series, sheet.series.nu, 1,
-                                           std::max(Norm(middle.du), Norm(middle.dv)))
-                                  .error);
+      const double size = std::max(Norm(middle.du), Norm(middle.dv));
+      error = MeasureDecay(sheet.series, sheet.series.nu, 1, size).error;
       continue;
     }
     // An interpolant through Gauss nodes is at its worst on the rim.
@@ -236,9 +239,10 @@ double EstimateSurfaceError(const PatchSet& set, const std::vector<Seam>& seams)
     Series1<Vec3> gap = Difference(Trace(a.series, seam.a.side), TraceOfB(seam, b.series));
     gap[0] += a.anchor - b.anchor;
     // Neighbours err much alike, so their gap shows only a part of the error.
-    error = std::max(error, 2 * Bound(gap));
+    for (const std::size_t patch : {seam.a.patch, seam.b.patch})
+      errors[patch] = std::max(errors[patch], 2 * Bound(gap));
   }
-  return error;
+  return errors;
 }
 
 std::vector<Node> MakeNodes(const PatchSet& set, const std::vector<Seam>& seams) {
@@ -285,13 +289,13 @@ std::vector<Node> MakeNodes(const PatchSet& set, const std::vector<Seam>& seams)
   return nodes;
 }
 
-SurfaceSummary Summarize(const PatchSet& set, const std::vector<Seam>& seams,
-                         const std::vector<Node>& nodes) {
+GeometryInfo Summarize(const PatchSet& set, const std::vector<Seam>& seams,
+                       const std::vector<Node>& nodes) {
   const auto count = [&](Seam::Kind kind) -> std::size_t {
     return std::count_if(seams.begin(), seams.end(),
                          [kind](const Seam& seam) { return seam.kind == kind; });
   };
-  SurfaceSummary summary = set.mesh_summary;
+  GeometryInfo summary = set.mesh_summary;
   summary.patch_count = set.sheets.size();
   summary.node_count = nodes.size();
   summary.vertex_count = set.layout.vertex_count;

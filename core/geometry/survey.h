@@ -11,14 +11,14 @@
 
 namespace layerpot::core {
 
-// The distance between the patches and the surface that they sample, in working units. Takes the
+// The distance between each patch and the surface that it samples, in working units. Takes the
 // patches before stitching, since their gaps are part of the evidence.
-double EstimateSurfaceError(const PatchSet& set, const std::vector<Seam>& seams);
+std::vector<double> EstimatePatchErrors(const PatchSet& set, const std::vector<Seam>& seams);
 
 // Both take the patches after stitching. The summary's `surface_error` is left to the caller.
 std::vector<Node> MakeNodes(const PatchSet& set, const std::vector<Seam>& seams);
-SurfaceSummary Summarize(const PatchSet& set, const std::vector<Seam>& seams,
-                         const std::vector<Node>& nodes);
+GeometryInfo Summarize(const PatchSet& set, const std::vector<Seam>& seams,
+                       const std::vector<Node>& nodes);
 
 }  // namespace layerpot::core
 

@@ -51,7 +51,7 @@ absl::StatusOr<MeshPatches> PrepareMeshes(const SurfaceInput& input) {
   constexpr std::size_t kBytesPerCorner = 200;
   const ExpectedBytes room(kBytesPerCorner * corner_count);
   PolyMesh mesh(input, box);
-  SurfaceSummary summary = Repair(mesh, input, [&] { return OtherBodiesOf(input, mesh.units); });
+  GeometryInfo summary = Repair(mesh, input, [&] { return OtherBodiesOf(input, mesh.units); });
   if (mesh.faces.empty()) return FaceError(input, 0, "has no area, nor has any other");
   absl::StatusOr<MeshPatches> patches =
       input.smooth ? Smooth(mesh, input, summary) : CutIntoPatches(mesh, input);

@@ -18,7 +18,7 @@
 namespace layerpot::core {
 namespace {
 
-void ReportWelds(const PolyMesh& mesh, SurfaceSummary& summary) {
+void ReportWelds(const PolyMesh& mesh, GeometryInfo& summary) {
   MeshRepairs& repairs = summary.repairs;
   std::vector<bool> is_welded(mesh.points.size());
   for (const Face& face : mesh.faces) {
@@ -41,7 +41,7 @@ void ReportWelds(const PolyMesh& mesh, SurfaceSummary& summary) {
 }
 
 // Welds, drops and mends.
-void Close(PolyMesh& mesh, const WeldTolerance& tolerance, SurfaceSummary& summary) {
+void Close(PolyMesh& mesh, const WeldTolerance& tolerance, GeometryInfo& summary) {
   MeshRepairs& repairs = summary.repairs;
   const std::size_t face_count = mesh.faces.size();
   CollapseNullSides(mesh);
@@ -62,7 +62,7 @@ void Close(PolyMesh& mesh, const WeldTolerance& tolerance, SurfaceSummary& summa
                             " at T-junctions");
 }
 
-void ReportCracks(const PolyMesh& mesh, const Edges& edges, SurfaceSummary& summary) {
+void ReportCracks(const PolyMesh& mesh, const Edges& edges, GeometryInfo& summary) {
   const std::optional<double> width = MeasureCracks(mesh, edges.OpenSides());
   if (!width) return;
   const double relative = *width / Norm(mesh.box.high - mesh.box.low);
@@ -72,7 +72,7 @@ void ReportCracks(const PolyMesh& mesh, const Edges& edges, SurfaceSummary& summ
       *width * mesh.units.length, std::pow(10.0, std::ceil(std::log10(2 * relative)))));
 }
 
-void ReportDuplicates(const PolyMesh& mesh, SurfaceSummary& summary) {
+void ReportDuplicates(const PolyMesh& mesh, GeometryInfo& summary) {
   const std::vector<std::uint32_t> originals = FindOriginals(mesh, SameBy::kPositions);
   std::string example;
   for (std::size_t face = 0; face < originals.size(); ++face) {
@@ -86,7 +86,7 @@ void ReportDuplicates(const PolyMesh& mesh, SurfaceSummary& summary) {
                       Counted(summary.duplicate_face_count, "duplicate face"), example));
 }
 
-void ReportOrientation(const Orientation& orientation, SurfaceSummary& summary) {
+void ReportOrientation(const Orientation& orientation, GeometryInfo& summary) {
   summary.repairs.flipped_face_count = orientation.flipped_count;
   if (orientation.flipped_count > 0) {
     summary.notes.push_back("flipped " + Counted(orientation.flipped_count, "face") +
@@ -105,8 +105,8 @@ void ReportOrientation(const Orientation& orientation, SurfaceSummary& summary) 
 
 }  // namespace
 
-SurfaceSummary Repair(PolyMesh& mesh, const SurfaceInput& input, OtherBodies others) {
-  SurfaceSummary summary;
+GeometryInfo Repair(PolyMesh& mesh, const SurfaceInput& input, OtherBodies others) {
+  GeometryInfo summary;
   if (!input.as_is) Close(mesh, WeldTolerance(mesh, input.weld_tolerance), summary);
   const Edges edges(mesh);
   for (std::size_t edge = 0; edge < edges.size(); ++edge)

@@ -4,15 +4,15 @@
 #define CORE_MESH_REPAIR_H_
 
 #include "core/geometry/surface_input.h"
-#include "core/geometry/surface_summary.h"
 #include "core/mesh/poly_mesh.h"
 #include "core/mesh/shells.h"
+#include "layerpot/surface.h"
 
 namespace layerpot::core {
 
 // Fills in the summary's repairs, its counts of non-manifold edges and duplicate faces, and the
 // notes and warnings about them. May drop every face.
-SurfaceSummary Repair(PolyMesh& mesh, const SurfaceInput& input, OtherBodies others);
+GeometryInfo Repair(PolyMesh& mesh, const SurfaceInput& input, OtherBodies others);
 
 }  // namespace layerpot::core
 

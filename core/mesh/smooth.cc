@@ -163,7 +163,7 @@ MeshPatches Assemble(const PolyMesh& mesh, const Tiling& tiling, std::span<const
 }  // namespace
 
 absl::StatusOr<MeshPatches> Smooth(const PolyMesh& mesh, const SurfaceInput& input,
-                                   SurfaceSummary& summary) {
+                                   GeometryInfo& summary) {
   if (absl::Status status = CheckNet(mesh, input); !status.ok()) return status;
   const auto subdivision = std::make_shared<Subdivision>();
   std::vector<Vec3> points;
@@ -174,7 +174,7 @@ absl::StatusOr<MeshPatches> Smooth(const PolyMesh& mesh, const SurfaceInput& inp
   subdivision->blends = mesh.blends;
 
   const double diagonal = Norm(mesh.box.high - mesh.box.low);
-  const double tolerance = input.smooth_tolerance * diagonal;
+  const double tolerance = SmoothTolerance(input) * diagonal;
   const ExpectedBytes room(EstimateBytes(net, kMaxIsolation));
   std::optional<LimitSurface<Vec3>> limit;
   Grading grading;
@@ -205,7 +205,7 @@ absl::StatusOr<MeshPatches> Smooth(const PolyMesh& mesh, const SurfaceInput& inp
     summary.warnings.push_back(absl::StrFormat(
         "at extraordinary vertices the patches are up to %.1e of the mesh's size from the limit "
         "surface, although the smoothing tolerance is %g; %d halvings are the most",
-        grading.error / diagonal, input.smooth_tolerance, kMaxIsolation - kSpareLevels));
+        grading.error / diagonal, SmoothTolerance(input), kMaxIsolation - kSpareLevels));
   }
   return result;
 }

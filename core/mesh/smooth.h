@@ -13,7 +13,7 @@ namespace layerpot::core {
 // `input` is what `mesh` was made from, and has the options. Adds notes and warnings to `summary`.
 // A density at vertices is subdivided as the positions are.
 absl::StatusOr<MeshPatches> Smooth(const PolyMesh& mesh, const SurfaceInput& input,
-                                   SurfaceSummary& summary);
+                                   GeometryInfo& summary);
 
 }  // namespace layerpot::core
 

@@ -114,7 +114,7 @@ Results EvaluatePlan(const Plan& plan, std::span<const double> targets,
   results.values.resize(count * plan.fields().size());
   if (plan.budget().has_gradient()) results.gradients.resize(3 * results.values.size());
   results.statuses.resize(count);
-  const SurfaceSummary& summary = plan.surface().summary();
+  const GeometryInfo& summary = plan.surface().summary();
   const std::vector<std::size_t> order = SpatialOrder(targets, summary.box_min, summary.box_max);
   const bool by_multipoles =
       plan.far_field().PrepareFor(count, std::max(count, options.job_size), options.threads);

@@ -152,14 +152,14 @@ absl::Status AdaptiveSolve::Refine() {
   return absl::OkStatus();
 }
 
-absl::StatusOr<SolveSummary> AdaptiveSolve::Summarize() const {
-  SolveSummary summary;
+absl::StatusOr<SolveReport> AdaptiveSolve::Summarize() const {
+  SolveReport summary;
   summary.refinements = refinements_;
   summary.node_count = nodes_.node_count();
   const Equation equation(options_.problem, bodies_, nodes_);
   const FieldSolver* worst = nullptr;
   for (const FieldSolver& field : fields_) {
-    absl::StatusOr<FieldSummary> own = field.Summarize(nodes_, equation);
+    absl::StatusOr<SolvedField> own = field.Summarize(nodes_, equation);
     if (!own.ok()) return own.status();
     if (!own->is_resolved && (worst == nullptr || field.residual().max > worst->residual().max))
       worst = &field;

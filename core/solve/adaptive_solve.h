@@ -34,7 +34,7 @@ class AdaptiveSolve {
   // Goes on until all residuals meet their goals, or the budget is spent.
   absl::Status Refine();
 
-  absl::StatusOr<SolveSummary> Summarize() const;
+  absl::StatusOr<SolveReport> Summarize() const;
   std::vector<Field> ToFields() const;
 
  private:

@@ -69,7 +69,7 @@ absl::Status FieldSolver::MakeCompatible(const Discretization& nodes, const Equa
   const std::vector<double> means = equation.GroupMeans(values);
   for (double& value : values) value = std::abs(value);
   const std::vector<double> sizes = equation.GroupMeans(values);
-  const SurfaceSummary& surface = nodes.surface().summary();
+  const GeometryInfo& surface = nodes.surface().summary();
   // Errors of interpolation change sign within a patch, and mostly cancel in the integral.
   const double explained =
       std::max(options_->tolerance, 0.1 * (given_->summary().relative_error +
@@ -145,7 +145,7 @@ absl::Status FieldSolver::Solve(const SurfaceOperator& layers, const Equation& e
 }
 
 void FieldSolver::SetGoal(const Discretization& nodes, double size, double largest_mu) {
-  const SurfaceSummary& surface = nodes.surface().summary();
+  const GeometryInfo& surface = nodes.surface().summary();
   const double patch = surface.max_patch_diameter / nodes.surface().units().length;
   // Stitching takes out most of the data's error. What is left of it in a Neumann datum is smoothed
   // over a fraction of a patch.
@@ -192,9 +192,9 @@ void FieldSolver::Refine(std::span<const Halving> halvings) {
   mu_ = Refined(mu_, halvings);
 }
 
-absl::StatusOr<FieldSummary> FieldSolver::Summarize(const Discretization& nodes,
-                                                    const Equation& equation) const {
-  FieldSummary summary;
+absl::StatusOr<SolvedField> FieldSolver::Summarize(const Discretization& nodes,
+                                                   const Equation& equation) const {
+  SolvedField summary;
   summary.iterations = iterations_;
   summary.is_resolved = is_reliable_ && residual_.max <= goal_;
   Residual residual = residual_;

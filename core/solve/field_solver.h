@@ -38,8 +38,8 @@ class FieldSolver {
   void Refine(std::span<const Halving> halvings);
 
   // Both need a Check first.
-  absl::StatusOr<FieldSummary> Summarize(const Discretization& nodes,
-                                         const Equation& equation) const;
+  absl::StatusOr<SolvedField> Summarize(const Discretization& nodes,
+                                        const Equation& equation) const;
   Field ToField(const Discretization& nodes, const Equation& equation) const;
 
  private:

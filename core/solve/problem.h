@@ -1,17 +1,14 @@
-// What a solve takes and reports.
+// What a solve takes beside the public types.
 
 #ifndef CORE_SOLVE_PROBLEM_H_
 #define CORE_SOLVE_PROBLEM_H_
 
 #include <cstddef>
 #include <limits>
-#include <string>
-#include <vector>
+
+#include "layerpot/solve.h"
 
 namespace layerpot::core {
-
-// The interior is the solid, which the normals point out of. Cavities belong to the exterior.
-enum class Problem { kInteriorDirichlet, kExteriorDirichlet, kInteriorNeumann, kExteriorNeumann };
 
 constexpr bool IsInterior(Problem problem) {
   return problem == Problem::kInteriorDirichlet || problem == Problem::kInteriorNeumann;
@@ -39,38 +36,6 @@ constexpr std::size_t DefaultMaxNodes(std::size_t nodes) {
   constexpr std::size_t kLeastRoom = 30'000;
   return nodes + (nodes > kLeastRoom ? nodes : kLeastRoom);
 }
-
-struct SolveProgress {
-  enum class Stage { kCorrections, kIterations, kResidual };
-  Stage stage = Stage::kCorrections;
-  // How often the discretization has been refined, and its size.
-  int refinements = 0;
-  std::size_t node_count = 0;
-  // From the second stage on: the data that is being solved for, and where its GMRES stands.
-  std::size_t field = 0;
-  int iteration = 0;
-  double residual = 0;
-};
-
-struct FieldSummary {
-  // Of GMRES, on the last discretization.
-  int iterations = 0;
-  // The boundary condition's residual between the nodes, over the largest datum.
-  double max_residual = 0;
-  double rms_residual = 0;
-  // False if the density is still too coarse for the tolerance, the data and the surface.
-  bool is_resolved = true;
-  // For the exterior Dirichlet problem, the integral of du/dn over each body.
-  std::vector<double> fluxes;
-};
-
-struct SolveSummary {
-  int refinements = 0;
-  std::size_t node_count = 0;
-  std::vector<FieldSummary> fields;
-  // Sentences for the user.
-  std::vector<std::string> warnings;
-};
 
 }  // namespace layerpot::core
 

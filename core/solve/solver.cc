@@ -57,7 +57,7 @@ absl::StatusOr<std::shared_ptr<const Solution>> Solution::Solve(
   corrections->reset();
   if (absl::Status status = solve.Refine(); !status.ok()) return status;
 
-  absl::StatusOr<SolveSummary> summary = solve.Summarize();
+  absl::StatusOr<SolveReport> summary = solve.Summarize();
   if (!summary.ok()) return summary.status();
   solution->summary_ = *std::move(summary);
   solution->fields_ = solve.ToFields();

@@ -54,7 +54,7 @@ class Solution {
       const std::vector<std::shared_ptr<const Density>>& data, const SolveOptions& options,
       const SolveHooks& hooks = {});
 
-  const SolveSummary& summary() const { return summary_; }
+  const SolveReport& summary() const { return summary_; }
 
   // Has a field for each of the data, and knows the problem's domain.
   absl::StatusOr<std::shared_ptr<const Potential>> MakePotential() const;
@@ -79,7 +79,7 @@ class Solution {
   std::shared_ptr<const Geometry> geometry_;
   Side domain_ = Side::kInterior;
   std::vector<Field> fields_;
-  SolveSummary summary_;
+  SolveReport summary_;
 };
 
 // For callers that want to fail before they queue work.

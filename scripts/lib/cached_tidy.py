@@ -45,6 +45,14 @@ def included_files(entry: Entry) -> list[Path]:
     return [Path(entry["directory"], name.replace("\\ ", " ")) for name in names]
 
 
+def sources_of(entry: Entry) -> list[Path]:
+    """The file itself, or those that a unity build has joined in it."""
+    file = Path(entry["file"])
+    if file.parent.name != "Unity":
+        return [file]
+    return [Path(name) for name in re.findall(r'#include "(.*)"', file.read_text())]
+
+
 def cache_key(entry: Entry, version: str) -> str | None:
     files = included_files(entry)
     if not files:
@@ -83,7 +91,8 @@ def main() -> None:
         )
 
     database = json.loads((arguments.build_dir / "compile_commands.json").read_text())
-    entries = {e["file"]: e for e in database if is_wanted(Path(e["file"]).resolve())}.values()
+    wanted = {e["file"]: e for e in database if any(is_wanted(s.resolve()) for s in sources_of(e))}
+    entries = wanted.values()
     if not entries:
         sys.exit("no sources to check")
     CACHE.mkdir(parents=True, exist_ok=True)
@@ -91,9 +100,7 @@ def main() -> None:
     with ThreadPoolExecutor(arguments.jobs) as pool:
         outcomes = list(pool.map(lambda e: check(e, arguments.build_dir, version), entries))
     failed = outcomes.count("failed")
-    print(
-        f"{len(outcomes)} sources: {outcomes.count('unchanged')} unchanged, {failed} with findings"
-    )
+    print(f"{len(outcomes)} units: {outcomes.count('unchanged')} unchanged, {failed} with findings")
     sys.exit(1 if failed else 0)
 
 

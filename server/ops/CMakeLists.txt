@@ -14,7 +14,7 @@ add_custom_command(
   COMMENT "Generating the health messages"
   VERBATIM)
 
-add_library(layerpot_ops
+add_library(layerpot_ops STATIC
   ${health}.cc
   call_monitor.cc
   container.cc
@@ -24,6 +24,7 @@ add_library(layerpot_ops
   listener.cc
   log.cc
   metrics.cc)
+set_source_files_properties(${health}.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(layerpot_ops PUBLIC ${PROJECT_SOURCE_DIR})
 target_include_directories(layerpot_ops SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(layerpot_ops

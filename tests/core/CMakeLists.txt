@@ -1,6 +1,6 @@
 add_library(layerpot_core_test_support STATIC
   support/box_potential.cc support/fixtures.cc support/reference.cc)
-target_link_libraries(layerpot_core_test_support PUBLIC layerpot::core layerpot_core_potential)
+target_link_libraries(layerpot_core_test_support PUBLIC layerpot_core_engine layerpot_core_potential)
 target_compile_options(layerpot_core_test_support PRIVATE $<$<CONFIG:Release>:-O2>)
 
 layerpot_test(core_test
@@ -10,5 +10,7 @@ layerpot_test(core_test
           potential/tolerance_sweep_test.cc
   LIBRARIES layerpot_core_test_support layerpot_hwy layerpot::io)
 
+add_subdirectory(api)
+add_subdirectory(mesh)
 add_subdirectory(quaternion)
 add_subdirectory(solve)

@@ -9,3 +9,5 @@ find_package(OpenSSL REQUIRED COMPONENTS Crypto)
 include(${PROJECT_SOURCE_DIR}/tests/fuzz/fuzzer.cmake)
 layerpot_fuzzer(requests SOURCES requests_fuzzer.cc LIBRARIES layerpot_handlers OPTIONS -max_len=2048)
 layerpot_fuzzer(store SOURCES store_fuzzer.cc LIBRARIES layerpot_handlers OpenSSL::Crypto OPTIONS -max_len=2048)
+
+add_subdirectory(ops)

@@ -106,7 +106,7 @@ TEST(Cache, EvictsForResidentMemoryThatItDoesNotCount) {
   EXPECT_THAT(Keys(cache), ElementsAre("d", "e", "f"));
 }
 
-core::SurfaceInput Shape(const std::string& name) { return {.parts = {core::BuiltInShape{name}}}; }
+core::SurfaceInput Shape(const std::string& name) { return {.parts = {BuiltInShape{name}}}; }
 
 GeometryHandle Add(LocalServer& server, const std::string& name = "sphere:2:p=6") {
   Task task(server.resources);

@@ -9,14 +9,14 @@
 namespace layerpot::server {
 namespace {
 
-core::Mesh Triangle() {
+Mesh Triangle() {
   return {.vertices = {0, 0, 0, 1, 0, 0, 0, 1, 0},
           .corner_counts = {3},
           .vertex_counts = {},
           .indices = {0, 1, 2}};
 }
 
-std::string Id(const core::SurfacePart& part, int mesh_order = 0) {
+std::string Id(const SurfacePart& part, int mesh_order = 0) {
   return GeometryId({.parts = {part}, .mesh_order = mesh_order});
 }
 
@@ -24,26 +24,26 @@ std::string Id(const core::SurfacePart& part, int mesh_order = 0) {
 TEST(ContentId, NeverChanges) {
   const std::string id = Id(Triangle());
   EXPECT_EQ(id, "g1-a54a2fe2e415f3067467ee8faeb9418d1e35865da719ff3ee1ad34a8c6dd3d65");
-  EXPECT_EQ(DensityId(id, std::vector{2.5}, {.location = core::DensityLocation::kFaces}),
+  EXPECT_EQ(DensityId(id, std::vector{2.5}, {.location = DensityLocation::kFaces}),
             "d1-536cedb900d51d1baf78472a1ee3e7c5d3cbd9dad394878332aed0222681e0a4");
 }
 
 TEST(ContentId, IgnoresHowTheSameSurfaceIsSpelled) {
-  core::Mesh spelled_out = Triangle();
+  Mesh spelled_out = Triangle();
   spelled_out.vertices[0] = -0.0;
   spelled_out.vertex_counts = {3};
   EXPECT_EQ(Id(spelled_out, 4), Id(Triangle()));
-  EXPECT_EQ(Id(core::BuiltInShape{"sphere:02:p=4"}, 7), Id(core::BuiltInShape{"sphere:2:p=4"}));
-  EXPECT_EQ(GeometryId({.parts = {core::BuiltInShape{"sphere:2:p=4"}}, .as_is = true}),
-            Id(core::BuiltInShape{"sphere:2:p=4"}));
+  EXPECT_EQ(Id(BuiltInShape{"sphere:02:p=4"}, 7), Id(BuiltInShape{"sphere:2:p=4"}));
+  EXPECT_EQ(GeometryId({.parts = {BuiltInShape{"sphere:2:p=4"}}, .as_is = true}),
+            Id(BuiltInShape{"sphere:2:p=4"}));
 }
 
 TEST(ContentId, TellsDifferentSurfacesApart) {
-  core::Mesh moved = Triangle();
+  Mesh moved = Triangle();
   moved.vertices[3] = 1 + 0x1p-52;
-  core::Mesh flipped = Triangle();
+  Mesh flipped = Triangle();
   flipped.indices = {0, 2, 1};
-  core::Mesh quartic = Triangle();
+  Mesh quartic = Triangle();
   quartic.vertex_counts = {15};
   const std::vector<std::string> ids = {
       Id(Triangle()),
@@ -61,8 +61,8 @@ TEST(ContentId, TellsDifferentSurfacesApart) {
       GeometryId({.parts = {Triangle()}, .mesh_order = 4, .smooth = true}),
       GeometryId({.parts = {Triangle()}, .smooth = true, .crease_angle = 1e-3}),
       GeometryId({.parts = {Triangle()}, .smooth = true, .smooth_tolerance = 1e-3}),
-      Id(core::TrianglePatches{.reference_nodes = {1, 2}, .points = {3}}),
-      Id(core::TrianglePatches{.reference_nodes = {1}, .points = {2, 3}}),
+      Id(TrianglePatches{.reference_nodes = {1, 2}, .points = {3}}),
+      Id(TrianglePatches{.reference_nodes = {1}, .points = {2, 3}}),
   };
   EXPECT_EQ(std::set(ids.begin(), ids.end()).size(), ids.size());
 }
@@ -73,9 +73,9 @@ TEST(ContentId, TellsDifferentDensitiesApart) {
       DensityId("a", one, {}),
       DensityId("b", one, {}),
       DensityId("a", std::vector<double>{2}, {}),
-      DensityId("a", one, {.location = core::DensityLocation::kVertices}),
-      DensityId("a", one, {.continuity = core::Continuity::kContinuous}),
-      DensityId("a", one, {.continuity = core::Continuity::kPerPatch}),
+      DensityId("a", one, {.location = DensityLocation::kVertices}),
+      DensityId("a", one, {.continuity = Continuity::kContinuous}),
+      DensityId("a", one, {.continuity = Continuity::kPerPatch}),
       ConstantDensityId("a", 1),
   };
   EXPECT_EQ(std::set(ids.begin(), ids.end()).size(), ids.size());

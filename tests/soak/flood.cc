@@ -15,7 +15,7 @@
 namespace layerpot::soak {
 namespace {
 
-constexpr int kBudgetMebibytes = 256;
+constexpr int kFloodBudgetMebibytes = 256;
 
 // Each stream has a connection of its own.
 class RawStream {
@@ -57,7 +57,7 @@ class RawStream {
 
 // Sends a batch on each of many streams at once. Each reads one answer and then no more.
 void Flood(int count, int mebibytes) {
-  Server server({"--threads", "2", "--memory", absl::StrCat(kBudgetMebibytes, "MiB")});
+  Server server({"--threads", "2", "--memory", absl::StrCat(kFloodBudgetMebibytes, "MiB")});
   const Client client = Client::Connect(server.address()).value();
   const Problem problem = Problem::Cube(1, 1);
   const Geometry geometry = client.Register(problem.surface()).value();
@@ -80,9 +80,9 @@ void Flood(int count, int mebibytes) {
   server.MillisecondsToRest();
   const double peak = server.PeakMebibytes();
   absl::PrintF("%d streams of %d MiB: %d answered, %d refused, peak resident %.0f MiB of %d + %d\n",
-               count, mebibytes, counts["answered"], counts["refused"], peak, kBudgetMebibytes,
+               count, mebibytes, counts["answered"], counts["refused"], peak, kFloodBudgetMebibytes,
                kAllowanceMebibytes);
-  Require(kIsSanitized || peak <= kBudgetMebibytes + kAllowanceMebibytes,
+  Require(kIsSanitized || peak <= kFloodBudgetMebibytes + kAllowanceMebibytes,
           "the server took too much memory");
   Require(client.List().ok(), "the server does not answer beside stalled streams");
 }

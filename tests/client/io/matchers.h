@@ -1,10 +1,13 @@
-// Checks on what the readers return.
+// Makes input for the readers, and checks what they return.
 
 #ifndef TESTS_CLIENT_IO_MATCHERS_H_
 #define TESTS_CLIENT_IO_MATCHERS_H_
 
 #include <gmock/gmock.h>
 
+#include <algorithm>
+#include <array>
+#include <bit>
 #include <string>
 #include <vector>
 
@@ -26,6 +29,17 @@ template <typename T>
 T Accepted(const absl::StatusOr<T>& result) {
   EXPECT_TRUE(result.ok()) << result.status();
   return result.value_or(T());
+}
+
+template <typename T>
+std::string Bytes(const std::vector<T>& values, std::endian order = std::endian::little) {
+  std::string bytes;
+  for (const T value : values) {
+    auto each = std::bit_cast<std::array<char, sizeof(T)>>(value);
+    if (order != std::endian::native) std::reverse(each.begin(), each.end());
+    bytes.append(each.begin(), each.end());
+  }
+  return bytes;
 }
 
 // The vertices of each face in turn, with shape (n, 3).

@@ -65,17 +65,6 @@ std::string With(const std::string& text, const std::string& from, const std::st
 
 auto IsTheTriangle(double y = 0.1) { return ElementsAre(0, 0, 0, 1, 0, 0, 0, y, -2); }
 
-template <typename T>
-std::string Bytes(const std::vector<T>& values, std::endian order = std::endian::little) {
-  std::string bytes;
-  for (const T value : values) {
-    auto each = std::bit_cast<std::array<char, sizeof(T)>>(value);
-    if (order != std::endian::native) std::reverse(each.begin(), each.end());
-    bytes.append(each.begin(), each.end());
-  }
-  return bytes;
-}
-
 std::string BinaryStl(std::uint32_t count = 1, float y = 0.5) {
   return std::string("solid").append(75, ' ') + Bytes<std::uint32_t>({count}) +
          Bytes<float>({0, 0, 1, 0, 0, 0, 1, 0, 0, 0, y, -2}) + Bytes<std::uint16_t>({0});

@@ -19,16 +19,6 @@ using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 
-template <typename T>
-std::string Bytes(const std::vector<T>& values, std::endian order = std::endian::little) {
-  std::string bytes;
-  for (const T& value : values) {
-    bytes.append(reinterpret_cast<const char*>(&value), sizeof(T));
-    if (order != std::endian::native) std::reverse(bytes.end() - sizeof(T), bytes.end());
-  }
-  return bytes;
-}
-
 InputFile Npy(const std::string& type, const std::string& shape, const std::string& data,
               const std::string& fortran = "False", char version = 1) {
   const std::string header =

@@ -18,7 +18,7 @@ using core::FarMethod;
 void CheckAgainstDirectSum(const GeometryPtr& geometry, const std::vector<core::Field>& fields,
                            const std::vector<Vec3>& targets,
                            const std::vector<double>& tolerances) {
-  const core::SurfaceSummary& summary = geometry->summary();
+  const GeometryInfo& summary = geometry->summary();
   const Evaluation direct = Evaluate(
       fields, targets, {.tolerance = 1e-12, .gradient = true, .far_method = FarMethod::kDirect});
   for (const double tolerance : tolerances) {
@@ -37,7 +37,7 @@ void CheckAgainstDirectSum(const GeometryPtr& geometry, const std::vector<core::
                      << "target " << i << ", field " << field << ", tolerance " << tolerance);
         const double bound = tolerance * got.scales[field] * shrink;
         EXPECT_NEAR(got.Value(i, field), direct.Value(i, field), bound);
-        if (got.results.statuses[i] == core::TargetStatus::kGradientUnbounded) continue;
+        if (got.results.statuses[i] == TargetStatus::kGradientUnbounded) continue;
         EXPECT_LE(Norm(got.Gradient(i, field) - direct.Gradient(i, field)),
                   100 * bound * shrink / summary.max_patch_diameter);
       }
@@ -77,11 +77,10 @@ TEST(Multipole, KeepsTheToleranceOnOneAndOnEightTriangles) {
   const std::vector<std::uint32_t> faces = {0, 1, 2, 1, 3, 2, 3, 4, 2, 4, 0, 2,
                                             1, 0, 5, 3, 1, 5, 4, 3, 5, 0, 4, 5};
   for (const int count : {1, 8}) {
-    const GeometryPtr geometry =
-        MakeGeometry(core::Mesh{vertices,
-                                std::vector<std::uint32_t>(count, 3),
-                                {},
-                                {faces.begin(), faces.begin() + 3 * count}});
+    const GeometryPtr geometry = MakeGeometry(Mesh{vertices,
+                                                   std::vector<std::uint32_t>(count, 3),
+                                                   {},
+                                                   {faces.begin(), faces.begin() + 3 * count}});
     std::vector<Vec3> targets = TargetsAnywhere(geometry);
     // Beside a free edge the gradient is too large for this comparison.
     for (Vec3& target : targets) target += Vec3{0.011, 0.017, 0.007};
@@ -95,7 +94,7 @@ TEST(Multipole, MatchesClosedFormsOnAGradedCube) {
   for (int k = -11; k <= 0; ++k) cuts.push_back(std::ldexp(1.0, k));
   const int n = static_cast<int>(cuts.size()) - 1;
   const GeometryPtr cube = MakeGeometry([&] {
-    core::Mesh mesh;
+    Mesh mesh;
     for (int k = 0; k < 6 * n * n; ++k) {
       const int face = k / (n * n);
       for (int corner = 0; corner < 4; ++corner) {

@@ -45,7 +45,7 @@ TEST(ClosestPoint, IsNeverBeatenBySamplingABentPatch) {
 }
 
 TEST(ClosestPoint, TellsTheSideBeyondASharpEdge) {
-  const core::Mesh wedge{
+  const Mesh wedge{
       {0, 0, 0, 0, 1, 0, -1, 0.5, 0.05, -1, 0.5, -0.05}, {3, 3}, {}, {0, 1, 2, 1, 0, 3}};
   const auto surface = OrThrow(core::BuildSurface({{wedge}}));
   for (const double z : {-0.1, 0.1}) {

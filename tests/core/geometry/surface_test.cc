@@ -18,8 +18,8 @@ namespace {
 using core::kPi;
 using ::testing::HasSubstr;
 
-core::QuadPatches Resampled(const std::string& name, int order, double scale = 1,
-                            const Vec3& shift = {}) {
+QuadPatches Resampled(const std::string& name, int order, double scale = 1,
+                      const Vec3& shift = {}) {
   const core::Shape shape = OrThrow(core::Shape::Parse(name));
   return SamplePatches(
       static_cast<int>(shape.patch_count()), order, [&](int patch, double u, double v) {
@@ -106,7 +106,7 @@ TEST(Surface, StitchesTrianglePatches) {
   const std::vector<core::Uv> lattice(core::Element::Lagrange(3, 36)->nodes().begin(),
                                       core::Element::Lagrange(3, 36)->nodes().end());
   for (const std::vector<core::Uv>& nodes : {interior, lattice}) {
-    core::TrianglePatches patches;
+    TrianglePatches patches;
     for (const core::Uv& node : nodes)
       patches.reference_nodes.insert(patches.reference_nodes.end(), {node.u, node.v});
     for (std::size_t k = 0; k < 2 * sphere.patch_count(); ++k) {
@@ -136,8 +136,7 @@ TEST(Surface, ReadsEveryLagrangeElement) {
       const core::Element* element = core::Element::Lagrange(corners, count);
       if (element == nullptr) continue;
       const double curve = count > corners ? 0.3 : 0;
-      core::Mesh mesh{
-          {}, {static_cast<std::uint32_t>(corners)}, {static_cast<std::uint32_t>(count)}, {}};
+      Mesh mesh{{}, {static_cast<std::uint32_t>(corners)}, {static_cast<std::uint32_t>(count)}, {}};
       for (const core::Uv& node : element->nodes()) {
         mesh.indices.push_back(mesh.indices.size());
         mesh.vertices.insert(mesh.vertices.end(),
@@ -156,11 +155,11 @@ TEST(Surface, ReadsEveryLagrangeElement) {
 }
 
 TEST(Surface, CutsPolygonsThatAreNotConvex) {
-  const core::Mesh mesh{{0, 0, 0, 2, 0, 0, 2, 1, 0, 1, 1,   0,   1, 2, 0, 0, 2,
-                         0, 0, 1, 0, 5, 0, 0, 7, 0, 0, 5.5, 0.5, 0, 5, 2, 0},
-                        {7, 4},
-                        {},
-                        {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10}};
+  const Mesh mesh{{0, 0, 0, 2, 0, 0, 2, 1, 0, 1, 1,   0,   1, 2, 0, 0, 2,
+                   0, 0, 1, 0, 5, 0, 0, 7, 0, 0, 5.5, 0.5, 0, 5, 2, 0},
+                  {7, 4},
+                  {},
+                  {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10}};
   const GeometryPtr geometry = MakeGeometry(mesh);
   EXPECT_NEAR(geometry->summary().area, 4, 1e-14);
   for (const core::Node& node : geometry->nodes()) EXPECT_NEAR(node.normal[2], 1, 1e-14);
@@ -168,7 +167,7 @@ TEST(Surface, CutsPolygonsThatAreNotConvex) {
 
 TEST(Surface, TakesWarpedPolygonsThatCrossOnlyInProjection) {
   const auto bow_tie = [](double lift) {
-    return core::Mesh{{0, 0, 0, 2, 1, lift, 2, 0, 0, 0, 2, 0}, {4}, {}, {0, 1, 2, 3}};
+    return Mesh{{0, 0, 0, 2, 1, lift, 2, 0, 0, 0, 2, 0}, {4}, {}, {0, 1, 2, 3}};
   };
   EXPECT_EQ(MakeGeometry(bow_tie(0.1))->summary().open_edge_count, 4);
   EXPECT_THAT(std::string(core::Geometry::Create({{bow_tie(0)}}).status().message()),
@@ -178,10 +177,10 @@ TEST(Surface, TakesWarpedPolygonsThatCrossOnlyInProjection) {
 // Users store densities at these nodes.
 TEST(Surface, KeepsTheNodesOfMeshFaces) {
   const GeometryPtr geometry =
-      MakeGeometry(core::Mesh{{0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1, 1, 0, 1, 1, 1, 1, 0, 1, 1},
-                              {3, 4},
-                              {},
-                              {0, 1, 2, 3, 4, 5, 6}});
+      MakeGeometry(Mesh{{0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1, 1, 0, 1, 1, 1, 1, 0, 1, 1},
+                        {3, 4},
+                        {},
+                        {0, 1, 2, 3, 4, 5, 6}});
   ASSERT_EQ(geometry->nodes().size(), 10 + 16);
   const std::array<double, 4> g = {0.0694318442029737, 0.3300094782075719, 0.6699905217924281,
                                    0.9305681557970263};
@@ -199,15 +198,15 @@ TEST(Surface, KeepsTheNodesOfMeshFaces) {
 }
 
 TEST(Surface, NamesWhatIsWrongWithItsInput) {
-  const auto message = [](core::SurfacePart part) {
+  const auto message = [](SurfacePart part) {
     return std::string(core::Geometry::Create({{std::move(part)}}).status().message());
   };
-  core::QuadPatches patches = Resampled("sphere:1", 3);
+  QuadPatches patches = Resampled("sphere:1", 3);
   patches.points[27 * 2 + 4] = std::numeric_limits<double>::quiet_NaN();
   EXPECT_THAT(message(patches), HasSubstr("node 1 of patch 2 (counting from 0) has y = nan"));
   patches.points.pop_back();
   EXPECT_THAT(message(patches), HasSubstr("not a positive multiple of 27"));
-  EXPECT_THAT(message(core::QuadPatches{17, {}}), HasSubstr("from 2 to 16"));
+  EXPECT_THAT(message(QuadPatches{17, {}}), HasSubstr("from 2 to 16"));
   for (const int order : {2, 7, 16}) {
     EXPECT_THAT(
         message(SamplePatches(2, order,
@@ -216,16 +215,16 @@ TEST(Surface, NamesWhatIsWrongWithItsInput) {
                               })),
         HasSubstr("patch 1 (counting from 0) has no area"));
   }
-  EXPECT_THAT(message(core::Mesh{{0, 0, 0, 1, 1, 1, 3, 3, 3}, {3}, {}, {0, 1, 2}}),
+  EXPECT_THAT(message(Mesh{{0, 0, 0, 1, 1, 1, 3, 3, 3}, {3}, {}, {0, 1, 2}}),
               HasSubstr("face 0 (counting from 0) has no area"));
-  EXPECT_THAT(message(core::Mesh{{0, 0, 0, 1, 0, 0, 0, 1, 0}, {3}, {}, {0, 1, 9}}),
+  EXPECT_THAT(message(Mesh{{0, 0, 0, 1, 0, 0, 0, 1, 0}, {3}, {}, {0, 1, 9}}),
               HasSubstr("uses vertex 9"));
-  EXPECT_THAT(message(core::Mesh{{0, 0, 0}, {3}, {5}, {0, 0, 0, 0, 0}}),
+  EXPECT_THAT(message(Mesh{{0, 0, 0}, {3}, {5}, {0, 0, 0, 0, 0}}),
               HasSubstr("fits no curved element"));
-  EXPECT_THAT(message(core::TrianglePatches{{0, 0, 0.5, 0, 1, 0}, {0, 0, 0, 1, 0, 0, 0, 1, 0}}),
+  EXPECT_THAT(message(TrianglePatches{{0, 0, 0.5, 0, 1, 0}, {0, 0, 0, 1, 0, 0, 0, 1, 0}}),
               HasSubstr("do not determine"));
-  EXPECT_THAT(message(core::BuiltInShape{"sphere:4x4"}), HasSubstr("as in sphere:8:p=7"));
-  EXPECT_EQ(core::Geometry::Create({{core::BuiltInShape{"torus:99999x99999"}}}).status().code(),
+  EXPECT_THAT(message(BuiltInShape{"sphere:4x4"}), HasSubstr("as in sphere:8:p=7"));
+  EXPECT_EQ(core::Geometry::Create({{BuiltInShape{"torus:99999x99999"}}}).status().code(),
             absl::StatusCode::kResourceExhausted);
 }
 
@@ -246,9 +245,8 @@ TEST(Density, IsStitchedOnlyWhereItsJumpIsInterpolationError) {
   Random random(1);
   const auto noise = [&](const Vec3&, const Vec3&) { return 1 + 0.01 * random.Uniform(); };
   EXPECT_GT(MakeDensity(cruller, noise)->summary().jump_edge_count, 0.9 * edges);
-  EXPECT_EQ(
-      MakeDensity(cruller, noise, core::Continuity::kContinuous)->summary().continuous_edge_count,
-      edges);
+  EXPECT_EQ(MakeDensity(cruller, noise, Continuity::kContinuous)->summary().continuous_edge_count,
+            edges);
   EXPECT_EQ(MakeDensity(MakeGeometry(BoxMesh({0, 0, 0}, {1, 1, 1})),
                         [](const Vec3&, const Vec3& n) { return n.x; })
                 ->summary()
@@ -265,7 +263,7 @@ TEST(Density, NamesWhatIsWrongWithItsValues) {
   EXPECT_THAT(std::string(core::Density::Create(sphere, values).status().message()),
               HasSubstr("value 23 (counting from 0) is inf"));
   EXPECT_THAT(
-      std::string(core::Density::Create(sphere, values, {.location = core::DensityLocation::kFaces})
+      std::string(core::Density::Create(sphere, values, {.location = DensityLocation::kFaces})
                       .status()
                       .message()),
       HasSubstr("needs a mesh"));

@@ -9,8 +9,8 @@
 
 namespace layerpot::testing {
 
-core::Mesh Polygons::ToMesh() const {
-  core::Mesh mesh;
+Mesh Polygons::ToMesh() const {
+  Mesh mesh;
   for (const Vec3& point : points)
     mesh.vertices.insert(mesh.vertices.end(), {point.x, point.y, point.z});
   for (const Ring& face : faces) {
@@ -96,11 +96,11 @@ Vec3 Turned(const Vec3& point) {
          (1 - std::cos(0.7)) * Dot(axis, point) * axis;
 }
 
-std::optional<core::Mesh> ReadShared(const std::string& name) {
+std::optional<Mesh> ReadShared(const std::string& name) {
   const std::optional<std::string> path = SharedMesh(name);
   if (!path) return std::nullopt;
   const io::Mesh mesh = OrThrow(io::ReadMesh(*path));
-  return core::Mesh{mesh.vertices, mesh.corner_counts, mesh.vertex_counts, mesh.indices};
+  return Mesh{mesh.vertices, mesh.corner_counts, mesh.vertex_counts, mesh.indices};
 }
 
 GeometryPtr Build(const Polygons& polygons, core::SurfaceInput options) {
@@ -113,7 +113,7 @@ std::vector<double> SolidAngles(const GeometryPtr& geometry, const std::vector<V
       .results.values;
 }
 
-double ExactSolidAngle(const core::Mesh& mesh, const Vec3& target) {
+double ExactSolidAngle(const Mesh& mesh, const Vec3& target) {
   using Long = core::BasicVec3<long double>;
   const auto dot = [](const Long& a, const Long& b) { return a.x * b.x + a.y * b.y + a.z * b.z; };
   const auto toward = [&](std::size_t entry) {

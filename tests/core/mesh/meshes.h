@@ -19,7 +19,7 @@ struct Polygons {
   std::vector<Vec3> points;
   std::vector<Ring> faces;
 
-  core::Mesh ToMesh() const;
+  Mesh ToMesh() const;
   // Adds a face on vertices of its own.
   void Add(const std::vector<Vec3>& corners);
   // With vertices of its own for each face, as in an STL file.
@@ -41,14 +41,14 @@ Polygons Icosahedron();
 Vec3 Turned(const Vec3& point);
 
 // Empty if the file is not among the shared meshes.
-std::optional<core::Mesh> ReadShared(const std::string& name);
+std::optional<Mesh> ReadShared(const std::string& name);
 
 // `options` with the polygons as its one part.
 GeometryPtr Build(const Polygons& polygons, core::SurfaceInput options = {});
 std::vector<double> SolidAngles(const GeometryPtr& geometry, const std::vector<Vec3>& targets);
 
 // D[1] of a mesh of flat faces as it is wound, from the solid angles of triangles in long double.
-double ExactSolidAngle(const core::Mesh& mesh, const Vec3& target);
+double ExactSolidAngle(const Mesh& mesh, const Vec3& target);
 
 }  // namespace layerpot::testing
 

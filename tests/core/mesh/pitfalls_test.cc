@@ -14,9 +14,6 @@
 namespace layerpot::testing {
 namespace {
 
-using core::Side;
-using core::TargetStatus;
-
 constexpr std::array<std::pair<Side, double>, 3> kLimits = {
     {{Side::kInterior, -1}, {Side::kAverage, -0.5}, {Side::kExterior, 0}}};
 
@@ -34,17 +31,17 @@ class SharedSurface : public ::testing::TestWithParam<SharedCase> {};
 TEST_P(SharedSurface, HasASolidAngleOfMinusOneOrZero) {
   core::SurfaceInput input;
   for (const std::string& name : GetParam().files) {
-    std::optional<core::Mesh> mesh = ReadShared(name);
+    std::optional<Mesh> mesh = ReadShared(name);
     if (!mesh) GTEST_SKIP() << name << " is not among the shared meshes";
     input.parts.emplace_back(*std::move(mesh));
   }
   const GeometryPtr geometry = OrThrow(core::Geometry::Create(input));
-  const core::SurfaceSummary& summary = geometry->summary();
+  const GeometryInfo& summary = geometry->summary();
   ASSERT_EQ(summary.open_edge_count, 0);
   EXPECT_EQ(summary.body_count, GetParam().bodies);
   EXPECT_TRUE(summary.warnings.empty());
 
-  const auto& mesh = std::get<core::Mesh>(input.parts[0]);
+  const auto& mesh = std::get<Mesh>(input.parts[0]);
   Random random(1);
   std::vector<Vec3> targets;
   std::vector<double> exact;
@@ -91,8 +88,8 @@ INSTANTIATE_TEST_SUITE_P(
     });
 
 TEST(Pitfalls, ACadPartIsTheSameInTwoFormats) {
-  const std::optional<core::Mesh> stl = ReadShared("featuretype.STL");
-  const std::optional<core::Mesh> ply = ReadShared("featuretype.ply");
+  const std::optional<Mesh> stl = ReadShared("featuretype.STL");
+  const std::optional<Mesh> ply = ReadShared("featuretype.ply");
   if (!stl || !ply) GTEST_SKIP() << "featuretype is not among the shared meshes";
   const std::array<GeometryPtr, 2> parts = {MakeGeometry(*stl), MakeGeometry(*ply)};
   EXPECT_NEAR(parts[0]->summary().max_aspect_ratio, 14'400, 100);
@@ -137,7 +134,7 @@ TEST(Pitfalls, AnEdgeOfASmallCubeToTheLastPlace) {
   for (const auto& face :
        BoxFacePotentials(centre - half, centre + half, {0.05 + 1e-16, 0, 0.07 + 1e-16}))
     slp += face.value;
-  for (const core::Mesh& cube :
+  for (const Mesh& cube :
        {BoxMesh(centre - half, centre + half), Brick(centre - half, centre + half).ToMesh()}) {
     const DensityPtr one = MakeConstant(MakeGeometry(cube), 1);
     for (const auto& [side, exact] : kLimits) {
@@ -210,7 +207,7 @@ TEST(Pitfalls, ScalingAndMovingABody) {
     std::vector<double> values;
     for (const Vec3& x : soup.points) values.push_back(x.x + x.y * x.z);
     const DensityPtr density = OrThrow(core::Density::Create(
-        Build(soup.Moved(place)), values, {.location = core::DensityLocation::kVertices}));
+        Build(soup.Moved(place)), values, {.location = DensityLocation::kVertices}));
     return Evaluate({{.slp = density}, {.dlp = density}}, Polygons{points, {}}.Moved(place).points,
                     {.tolerance = 1e-11});
   };

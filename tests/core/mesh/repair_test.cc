@@ -14,7 +14,6 @@
 namespace layerpot::testing {
 namespace {
 
-using core::DensityLocation;
 using ::testing::Contains;
 using ::testing::DoubleNear;
 using ::testing::HasSubstr;
@@ -186,9 +185,9 @@ TEST(Weld, ClosesGridsAndFansOfNeedles) {
     for (const double z : {2, 3}) soup.Add({{0, 0, z}, on_rim(k), on_rim(k + 1)});
   }
   Random random(9);
-  const core::SurfaceSummary summary = Build(soup.Moved([&](const Vec3& x) {
-                                         return x + Vec3{1e-9 * random.Below(2), 0, 0};
-                                       }))->summary();
+  const GeometryInfo summary = Build(soup.Moved([&](const Vec3& x) {
+                                 return x + Vec3{1e-9 * random.Below(2), 0, 0};
+                               }))->summary();
   EXPECT_EQ(summary.open_edge_count, 0);
   EXPECT_EQ(summary.repairs.welded_vertex_count, soup.points.size() - 3600 - 1002);
 }
@@ -199,8 +198,7 @@ TEST(Weld, SaysWhichToleranceWouldCloseCracks) {
       Icosahedron().Soup().Moved([&](const Vec3& x) { return x + 2e-5 * random.InCube(); });
   EXPECT_EQ(Build(cracked)->summary().open_edge_count, 60);
   EXPECT_THAT(Build(cracked)->summary().warnings, Contains(HasSubstr("weld tolerance of 1e-04")));
-  const core::SurfaceSummary welded =
-      Build(cracked, {.parts = {}, .weld_tolerance = 1e-4})->summary();
+  const GeometryInfo welded = Build(cracked, {.parts = {}, .weld_tolerance = 1e-4})->summary();
   EXPECT_EQ(welded.open_edge_count, 0);
   EXPECT_EQ(welded.repairs.welded_vertex_count, 48);
   EXPECT_NEAR(welded.repairs.max_weld_distance, 4e-5, 3e-5);
@@ -216,7 +214,7 @@ TEST(Repair, JoinsPartsAndKeepsTheirNumbering) {
   second.Add({{0, 0, 1}, {0.3, 0, 1}, {0.3, 1, 1}, {0, 1, 1}});
   second.Add({{0.3, 0, 1}, {1, 0, 1}, {1, 1, 1}, {0.3, 1, 1}});
   const GeometryPtr geometry = OrThrow(core::Geometry::Create({{first.ToMesh(), second.ToMesh()}}));
-  const core::SurfaceSummary& summary = geometry->summary();
+  const GeometryInfo& summary = geometry->summary();
   EXPECT_EQ(summary.open_edge_count, 0);
   EXPECT_EQ(summary.repairs.dropped_face_count, 1);
   EXPECT_EQ(summary.repairs.split_face_count, 2);
@@ -271,12 +269,12 @@ TEST(Orient, PointsNormalsIntoCavitiesAndOutOfBodiesInThem) {
   EXPECT_THAT(crossing->summary().warnings, Contains(HasSubstr("partly inside")));
 
   const GeometryPtr hollow =
-      OrThrow(core::Geometry::Create({{core::BuiltInShape{"sphere:1:p=8"}, Cube(0.57).ToMesh()}}));
+      OrThrow(core::Geometry::Create({{BuiltInShape{"sphere:1:p=8"}, Cube(0.57).ToMesh()}}));
   EXPECT_THAT(SolidAngles(hollow, {{0, 0, 0}, {0.8, 0, 0}}), AreNear({0, -1}));
 }
 
 // Curved faces, each with vertices of its own, on the sphere.
-void AddCurvedSphere(const Polygons& net, int nodes, double radius, core::Mesh& mesh) {
+void AddCurvedSphere(const Polygons& net, int nodes, double radius, Mesh& mesh) {
   for (const Ring& face : net.faces) {
     mesh.corner_counts.push_back(face.size());
     mesh.vertex_counts.push_back(nodes);
@@ -297,7 +295,7 @@ TEST(Orient, WeldsAndFlipsCurvedFacesOfAThinShell) {
   Polygons inner = Icosahedron();
   Shuffle(outer, random);
   Shuffle(inner, random);
-  core::Mesh mesh;
+  Mesh mesh;
   AddCurvedSphere(outer, 81, 1, mesh);
   AddCurvedSphere(inner, 28, 0.995, mesh);
   const GeometryPtr shell = MakeGeometry(mesh);
@@ -324,7 +322,7 @@ TEST(Orient, LeavesAOneSidedStripAndSaysSo) {
     strip.faces.push_back(k < 11 ? Ring{2 * k, 2 * k + 2, 2 * k + 3, 2 * k + 1}
                                  : Ring{22, 1, 0, 23});
   }
-  const core::SurfaceSummary summary = Build(strip)->summary();
+  const GeometryInfo summary = Build(strip)->summary();
   EXPECT_EQ(summary.repairs.flipped_face_count, 0);
   EXPECT_THAT(summary.warnings, Contains(HasSubstr("opposite sides across 1 edge")));
 }

@@ -17,7 +17,6 @@
 namespace layerpot::testing {
 namespace {
 
-using core::DensityLocation;
 using ::testing::Contains;
 using ::testing::HasSubstr;
 
@@ -40,7 +39,7 @@ TEST(Smooth, GivesTheLimitSurface) {
     for (const double tolerance : {1e-3, 1e-6}) {
       const auto surface = OrThrow(core::BuildSurface(
           {.parts = {net.ToMesh()}, .smooth = true, .smooth_tolerance = tolerance}));
-      const core::SurfaceSummary& summary = surface->summary();
+      const GeometryInfo& summary = surface->summary();
       EXPECT_EQ(summary.open_edge_count, 0);
       EXPECT_TRUE(summary.warnings.empty());
       EXPECT_LT(summary.surface_error, 2 * tolerance * summary.diameter);
@@ -100,7 +99,7 @@ TEST(Smooth, KeepsCreases) {
   }
   // The area inside a closed cubic B-spline weighs P_i x P_(i+k) by 245, 56 and 1 in 720.
   const double section = kSides * (245 * 0.5 + 56 * std::sqrt(0.75) + 1) / 720;
-  const core::SurfaceSummary summary = Build(prism, creased)->summary();
+  const GeometryInfo summary = Build(prism, creased)->summary();
   EXPECT_EQ(summary.open_edge_count, 0);
   EXPECT_NEAR(summary.volume, section, 1e-12);
   EXPECT_THAT(summary.notes, Contains(HasSubstr("24 sharp edges")));
@@ -127,9 +126,9 @@ TEST(Smooth, SubdividesDensitiesAsPositions) {
                           return n.point[0];
                         })->point));
   const Evaluation outer =
-      Evaluate({{.dlp = ramp}, {.dlp = step}}, nodes, {.side = core::Side::kExterior});
+      Evaluate({{.dlp = ramp}, {.dlp = step}}, nodes, {.side = Side::kExterior});
   const Evaluation inner =
-      Evaluate({{.dlp = ramp}, {.dlp = step}}, nodes, {.side = core::Side::kInterior});
+      Evaluate({{.dlp = ramp}, {.dlp = step}}, nodes, {.side = Side::kInterior});
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     EXPECT_NEAR(outer.Value(i) - inner.Value(i), nodes[i].x - 2 * nodes[i].z, 1e-8);
     if (nodes[i].x < 0) {
@@ -140,7 +139,7 @@ TEST(Smooth, SubdividesDensitiesAsPositions) {
 }
 
 TEST(Smooth, SaysWhatItCannotDo) {
-  const core::Mesh curved = {
+  const Mesh curved = {
       {0, 0, 0, 2, 0, 0, 0, 2, 0, 1, 0, 1, 1, 1, 0, 0, 1, 0}, {3}, {6}, {0, 1, 2, 3, 4, 5}};
   EXPECT_THAT(
       std::string(core::Geometry::Create({.parts = {curved}, .smooth = true}).status().message()),
@@ -159,7 +158,7 @@ double BunnyDensity(const Vec3& p) {
 
 // LAYERPOT_BUNNY_TARGETS sets the number of targets.
 TEST(Smooth, GivesThePapersBunnyToTenDigits) {
-  const std::optional<core::Mesh> mesh = ReadShared("bunny_quad.obj");
+  const std::optional<Mesh> mesh = ReadShared("bunny_quad.obj");
   if (!mesh) GTEST_SKIP() << "bunny_quad.obj is not among the shared meshes";
   const core::SurfaceInput input = {.parts = {*mesh}, .smooth = true};
   const GeometryPtr bunny = OrThrow(core::Geometry::Create(input));
@@ -179,7 +178,7 @@ TEST(Smooth, GivesThePapersBunnyToTenDigits) {
       IntegrateAdaptively(*OrThrow(core::BuildSurface(input)), BunnyDensity, targets);
   std::array<double, 2> errors = {};
   for (std::size_t i = 0; i < targets.size(); ++i) {
-    EXPECT_EQ(got.results.statuses[i], core::TargetStatus::kFine) << i;
+    EXPECT_EQ(got.results.statuses[i], TargetStatus::kFine) << i;
     for (const int layer : {0, 1})
       errors[layer] = std::max(errors[layer],
                                std::abs(got.Value(i, layer) - exact[i][layer]) / got.scales[layer]);

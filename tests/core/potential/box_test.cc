@@ -12,8 +12,6 @@ namespace layerpot::testing {
 namespace {
 
 using core::FieldValue;
-using core::Side;
-using core::TargetStatus;
 
 struct BoxCase {
   const char* name;
@@ -52,15 +50,15 @@ class Box : public ::testing::TestWithParam<BoxCase> {};
 TEST_P(Box, MatchesClosedForms) {
   const BoxCase& box = GetParam();
   const GeometryPtr geometry = MakeGeometry(BoxMesh(box.low, box.high));
-  const core::Mesh mesh = BoxMesh(box.low, box.high);
+  const Mesh mesh = BoxMesh(box.low, box.high);
   const std::vector<double> by_face = {1, 1, -2, -2, 3, 3, 0, 0, 0.5, 0.5, -1, -1};
-  const DensityPtr steps = OrThrow(
-      core::Density::Create(geometry, by_face, {.location = core::DensityLocation::kFaces}));
+  const DensityPtr steps =
+      OrThrow(core::Density::Create(geometry, by_face, {.location = DensityLocation::kFaces}));
   std::vector<double> by_vertex;
   for (std::size_t i = 0; i < mesh.vertices.size(); i += 3)
     by_vertex.push_back(mesh.vertices[i] > box.low.x ? 1 : 0);
-  const DensityPtr ramp = OrThrow(
-      core::Density::Create(geometry, by_vertex, {.location = core::DensityLocation::kVertices}));
+  const DensityPtr ramp =
+      OrThrow(core::Density::Create(geometry, by_vertex, {.location = DensityLocation::kVertices}));
   const DensityPtr one = MakeConstant(geometry, 1);
   const std::vector<Vec3> targets = TargetsRound(box, 400);
   const double width = box.high.x - box.low.x;

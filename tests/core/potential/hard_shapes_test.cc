@@ -12,9 +12,7 @@
 namespace layerpot::testing {
 namespace {
 
-using core::Continuity;
 using core::kPi;
-using core::TargetStatus;
 
 // For u = x + 2 y - z, S[du/dn] - D[u] is u inside and 0 outside. On flat faces both densities are
 // polynomials, so this holds for the discrete problem too.
@@ -38,7 +36,7 @@ void CheckLinearGreen(const GeometryPtr& geometry, const std::vector<Vec3>& targ
 
 TEST(HardShapes, TetrahedronWithCapsAndNeedles) {
   const std::vector<Vec3> v = {{0, 0, 0}, {1, 0, 0}, {0.37, 1e-4, 0}, {0.5, 0.3, 0.8}};
-  core::Mesh mesh{{}, {3, 3, 3, 3}, {}, {0, 2, 1, 0, 1, 3, 1, 2, 3, 2, 0, 3}};
+  Mesh mesh{{}, {3, 3, 3, 3}, {}, {0, 2, 1, 0, 1, 3, 1, 2, 3, 2, 0, 3}};
   for (const Vec3& vertex : v)
     mesh.vertices.insert(mesh.vertices.end(), {vertex.x, vertex.y, vertex.z});
   const auto height = [&](const Vec3& x) {
@@ -93,7 +91,7 @@ TEST(HardShapes, CrowdsOfPanelsKeepTheTolerance) {
 TEST(HardShapes, SliversWithRoughDensities) {
   constexpr double kWidth = 0.02;
   for (const double tip : {0.0, 0.4}) {
-    const core::Mesh mesh{{0, 0, 0, 1, 0, 0, tip, kWidth, 0}, {3}, {}, {0, 1, 2}};
+    const Mesh mesh{{0, 0, 0, 1, 0, 0, tip, kWidth, 0}, {3}, {}, {0, 1, 2}};
     const GeometryPtr geometry = MakeGeometry(mesh, 5);
     const Patch patch{
         true,
@@ -124,13 +122,13 @@ TEST(HardShapes, SliversWithRoughDensities) {
 
 TEST(HardShapes, JumpRelationsHoldOnAThinCap) {
   const GeometryPtr geometry =
-      MakeGeometry(core::Mesh{{0, 0, 0, 1, 0, 0, 0.4, 1e-4, 0}, {3}, {}, {0, 1, 2}});
+      MakeGeometry(Mesh{{0, 0, 0, 1, 0, 0, 0.4, 1e-4, 0}, {3}, {}, {0, 1, 2}});
   const std::vector<double> values = {0.3, -1, 0.5, 0.2, 1, 0.7, 0.1, -0.9, 0.4, -0.6};
   const DensityPtr density = OrThrow(core::Density::Create(geometry, values));
   std::vector<Vec3> nodes;
   for (const core::Node& node : geometry->nodes()) nodes.push_back(ToVec(node.point));
   const Evaluation above = Evaluate({{.slp = density}, {.dlp = density}}, nodes,
-                                    {.gradient = true, .side = core::Side::kExterior});
+                                    {.gradient = true, .side = Side::kExterior});
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     EXPECT_EQ(above.results.statuses[i], TargetStatus::kOnSurface);
     EXPECT_NEAR(above.Gradient(i, 0).z, -values[i] / 2, 1e-7);

@@ -19,8 +19,8 @@ TEST_P(RealMesh, HasASolidAngleOfMinusOneOrZero) {
   if (!path) GTEST_SKIP() << GetParam() << " is not among the shared meshes";
   const io::Mesh mesh = OrThrow(io::ReadMesh(*path));
   const GeometryPtr geometry =
-      MakeGeometry(core::Mesh{mesh.vertices, mesh.corner_counts, mesh.vertex_counts, mesh.indices});
-  const core::SurfaceSummary& summary = geometry->summary();
+      MakeGeometry(Mesh{mesh.vertices, mesh.corner_counts, mesh.vertex_counts, mesh.indices});
+  const GeometryInfo& summary = geometry->summary();
   ASSERT_EQ(summary.open_edge_count, 0);
 
   // Beside vertices, and along normals. Only very near a node does the normal tell the side.
@@ -42,8 +42,8 @@ TEST_P(RealMesh, HasASolidAngleOfMinusOneOrZero) {
     const Evaluation got = Evaluate({{.dlp = MakeConstant(geometry, 1)}}, targets,
                                     {.tolerance = tolerance, .gradient = true});
     for (std::size_t i = 0; i < targets.size(); ++i) {
-      const bool is_on = got.results.statuses[i] == core::TargetStatus::kOnSurface;
-      EXPECT_TRUE(is_on || got.results.statuses[i] == core::TargetStatus::kFine) << i;
+      const bool is_on = got.results.statuses[i] == TargetStatus::kOnSurface;
+      EXPECT_TRUE(is_on || got.results.statuses[i] == TargetStatus::kFine) << i;
       const double exact = is_on                   ? -0.5
                            : !std::isnan(known[i]) ? known[i]
                            : got.Value(i) < -0.5   ? -1

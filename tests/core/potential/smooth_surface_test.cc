@@ -15,8 +15,6 @@ namespace layerpot::testing {
 namespace {
 
 using core::FieldValue;
-using core::Side;
-using core::TargetStatus;
 
 FieldValue PointCharge(const Vec3& x) {
   const Vec3 r = x - Vec3{2.3, 1.2, 0.9};

@@ -99,7 +99,7 @@ class Problem {
     mu_ = RandomDensity(random_, order_, is_triangle, decay);
 
     const GaussRule gauss(order_);
-    core::TrianglePatches input;
+    TrianglePatches input;
     std::vector<double> sigma;
     std::vector<double> mu;
     for (int j = 0; j < order_; ++j) {
@@ -120,8 +120,7 @@ class Problem {
         mu.push_back(static_cast<double>(mu_(u, v)[0]));
       }
     }
-    geometry =
-        is_triangle ? MakeGeometry(input) : MakeGeometry(core::QuadPatches{order_, input.points});
+    geometry = is_triangle ? MakeGeometry(input) : MakeGeometry(QuadPatches{order_, input.points});
     fields = {{.slp = OrThrow(core::Density::Create(geometry, sigma))},
               {.dlp = OrThrow(core::Density::Create(geometry, mu))}};
   }
@@ -171,7 +170,7 @@ class Problem {
 std::array<double, 2> ErrorRatios(const Problem& problem, const Target& target,
                                   const Evaluation& got, std::size_t index, std::size_t field,
                                   double tolerance) {
-  const core::SurfaceSummary& summary = problem.geometry->summary();
+  const GeometryInfo& summary = problem.geometry->summary();
   const Potential& exact = field == 0 ? target.exact.slp : target.exact.dlp;
   const Vec3 gradient = Narrow({exact[1], exact[2], exact[3]});
   const double scale = got.scales[field];
@@ -207,7 +206,7 @@ TEST_P(ToleranceSweep, KeepsThePromise) {
                   .far_method = (digits + GetParam() / 3) % 2 == 0 ? core::FarMethod::kMultipole
                                                                    : core::FarMethod::kAuto});
     for (std::size_t i = 0; i < targets.size(); ++i) {
-      EXPECT_EQ(got.results.statuses[i], core::TargetStatus::kFine);
+      EXPECT_EQ(got.results.statuses[i], TargetStatus::kFine);
       for (std::size_t field = 0; field < 2; ++field) {
         const std::array<double, 2> ratios =
             ErrorRatios(problem, targets[i], got, i, field, tolerance);

@@ -13,10 +13,8 @@
 namespace layerpot::testing {
 namespace {
 
-using core::TargetStatus;
-
 constexpr core::EvaluateOptions kOptions = {
-    .tolerance = 1e-12, .gradient = true, .method = core::Method::kQuaternion};
+    .tolerance = 1e-12, .gradient = true, .method = Method::kQuaternion};
 
 // On the unit sphere, Y = x y z gives S[Y] = Y / 7 and D[Y] = -4 Y / 7 inside, and Y / (7 r^7) and
 // 3 Y / (7 r^7) outside.
@@ -32,7 +30,7 @@ core::FieldValue SphereField(const Vec3& r, bool inside, bool single_layer) {
 
 // Checks both layers and their gradients against the residual, and returns it.
 // The targets lie on `side`, or within the surface's error of it.
-double CheckSphere(const GeometryPtr& sphere, const std::vector<Vec3>& targets, core::Side side) {
+double CheckSphere(const GeometryPtr& sphere, const std::vector<Vec3>& targets, Side side) {
   const DensityPtr y =
       MakeDensity(sphere, [](const Vec3& r, const Vec3&) { return r.x * r.y * r.z; });
   core::EvaluateOptions options = kOptions;
@@ -40,8 +38,7 @@ double CheckSphere(const GeometryPtr& sphere, const std::vector<Vec3>& targets, 
   const Evaluation got = Evaluate({{.slp = y}, {.dlp = y}}, targets, options);
   for (std::size_t i = 0; i < targets.size(); ++i) {
     for (const int field : {0, 1}) {
-      const core::FieldValue exact =
-          SphereField(targets[i], side == core::Side::kInterior, field == 0);
+      const core::FieldValue exact = SphereField(targets[i], side == Side::kInterior, field == 0);
       const double bound = got.results.fit_residual * got.scales[field];
       EXPECT_NEAR(got.Value(i, field), exact.value, bound) << "target " << i;
       EXPECT_LT(Norm(got.Gradient(i, field) - exact.gradient),
@@ -62,11 +59,11 @@ TEST(QuaternionSurface, BothLayersAndGradientsFollowAResidualOfOrderP) {
     const std::string suffix = ":p=" + std::to_string(order);
     const GeometryPtr coarse = MakeShape("sphere:4" + suffix);
     const GeometryPtr fine = MakeShape("sphere:8" + suffix);
-    for (const core::Side side : {core::Side::kExterior, core::Side::kInterior}) {
+    for (const Side side : {Side::kExterior, Side::kInterior}) {
       std::vector<Vec3> targets;
       for (const Vec3& direction : directions) {
         for (const double d : {3e-2, 1e-3, 1e-6, 1e-11})
-          targets.push_back((side == core::Side::kExterior ? 1 + d : 1 - d) * direction);
+          targets.push_back((side == Side::kExterior ? 1 + d : 1 - d) * direction);
       }
       EXPECT_NEAR(std::log2(CheckSphere(coarse, targets, side) / CheckSphere(fine, targets, side)),
                   order, 0.7);
@@ -79,7 +76,7 @@ TEST(QuaternionSurface, GivesLimitsAtNodesOnTheDiagonalsToo) {
   std::vector<Vec3> nodes;
   for (const core::Node& node : sphere->nodes().subspan(49 * 9, 49))
     nodes.push_back(ToVec(node.point));
-  for (const core::Side side : {core::Side::kExterior, core::Side::kInterior})
+  for (const Side side : {Side::kExterior, Side::kInterior})
     EXPECT_LT(CheckSphere(sphere, nodes, side), 1e-5);
 }
 
@@ -147,8 +144,7 @@ TEST(QuaternionSurface, FlagsAGradientThatLosesItsDigitsBeforeTheValueDoes) {
   const std::vector<core::Field> fields = {
       {.dlp = MakeDensity(MakeShape("sphere:12:p=2"),
                           [](const Vec3& r, const Vec3&) { return std::cos(3 * r.x); })}};
-  const Evaluation value =
-      Evaluate(fields, {{0, 0.02, 1.01}}, {.method = core::Method::kQuaternion});
+  const Evaluation value = Evaluate(fields, {{0, 0.02, 1.01}}, {.method = Method::kQuaternion});
   EXPECT_EQ(value.results.statuses[0], TargetStatus::kFine);
   EXPECT_EQ(Evaluate(fields, {{0, 0.02, 1.01}}, kOptions).results.statuses[0],
             TargetStatus::kToleranceMissed);
@@ -170,7 +166,7 @@ TEST(QuaternionSurface, FactorizesEachTriangleOnceForAllDensitiesAndThreads) {
   EXPECT_GT(sphere->memory_bytes(), bytes + sphere->factorization_count() * 400 * 32);
 
   const Evaluation serial = Evaluate({{.dlp = z}}, targets, kOptions);
-  Evaluate({{.slp = z}}, targets, {.tolerance = 1e-4, .method = core::Method::kQuaternion});
+  Evaluate({{.slp = z}}, targets, {.tolerance = 1e-4, .method = Method::kQuaternion});
   EXPECT_EQ(sphere->factorization_count(), 2 * sphere->summary().patch_count);
   EXPECT_EQ(threaded.results.values, serial.results.values);
   EXPECT_EQ(threaded.results.gradients, serial.results.gradients);

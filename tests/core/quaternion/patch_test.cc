@@ -35,16 +35,15 @@ struct Errors {
   bool flagged = false;
 
   void Include(const core::Field& field, const Vec3& target, const Potential& exact) {
-    const Evaluation got =
-        Evaluate({field}, {target},
-                 {.tolerance = 1e-12, .gradient = true, .method = core::Method::kQuaternion});
+    const Evaluation got = Evaluate(
+        {field}, {target}, {.tolerance = 1e-12, .gradient = true, .method = Method::kQuaternion});
     const Vec3 exact_gradient = ToDouble({exact[1], exact[2], exact[3]});
     value = std::max<double>(value, std::abs(got.Value(0) - exact[0]) / got.scales[0]);
     // Beside the free edge the gradient is large, and the input's rounding shows in it.
     gradient = std::max(gradient, Norm(got.Gradient(0) - exact_gradient) /
                                       std::max(got.scales[0], Norm(exact_gradient)));
     residual = std::max(residual, got.results.fit_residual);
-    flagged = flagged || got.results.statuses[0] != core::TargetStatus::kFine;
+    flagged = flagged || got.results.statuses[0] != TargetStatus::kFine;
   }
 };
 
@@ -64,7 +63,7 @@ class PatchProblem {
         row.push_back((i + j == 0 ? 1 : random.Uniform()) * std::pow(setup.decay, i + j));
     }
 
-    core::TrianglePatches triangle;
+    TrianglePatches triangle;
     std::vector<double> values;
     const GaussRule gauss(setup.order);
     for (int j = 0; j < setup.order; ++j) {
@@ -78,9 +77,9 @@ class PatchProblem {
         values.push_back(density_(at(i), at(j))[0]);
       }
     }
-    const GeometryPtr geometry =
-        setup.is_triangle ? MakeGeometry(triangle)
-                          : MakeGeometry(core::QuadPatches{setup.order, triangle.points});
+    const GeometryPtr geometry = setup.is_triangle
+                                     ? MakeGeometry(triangle)
+                                     : MakeGeometry(QuadPatches{setup.order, triangle.points});
     values_ = OrThrow(core::Density::Create(geometry, values));
   }
 

@@ -4,15 +4,15 @@
 
 namespace layerpot::testing {
 
-GeometryPtr MakeGeometry(core::SurfacePart part, int mesh_order) {
+GeometryPtr MakeGeometry(SurfacePart part, int mesh_order) {
   return OrThrow(core::Geometry::Create({{std::move(part)}, mesh_order}));
 }
 
-GeometryPtr MakeShape(const std::string& name) { return MakeGeometry(core::BuiltInShape{name}); }
+GeometryPtr MakeShape(const std::string& name) { return MakeGeometry(BuiltInShape{name}); }
 
 DensityPtr MakeDensity(const GeometryPtr& geometry,
                        const std::function<double(const Vec3&, const Vec3&)>& function,
-                       core::Continuity continuity) {
+                       Continuity continuity) {
   std::vector<double> values;
   for (const core::Node& node : geometry->nodes())
     values.push_back(function(ToVec(node.point), ToVec(node.normal)));
@@ -33,8 +33,8 @@ Evaluation Evaluate(std::vector<core::Field> fields, const std::vector<Vec3>& ta
           {potential->scales().begin(), potential->scales().end()}};
 }
 
-core::Mesh BoxMesh(const Vec3& low, const Vec3& high) {
-  core::Mesh mesh;
+Mesh BoxMesh(const Vec3& low, const Vec3& high) {
+  Mesh mesh;
   for (int vertex = 0; vertex < 8; ++vertex) {
     for (int axis = 0; axis < 3; ++axis)
       mesh.vertices.push_back((vertex >> axis & 1) != 0 ? high[axis] : low[axis]);
@@ -45,10 +45,10 @@ core::Mesh BoxMesh(const Vec3& low, const Vec3& high) {
   return mesh;
 }
 
-core::QuadPatches SamplePatches(int count, int order,
-                                const std::function<Vec3(int, double, double)>& map) {
+QuadPatches SamplePatches(int count, int order,
+                          const std::function<Vec3(int, double, double)>& map) {
   const GaussRule gauss(order);
-  core::QuadPatches patches{order, {}};
+  QuadPatches patches{order, {}};
   for (int patch = 0; patch < count; ++patch) {
     for (const Real v : gauss.nodes) {
       for (const Real u : gauss.nodes) {

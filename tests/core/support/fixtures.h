@@ -28,16 +28,16 @@ T OrThrow(absl::StatusOr<T> result) {
 
 inline Vec3 ToVec(const std::array<double, 3>& a) { return {a[0], a[1], a[2]}; }
 
-GeometryPtr MakeGeometry(core::SurfacePart part, int mesh_order = 0);
+GeometryPtr MakeGeometry(SurfacePart part, int mesh_order = 0);
 GeometryPtr MakeShape(const std::string& name);
 
 DensityPtr MakeDensity(const GeometryPtr& geometry,
                        const std::function<double(const Vec3& point, const Vec3& normal)>& function,
-                       core::Continuity continuity = core::Continuity::kAuto);
+                       Continuity continuity = Continuity::kAuto);
 DensityPtr MakeConstant(const GeometryPtr& geometry, double value);
 
 struct Evaluation {
-  core::Results results;
+  Results results;
   std::vector<double> scales;
 
   double Value(std::size_t target, std::size_t field = 0) const {
@@ -53,11 +53,11 @@ Evaluation Evaluate(std::vector<core::Field> fields, const std::vector<Vec3>& ta
                     const core::EvaluateOptions& options);
 
 // The box from `low` to `high` as 12 triangles with outward normals.
-core::Mesh BoxMesh(const Vec3& low, const Vec3& high);
+Mesh BoxMesh(const Vec3& low, const Vec3& high);
 
 // Patches that sample `map`(patch, u, v) at Gauss nodes.
-core::QuadPatches SamplePatches(int count, int order,
-                                const std::function<Vec3(int, double, double)>& map);
+QuadPatches SamplePatches(int count, int order,
+                          const std::function<Vec3(int, double, double)>& map);
 
 // Seeded, and the same with every standard library.
 class Random {

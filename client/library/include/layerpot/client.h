@@ -103,6 +103,7 @@ class Geometry {
   const GeometryInfo& info() const;
 
   absl::StatusOr<Nodes> ReadNodes() const;
+  absl::StatusOr<Facets> ReadFacets() const;
 
   // Uploads the densities of one field.
   absl::StatusOr<layerpot::Potential> Potential(Field field) const;

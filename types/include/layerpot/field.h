@@ -19,10 +19,6 @@
 
 namespace layerpot {
 
-namespace internal {
-class RemotePotential;
-}  // namespace internal
-
 // Where a density's values are given. Only meshes have vertices and faces.
 enum class DensityLocation { kNodes, kVertices, kFaces };
 
@@ -45,9 +41,12 @@ class Density {
           const DensityOptions& options = {})
       : values_(std::move(values)), options_(options) {}
 
+  using Values = std::variant<double, std::vector<double>>;
+  const Values& values() const { return values_; }
+  const DensityOptions& options() const { return options_; }
+
  private:
-  friend class internal::RemotePotential;
-  std::variant<double, std::vector<double>> values_;
+  Values values_;
   DensityOptions options_;
 };
 
@@ -57,7 +56,7 @@ struct Field {
   std::optional<Density> dlp = std::nullopt;
 };
 
-// What the server made of a density.
+// What the engine made of a density.
 struct DensityInfo {
   double max_abs = 0;
   // Estimated distance between the interpolated density and the smooth function that it samples,

@@ -1,4 +1,4 @@
-// How a surface is given to a server, and what the server tells about it.
+// How a surface is given, and what is told about it.
 //
 // Arrays are flat and row-major, indices count from 0, and every number must be finite. Later
 // releases may add members at the end of these structs, so initialise them by name.
@@ -146,6 +146,21 @@ struct Nodes {
   std::vector<double> mean_curvatures = {};
   // (n): connected bodies, numbered in the order of their first nodes.
   std::vector<std::uint32_t> bodies = {};
+};
+
+// Flat triangles that follow the patches, for pictures. Neighbouring patches share no vertices, and
+// the tiling may differ between releases.
+struct Facets {
+  // (vertices, 3).
+  std::vector<double> vertices = {};
+  // (triangles, 3), anticlockwise about the normal.
+  std::vector<std::uint32_t> triangles = {};
+  // (triangles): the patch that each lies on.
+  std::vector<std::uint32_t> patches = {};
+  // (patches): how many of the nodes each has. Nodes are numbered patch by patch.
+  std::vector<std::uint32_t> node_counts = {};
+  // (patches): GeometryInfo::surface_error, for each.
+  std::vector<double> surface_errors = {};
 };
 
 }  // namespace layerpot

@@ -1,0 +1,143 @@
+#include "client/cli/slice_picture.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <iterator>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+
+namespace layerpot::cli {
+namespace {
+
+constexpr std::size_t kMaxPanels = 8;
+// Cairo's limit on an image.
+constexpr std::size_t kMaxPixelsASide = 32767;
+
+// The lattice's axes that run across the picture, up it, and out of it.
+struct View {
+  int across;
+  int up;
+  int flat;
+};
+
+// The segments in which the triangles meet the lattice's plane.
+std::vector<std::vector<plot::Point>> Outline(const Facets& facets, const io::Lattice& lattice,
+                                              const View& view, double thickness) {
+  std::vector<std::vector<plot::Point>> segments;
+  for (std::size_t first = 0; first < facets.triangles.size(); first += 3) {
+    std::array<plot::Point, 3> corners;
+    std::array<double, 3> heights;
+    for (int k = 0; k < 3; ++k) {
+      const double* vertex = &facets.vertices[std::size_t{3} * facets.triangles[first + k]];
+      corners[k] = {lattice.Along(view.across, vertex), lattice.Along(view.up, vertex)};
+      heights[k] = lattice.Along(view.flat, vertex) - lattice.first[view.flat];
+      if (std::abs(heights[k]) <= thickness) heights[k] = 0;
+    }
+    std::vector<plot::Point> ends;
+    for (int k = 0, next = 1; k < 3; ++k, next = (k + 1) % 3) {
+      if (heights[k] == 0) {
+        ends.push_back(corners[k]);
+      } else if (heights[next] != 0 && (heights[k] < 0) != (heights[next] < 0)) {
+        const double t = heights[k] / (heights[k] - heights[next]);
+        ends.push_back({std::lerp(corners[k].x, corners[next].x, t),
+                        std::lerp(corners[k].y, corners[next].y, t)});
+      }
+    }
+    if (ends.size() == 2) segments.push_back(std::move(ends));
+  }
+  return segments;
+}
+
+// Spans the panel's values but for the share `dropped` at the top, and at least `noise`.
+void ChooseColors(double noise, double dropped, plot::Heatmap& panel) {
+  std::vector<double> sorted;
+  std::copy_if(panel.values.begin(), panel.values.end(), std::back_inserter(sorted),
+               [](double value) { return std::isfinite(value); });
+  if (sorted.empty()) return;
+  std::sort(sorted.begin(), sorted.end());
+  double low = sorted.front();
+  double high = sorted[std::lround((1 - dropped) * (sorted.size() - 1))];
+  if (sorted.back() > high + noise) panel.subtitle = absl::StrFormat("up to %.3g", sorted.back());
+  const double size = std::max({-low, high, noise});
+  if (std::min(-low, high) > 0.01 * size) {
+    panel.color_map = plot::ColorMap::kDiverging;
+    low = -(high = size);
+  }
+  const double least = size > 0 ? std::max(noise, 1e-4 * size) : 1;
+  const double slack = std::max(0.0, least - (high - low)) / 2;
+  panel.color_bar = {"", low - slack, high + slack};
+}
+
+}  // namespace
+
+absl::StatusOr<SlicePicture> SlicePicture::Create(const Arguments& arguments,
+                                                  const Geometry& geometry,
+                                                  const io::Lattice& lattice,
+                                                  std::vector<std::string> fields) {
+  const std::size_t panels = fields.size() * (arguments.evaluate.gradient ? 2 : 1);
+  if (panels > kMaxPanels) {
+    return absl::InvalidArgumentError(absl::StrCat("the picture would have ", panels,
+                                                   " panels, but the limit is ", kMaxPanels,
+                                                   "; write a .vti file"));
+  }
+  const int flat = arguments.grid.slice.value().flat_axis();
+  const View view = {.across = flat == 0 ? 1 : 0, .up = flat == 2 ? 1 : 2, .flat = flat};
+  const bool is_oblique = lattice.axes != io::Lattice().axes;
+  const auto name = [&](int a) {
+    const auto [x, y, z] = lattice.axes[a];
+    return is_oblique ? absl::StrFormat("(%.3g, %.3g, %.3g) · r", x + 0.0, y + 0.0, z + 0.0)
+                      : std::string(1, "xyz"[a]);
+  };
+
+  SlicePicture picture;
+  for (const auto& [a, axis] :
+       {std::pair(view.across, &picture.blank_.x), std::pair(view.up, &picture.blank_.y)}) {
+    *axis = {name(a), lattice.first[a] - lattice.spacing[a] / 2,
+             lattice.first[a] + (lattice.counts[a] - 0.5) * lattice.spacing[a]};
+    if (lattice.counts[a] < 2 || lattice.counts[a] > kMaxPixelsASide || !axis->IsValid()) {
+      return absl::InvalidArgumentError(absl::StrCat("a picture needs from 2 to ", kMaxPixelsASide,
+                                                     " distinct points along ", name(a), ", not ",
+                                                     lattice.counts[a]));
+    }
+  }
+  const absl::StatusOr<Facets> facets = geometry.ReadFacets();
+  if (!facets.ok()) return facets.status();
+  picture.diameter_ = geometry.info().diameter;
+  picture.blank_.outlines = Outline(*facets, lattice, view, 1e-9 * picture.diameter_);
+  picture.blank_.columns = lattice.counts[view.across];
+  picture.title_ = absl::StrFormat("The slice %s = %.6g", name(flat), lattice.first[flat]);
+  picture.fields_ = std::move(fields);
+  picture.tolerance_ = arguments.evaluate.tolerance;
+  return picture;
+}
+
+absl::StatusOr<std::string> SlicePicture::Draw(const Results& results) const {
+  plot::HeatmapFigure figure = {.title = title_};
+  const auto add_panel = [&](const std::string& title, double noise, double dropped, auto value) {
+    plot::Heatmap& panel = figure.panels.emplace_back(blank_);
+    panel.title = title;
+    for (std::size_t i = 0; i < results.statuses.size(); ++i) {
+      const bool has_none = results.statuses[i] == TargetStatus::kOutsideDomain;
+      panel.values.push_back(has_none ? std::nan("") : value(i));
+    }
+    ChooseColors(noise, dropped, panel);
+  };
+  const std::size_t count = fields_.size();
+  for (std::size_t k = 0; k < count; ++k) {
+    // Errors within the tolerance should not fill the colour bar.
+    const double noise = std::min(100 * tolerance_, 0.01) * results.scales[k];
+    add_panel(fields_[k], noise, 0, [&](std::size_t i) { return results.values[i * count + k]; });
+    if (results.gradients.empty()) continue;
+    // A gradient has no bound beside an edge, and a few pixels there would leave the rest dark.
+    add_panel("|∇" + fields_[k] + "|", noise / diameter_, 0.002, [&](std::size_t i) {
+      const double* gradient = &results.gradients[3 * (i * count + k)];
+      return std::hypot(gradient[0], gradient[1], gradient[2]);
+    });
+  }
+  return plot::DrawPng(figure);
+}
+
+}  // namespace layerpot::cli
