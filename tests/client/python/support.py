@@ -1,5 +1,7 @@
 """Servers, shapes and closed forms for the tests."""
 
+import os
+import signal
 import subprocess
 import time
 import urllib.request
@@ -36,6 +38,10 @@ class Server:
     def kill(self):
         with self.process:
             self.process.kill()
+
+    def freeze(self):
+        self.process.send_signal(signal.SIGSTOP)
+        os.waitpid(self.process.pid, os.WUNTRACED)
 
     def metric(self, name, *labels):
         """The sum of the series that have all of `labels`."""

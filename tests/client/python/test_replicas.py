@@ -1,12 +1,16 @@
+import os
+import pathlib
+import shutil
 import signal
 import socket
+import subprocess
 import threading
 import time
 
 import layerpot
 import numpy as np
 import pytest
-from support import assert_close, eventually, far_points, height, slp_of_height
+from support import Server, assert_close, eventually, far_points, height, slp_of_height
 
 SHAPE = "sphere:3:p=8"
 
@@ -36,7 +40,7 @@ def test_replicas_share_batches_and_answer_each_target_once(pair):
         assert [server.metric("layerpot_geometries") for server in pair] == [0, 0]
 
 
-@pytest.mark.parametrize("fault", [signal.SIGKILL, signal.SIGSTOP])
+@pytest.mark.parametrize("fault", [Server.kill, Server.freeze])
 def test_a_replica_that_fails_half_way(pair, fault):
     points = far_points(200_000)
     counts, victims = [], []
@@ -45,7 +49,7 @@ def test_a_replica_that_fails_half_way(pair, fault):
         counts.append(done)
         if not victims:
             victims.append(max(pair, key=answered))
-            victims[0].process.send_signal(fault)
+            fault(victims[0])
 
     with layerpot.connect([server.address for server in pair], keepalive=1) as client:
         field = client.register(SHAPE).potential(slp=height).evaluate(points, progress=fail_once)
@@ -68,6 +72,28 @@ def test_a_name_with_several_addresses(start_server, monkeypatch):
     with client:
         client.register("sphere:1:p=3")
     assert first.metric("layerpot_geometries") == second.metric("layerpot_geometries") == 1
+
+
+def test_replicas_behind_a_load_balancer(pair):
+    program = shutil.which("haproxy") or "/usr/sbin/haproxy"
+    config = pathlib.Path(__file__).parents[3] / "deploy/haproxy.cfg"
+    points = far_points(3000)
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        address = f"127.0.0.1:{listener.getsockname()[1]}"
+        variables = {f"LAYERPOT_REPLICA_{i + 1}": server.address for i, server in enumerate(pair)}
+        variables["LAYERPOT_PROXY_LISTEN"] = f"fd@{listener.fileno()}"
+        proxy = subprocess.Popen(
+            [program, "-f", config], env=os.environ | variables, pass_fds=[listener.fileno()]
+        )
+    with proxy:
+        try:
+            with layerpot.connect(address) as client:
+                potential = client.register(SHAPE).potential(slp=height)
+                assert [server.metric("layerpot_geometries") for server in pair] == [1, 1]
+                pair[0].kill()
+                assert_close(potential.evaluate(points).value, slp_of_height(points), 1e-9)
+        finally:
+            proxy.kill()
 
 
 def test_a_stream_survives_a_restart(start_server):
@@ -132,7 +158,7 @@ def test_one_server_must_answer_at_first(pair):
         layerpot.connect(pair[0].address)
     with layerpot.connect([server.address for server in pair]) as client:
         assert client.list() == []
-    pair[1].process.send_signal(signal.SIGSTOP)
+    pair[1].freeze()
     with pytest.raises(layerpot.UnavailableError, match="no answer within 0.2 s"):
         layerpot.connect(pair[1].address, connect_timeout=0.2)
 
@@ -154,7 +180,7 @@ def test_timeouts(start_server):
     with layerpot.connect(server.address) as client:
         geometry = client.register(SHAPE)
         hasty = layerpot.connect(server.address, timeout=0.1)
-        server.process.send_signal(signal.SIGSTOP)
+        server.freeze()
         for call in [
             hasty.list,
             lambda: hasty.register(SHAPE),
@@ -171,7 +197,7 @@ def test_close_ends_a_call_on_another_thread(start_server):
     server = start_server()
     client = layerpot.connect(server.address)
     potential = client.register(SHAPE).potential(slp=1)
-    server.process.send_signal(signal.SIGSTOP)
+    server.freeze()
     threading.Timer(0.1, client.close).start()
     with pytest.raises(layerpot.LayerpotError, match="the client is closed"):
         potential.evaluate([0, 0, 0])

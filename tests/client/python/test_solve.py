@@ -57,7 +57,7 @@ def test_progress(ball, capsys):
     steps = [state for state in states if state.stage == "iterations"]
     assert steps and steps[-1].iteration <= solution.iterations and 0 < steps[-1].residual < 1
     ball.solve("interior-dirichlet", lambda n: height(n) ** 3, tol=1e-5, progress=True)
-    assert "nodes, residual" in capsys.readouterr().err
+    assert "1176 nodes, checking between them" in capsys.readouterr().err
 
 
 def test_warns_of_a_density_that_is_not_resolved(client):

@@ -27,6 +27,8 @@ class SolveProgress:
 TargetsCallback = Callable[[int], object]
 SolveCallback = Callable[[SolveProgress], object]
 
+_DOINGS = {"corrections": "building corrections", "residual": "checking between them"}
+
 
 def check(progress: object) -> None:
     if not callable(progress):
@@ -61,7 +63,7 @@ def of_solve(progress: bool | SolveCallback) -> Iterator[SolveCallback]:
 
             def show(state: SolveProgress) -> None:
                 is_iteration = state.stage == "iterations"
-                stage = f"residual {state.residual:.1e}" if is_iteration else state.stage
+                stage = _DOINGS.get(state.stage, f"residual {state.residual:.1e}")
                 bar.set_postfix_str(f"{state.node_count} nodes, {stage}", refresh=not is_iteration)
                 bar.update(int(is_iteration))
 
