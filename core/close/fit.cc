@@ -252,8 +252,12 @@ std::optional<HarmonicFit> FitLayers(const Cell& cell, std::span<const Layers> f
   }
   const double aspect = cell.length(Axis::kU) / cell.length(Axis::kV);
   const bool is_thin = std::max(aspect, 1 / aspect) > (cell.apex() != 0 ? 2 : 1) * kMaxAspect;
-  if (is_thin || LeastDegree(cell, fields, std::max(4 * negligible, 1e-14)) > usual)
-    return std::nullopt;
+  const int least = LeastDegree(cell, fields, std::max(4 * negligible, 1e-14));
+  if (is_thin || least > usual) return std::nullopt;
+  // The usual degree allows for gradients. Values of a smooth density often do with less.
+  if (!budget.has_gradient() && !cell.is_half() && least <= usual - 2) {
+    if (auto fit = FitDegree(cell, fields, usual - 2, budget, factorizations)) return fit;
+  }
   return FitDegree(cell, fields, usual, budget, factorizations);
 }
 

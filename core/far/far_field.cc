@@ -24,9 +24,9 @@ constexpr double kSmallestBox = 1e-12;
 
 // The most sources that a leaf sums directly. Smaller leaves save a little for each target, but
 // there are many more of them to make, and the larger the surface, the fewer targets each of them
-// serves.
+// serves. Making one costs as the cube of the degree.
 int LeafSources(int sources, int degree) {
-  return static_cast<int>(6.5 * HarmonicCount(degree) *
+  return static_cast<int>(0.24 * degree * HarmonicCount(degree) *
                           std::pow(std::max(1.0, sources / 1e5), 0.3));
 }
 
