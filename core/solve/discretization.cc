@@ -78,7 +78,7 @@ std::vector<Discretization::PanelNodes> Discretization::PanelsOf(const Surface& 
   return panels;
 }
 
-Discretization::Discretization(std::shared_ptr<const Geometry> geometry)
+Discretization::Discretization(const std::shared_ptr<const Geometry>& geometry)
     : Discretization(geometry, PanelsOf(*geometry->state().surface), kFirstLine) {}
 
 Discretization::Discretization(std::shared_ptr<const Geometry> geometry,

@@ -38,7 +38,7 @@ PanelSeries Refined(const PanelSeries& function, std::span<const Halving> halvin
 class Discretization {
  public:
   // Takes the order of each patch. On quadrilaterals, the nodes are the geometry's own.
-  explicit Discretization(std::shared_ptr<const Geometry> geometry);
+  explicit Discretization(const std::shared_ptr<const Geometry>& geometry);
 
   // Takes one halving a panel.
   Discretization Refined(std::span<const Halving> halvings) const;

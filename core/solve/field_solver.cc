@@ -139,7 +139,7 @@ absl::Status FieldSolver::Solve(const SurfaceOperator& layers, const Equation& e
                         "is %.2g",
                         summary.residual, summary.iterations, nodes.node_count(), gmres.tolerance));
   }
-  iterations_ = summary.iterations;
+  iterations_ = std::max(iterations_, summary.iterations);
   mu_ = nodes.Interpolate(mu);
   return absl::OkStatus();
 }
@@ -147,9 +147,8 @@ absl::Status FieldSolver::Solve(const SurfaceOperator& layers, const Equation& e
 void FieldSolver::SetGoal(const Discretization& nodes, double size, double largest_mu) {
   const GeometryInfo& surface = nodes.surface().summary();
   const double patch = surface.max_patch_diameter / nodes.surface().units().length;
-  // Stitching takes out most of the data's error. What is left of it in a Neumann datum is smoothed
-  // over a fraction of a patch.
-  const double data = 0.2 * data_error_ * (is_dirichlet() ? 1 : 0.1 * patch / size);
+  // A rough error in a Neumann datum is smoothed over a fraction of a patch.
+  const double data = data_error_ * (is_dirichlet() ? 1 : 0.1 * patch / size);
   const double rounding = std::max(5 * kTightest, options_->tolerance / 5) * largest_mu / size;
   // The surface's error acts only through the faint kinks between its patches.
   goal_ = std::max(

@@ -15,6 +15,8 @@ constexpr std::size_t kSpots = 9;
 // Each round is a whole solve, so none waits until the nodes have grown by kLeastGrowth.
 constexpr double kWorthwhile = 0.2;
 constexpr double kLeastGrowth = 0.35;
+// Panels that are this near the goal are halved too, or each would soon cost a round of its own.
+constexpr double kNearGoal = 0.5;
 // A direction is left whole if its residual is less than this, against the other's.
 constexpr double kMinorDirection = 0.5;
 // In working units. Rounding would show in the nodes of a narrower panel.
@@ -64,7 +66,7 @@ std::vector<Halving> ChooseHalvings(const Discretization& nodes,
   std::vector<std::pair<double, std::size_t>> ranks;
   for (std::size_t panel = 0; panel < excess.size(); ++panel) {
     const double worst = std::max(excess[panel].u, excess[panel].v);
-    if (worst > 1) ranks.emplace_back(worst * std::sqrt(nodes.cell(panel).area()), panel);
+    if (worst > kNearGoal) ranks.emplace_back(worst * std::sqrt(nodes.cell(panel).area()), panel);
   }
   std::sort(ranks.begin(), ranks.end(), std::greater<>());
   std::vector<Halving> halvings(excess.size());

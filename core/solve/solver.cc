@@ -14,11 +14,11 @@
 namespace layerpot::core {
 
 absl::StatusOr<std::shared_ptr<const Corrections>> Corrections::Create(
-    std::shared_ptr<const Geometry> geometry, double tolerance, int threads) {
+    const std::shared_ptr<const Geometry>& geometry, double tolerance, int threads) {
   if (absl::Status status = CheckOptions(EvaluateOptions{.tolerance = tolerance}); !status.ok())
     return status;
-  auto layers = SurfaceOperator::Create(Discretization(std::move(geometry)),
-                                        OperatorTolerance(tolerance), threads);
+  auto layers =
+      SurfaceOperator::Create(Discretization(geometry), OperatorTolerance(tolerance), threads);
   if (!layers.ok()) return layers.status();
   return std::shared_ptr<const Corrections>(new Corrections(*std::move(layers)));
 }

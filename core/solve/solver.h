@@ -26,7 +26,7 @@ class SurfaceOperator;
 class Corrections {
  public:
   static absl::StatusOr<std::shared_ptr<const Corrections>> Create(
-      std::shared_ptr<const Geometry> geometry, double tolerance, int threads);
+      const std::shared_ptr<const Geometry>& geometry, double tolerance, int threads);
 
   const std::shared_ptr<const SurfaceOperator>& layers() const { return layers_; }
   std::size_t memory_bytes() const;

@@ -45,7 +45,7 @@ struct SolveOptions {
 };
 
 struct SolvedField {
-  // Of GMRES, after the last refinement.
+  // Of the longest run of GMRES.
   int iterations = 0;
   // The boundary condition's residual between the nodes, over the largest datum.
   double max_residual = 0;

@@ -18,7 +18,7 @@ class Solution(Potential):
     """
 
     iterations: NDArray[np.int64]
-    """([k]): of GMRES, after the last refinement."""
+    """([k]): of the longest run of GMRES."""
     max_residual: NDArray[np.float64]
     """([k]): of the boundary condition between the nodes, over the largest datum."""
     rms_residual: NDArray[np.float64]
