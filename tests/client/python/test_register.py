@@ -1,4 +1,5 @@
 import subprocess
+from types import SimpleNamespace
 
 import layerpot
 import meshio
@@ -6,6 +7,7 @@ import numpy as np
 import pytest
 import trimesh
 from support import CUBE_QUADS, CUBE_TRIANGLES, CUBE_VERTICES, assert_close, far_points
+from vtkmodules import vtkCommonDataModel as vtk
 
 # Where meshio's cells have their vertices: corners, then sides, then the inside.
 TRIANGLE = [(0, 0), (1, 0), (0, 1)]
@@ -17,6 +19,18 @@ CURVED_CELLS = {
     + list(np.divide([(1, 0), (2, 0), (2, 1), (1, 2), (0, 2), (0, 1), (1, 1)], 3)),
     "quad8": QUAD8,
     "quad9": QUAD8 + [(0.5, 0.5)],
+}
+# With their volumes.
+SOLID_CELLS = {
+    "tetra": (vtk.vtkTetra, 1 / 6),
+    "tetra10": (vtk.vtkQuadraticTetra, 1 / 6),
+    "pyramid": (vtk.vtkPyramid, 1 / 3),
+    "pyramid13": (vtk.vtkQuadraticPyramid, 1 / 3),
+    "wedge": (vtk.vtkWedge, 1 / 2),
+    "wedge15": (vtk.vtkQuadraticWedge, 1 / 2),
+    "hexahedron": (vtk.vtkHexahedron, 1),
+    "hexahedron20": (vtk.vtkQuadraticHexahedron, 1),
+    "hexahedron27": (vtk.vtkTriQuadraticHexahedron, 1),
 }
 
 
@@ -134,13 +148,38 @@ def test_curved_cells_of_meshio(client, kind, tmp_path):
     assert_close(nodes.points, bowl(nodes.points[:, :2]), 1e-14)
 
 
-def test_volume_cells_are_not_passed_over_in_silence(client):
-    volume = ("hexahedron", [[0, 1, 3, 2, 4, 5, 7, 6]])
-    with pytest.raises(layerpot.InputError, match="no surface cells"):
-        client.register(meshio.Mesh(CUBE_VERTICES, [volume]))
-    with pytest.warns(layerpot.GeometryWarning, match="volume cells are not used"):
-        geometry = client.register(meshio.Mesh(CUBE_VERTICES, [volume, ("quad", CUBE_QUADS)]))
-    assert geometry.info.face_count == 6
+@pytest.mark.parametrize("mirror", [1, -1])
+@pytest.mark.parametrize("kind", SOLID_CELLS)
+def test_volume_cells_give_their_outward_boundary(client, kind, mirror):
+    """VTK says where each cell has its vertices. The shear keeps the volume, and bends the faces."""
+    make_cell, volume = SOLID_CELLS[kind]
+    cell = make_cell()
+    points = np.reshape(cell.GetParametricCoords(), (-1, 3))
+    if kind[-1].isdigit():
+        # A pyramid's parameters fill a cube, so its edges must place their own middles.
+        for vertex in range(len(points)):
+            cell.GetPointIds().SetId(vertex, vertex)
+        for edge in range(cell.GetNumberOfEdges()):
+            start, end, middle = map(cell.GetEdge(edge).GetPointId, range(3))
+            points[middle] = (points[start] + points[end]) / 2
+        points[:, 2] += 0.3 * points[:, 0] ** 2
+    block = SimpleNamespace(type=kind, dim=3, data=[np.arange(len(points))])
+    mesh = SimpleNamespace(points=points * [mirror, 1, 1], cells=[block])
+    info = client.register(mesh, repair=False).info
+    assert (info.open_edge_count, info.misoriented_edge_count) == (0, 0)
+    assert abs(info.volume - volume) < 1e-13
+
+
+def test_interfaces_between_volume_cells_are_left_out(client):
+    points = np.vstack([np.eye(3), [[0, 0, 0], [1, 1, 1]], 5 + np.eye(3)])
+    solids = ("tetra", [[0, 1, 2, 3], [0, 1, 2, 4]])
+    interface, outer, loose = [2, 1, 0], [3, 1, 0], [5, 6, 7]
+    geometry = client.register(meshio.Mesh(points, [solids, ("triangle", [interface, outer, loose])]))
+    assert (geometry.info.face_count, geometry.info.open_edge_count) == (7, 3)
+    first = geometry.potential(slp=np.eye(7)[0], at="faces").evaluate([0, 0, 1e7]).value
+    assert abs(4e7 * np.pi * first - 0.5) < 1e-6
+    with pytest.raises(layerpot.InputError, match="'tetra20' are not supported"):
+        client.register(meshio.Mesh(points, [("tetra20", np.zeros((1, 20), int))]))
 
 
 def test_repairs_are_reported(client):

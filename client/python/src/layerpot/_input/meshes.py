@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from layerpot._errors import GeometryWarning, InputError, warn
+from layerpot._errors import InputError
 from layerpot._input.arrays import Floats, Indices, as_indices, as_points
+from layerpot._input.solids import Faces, boundary, faces_of_solids
 
 # The corners of meshio's surface cells. Up to degree 2 these list their vertices in VTK's order,
 # which is Gmsh's too. Above that, meshio takes them from Gmsh's files as they are.
@@ -69,37 +70,40 @@ def _is_like_meshio(given: object) -> bool:
 
 def _from_meshio(mesh: Any) -> Mesh:
     points = as_points("points", mesh.points, "vertices")
-    corner_counts, vertex_counts, indices = [], [], []
+    faces: list[Faces] = []
+    of_solids: list[Faces] = []
     for number, block in enumerate(mesh.cells):
         if not hasattr(block, "type"):
             raise InputError(f"the cells of {type(mesh).__name__} are not meshio's cell blocks")
-        if getattr(block, "dim", 2) != 2 or len(block.data) == 0:
+        dimension = getattr(block, "dim", 2)
+        if dimension < 2 or len(block.data) == 0:
             continue
-        if block.type not in _CORNERS and block.type != "polygon":
-            raise InputError(
-                f"cells of type {block.type!r} are not supported: use polygons, or Gmsh's curved "
-                "elements such as triangle6, quad8 and quad9"
-            )
         name = f"cells[{number}].data"
         cells = as_indices(name, block.data, len(points))
         if cells.ndim != 2:
             raise InputError(f"{name} has shape {cells.shape}, but must have a row a cell")
-        count, width = cells.shape
-        corners = _CORNERS.get(block.type, width)
-        if width != int(re.sub(r"\D", "", block.type) or corners):
-            raise InputError(f"{name} has shape {cells.shape}, which does not fit {block.type!r}")
-        corner_counts.append(np.full(count, corners, np.uint32))
-        vertex_counts.append(np.full(count, width, np.uint32))
-        indices.append(cells.ravel())
-    if not indices:
-        raise InputError("the mesh has no surface cells; those of other dimensions are not used")
-    if any(getattr(block, "dim", 2) == 3 for block in mesh.cells):
-        warn(
-            "the mesh's volume cells are not used: the surface is all of its surface cells, "
-            "which need not be the boundary of the volume",
-            GeometryWarning,
+        if dimension == 2:
+            faces.append(_surface_cells(name, block.type, cells))
+        else:
+            of_solids += faces_of_solids(name, block.type, cells, points)
+    if of_solids:
+        faces = boundary(faces, of_solids)
+    if not faces:
+        raise InputError("the mesh has no surface or volume cells")
+    lengths = [len(block.rows) for block in faces]
+    corners = np.repeat(np.array([block.corner_count for block in faces], np.uint32), lengths)
+    widths = np.repeat(np.array([block.rows.shape[1] for block in faces], np.uint32), lengths)
+    indices = np.concatenate([block.rows.ravel() for block in faces])
+    return Mesh(points, corners, widths[:0] if np.array_equal(corners, widths) else widths, indices)
+
+
+def _surface_cells(name: str, kind: str, cells: Indices) -> Faces:
+    if kind not in _CORNERS and kind != "polygon":
+        raise InputError(
+            f"cells of type {kind!r} are not supported: use polygons, or Gmsh's curved "
+            "elements such as triangle6, quad8 and quad9"
         )
-    all_corners, all_vertices = np.concatenate(corner_counts), np.concatenate(vertex_counts)
-    if np.array_equal(all_corners, all_vertices):
-        all_vertices = all_vertices[:0]
-    return Mesh(points, all_corners, all_vertices, np.concatenate(indices))
+    corners = _CORNERS.get(kind, cells.shape[1])
+    if cells.shape[1] != int(re.sub(r"\D", "", kind) or corners):
+        raise InputError(f"{name} has shape {cells.shape}, which does not fit {kind!r}")
+    return Faces(corners, cells)
