@@ -68,7 +68,8 @@ void ChooseColors(double noise, double dropped, plot::Heatmap& panel) {
   }
   const double least = size > 0 ? std::max(noise, 1e-4 * size) : 1;
   const double slack = std::max(0.0, least - (high - low)) / 2;
-  panel.color_bar = {"", low - slack, high + slack};
+  low = low < 0 ? low - slack : std::max(0.0, low - slack);
+  panel.color_bar = {"", low, std::max(high, low + least)};
 }
 
 }  // namespace

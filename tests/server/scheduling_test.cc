@@ -73,6 +73,7 @@ TEST(Scheduler, LetsEachOfManyTasksGoOnAgainAndAgain) {
   constexpr int kTasks = 5;
   std::atomic<int> baton = 0;
   std::vector<std::future<absl::Status>> tasks;
+  tasks.reserve(kTasks);
   for (int k = 0; k < kTasks; ++k) {
     tasks.push_back(Start(resources, [&baton, k] {
       SpinUntil([&] {

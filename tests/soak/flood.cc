@@ -66,6 +66,7 @@ void Flood(int count, int mebibytes) {
 
   std::vector<std::unique_ptr<RawStream>> streams(count);
   std::vector<std::future<std::string>> outcomes;
+  outcomes.reserve(streams.size());
   for (auto& stream : streams)
     stream = std::make_unique<RawStream>(server.address(), geometry.info().id);
   for (auto& stream : streams) {
