@@ -17,11 +17,6 @@
 namespace layerpot::bench {
 namespace {
 
-std::string ReadAddress(testing::Process& server) {
-  const std::string line = server.ReadLine();
-  return line.substr(line.rfind(' ') + 1);
-}
-
 class Echo final : public v1::LayerpotService::Service {
   grpc::Status Evaluate(
       grpc::ServerContext*,
@@ -41,31 +36,14 @@ class Echo final : public v1::LayerpotService::Service {
 ServerProcess::ServerProcess(int threads)
     : process_(LAYERPOT_SERVER, {"--listen", "127.0.0.1:0", "--threads", absl::StrCat(threads)},
                "."),
-      address_(ReadAddress(process_)),
+      address_(process_.ReadAddress()),
       client_(Client::Connect(address_).value()) {}
 
-double ServerProcess::PeakGibibytes() const {
-  std::ifstream status(absl::StrCat("/proc/", process_.id(), "/status"));
-  for (std::string word; status >> word;) {
-    if (double kibibytes = 0; word == "VmHWM:" && status >> kibibytes) return kibibytes / (1 << 20);
-  }
-  throw std::runtime_error("the server's memory is not in /proc");
-}
-
-Scratch::Scratch() {
-  std::string pattern = std::filesystem::temp_directory_path() / "layerpot-bench-XXXXXX";
-  if (mkdtemp(pattern.data()) == nullptr) throw std::runtime_error("cannot make " + pattern);
-  path_ = pattern;
-}
-
-Scratch::~Scratch() {
-  std::error_code ignored;
-  std::filesystem::remove_all(path_, ignored);
-}
+double ServerProcess::PeakGibibytes() const { return process_.StatusField("VmHWM:") / (1 << 20); }
 
 void Scratch::Save(const std::string& name, std::span<const double> numbers,
                    std::size_t columns) const {
-  std::ofstream file(path_ / name, std::ios::binary);
+  std::ofstream file(folder_.path() + "/" + name, std::ios::binary);
   file << io::NpyHeader(std::array{numbers.size() / columns, columns});
   file.write(reinterpret_cast<const char*>(numbers.data()),
              static_cast<std::streamsize>(numbers.size_bytes()));
@@ -74,7 +52,7 @@ void Scratch::Save(const std::string& name, std::span<const double> numbers,
 
 std::string Scratch::Run(const std::string& program,
                          const std::vector<std::string>& arguments) const {
-  const testing::Outcome outcome = testing::Process(program, arguments, path_).Wait();
+  const testing::Outcome outcome = testing::Process(program, arguments, folder_.path()).Wait();
   if (outcome.exit_code != 0) throw std::runtime_error(program + " failed: " + outcome.err);
   return outcome.out;
 }

@@ -4,12 +4,12 @@
 #define BENCH_HARNESS_H_
 
 #include <cstddef>
-#include <filesystem>
 #include <span>
 #include <string>
 
 #include "layerpot/client.h"
 #include "tests/support/process.h"
+#include "tests/support/scratch_folder.h"
 
 namespace layerpot::bench {
 
@@ -29,21 +29,16 @@ class ServerProcess {
   Client client_;
 };
 
-// A temporary folder, removed with this object.
+// A temporary folder for the files of other programs.
 class Scratch {
  public:
-  Scratch();
-  Scratch(const Scratch&) = delete;
-  Scratch& operator=(const Scratch&) = delete;
-  ~Scratch();
-
   // Writes rows of `columns` numbers as the .npy file `name`.
   void Save(const std::string& name, std::span<const double> numbers, std::size_t columns) const;
   // Runs a program in this folder, and returns its standard output.
   std::string Run(const std::string& program, const std::vector<std::string>& arguments) const;
 
  private:
-  std::filesystem::path path_;
+  testing::ScratchFolder folder_;
 };
 
 // The median seconds for one target to go to a gRPC server that computes nothing, and back.

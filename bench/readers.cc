@@ -16,6 +16,7 @@
 #include <vector>
 
 #include "client/io/read.h"
+#include "tests/support/scratch_folder.h"
 
 namespace layerpot::bench {
 namespace {
@@ -144,8 +145,8 @@ bool Measure(const std::string& path, const Grid& grid) {
 }
 
 int Run() {
-  std::string folder = std::filesystem::temp_directory_path() / "layerpot-XXXXXX";
-  if (mkdtemp(folder.data()) == nullptr) return 1;
+  const testing::ScratchFolder scratch;
+  const std::string& folder = scratch.path();
   const std::vector<Grid> grids = {{354}, {500}, {708}};
   fmt::print("| triangles |");
   for (const Grid& grid : grids) fmt::print(" {} |", grid.faces());
@@ -161,7 +162,6 @@ int Run() {
     std::filesystem::remove(folder + "/" + name);
     fmt::print("\n");
   }
-  std::filesystem::remove_all(folder);
   if (!ok) fmt::print(stderr, "a file was not read whole\n");
   return ok ? 0 : 1;
 }

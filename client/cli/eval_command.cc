@@ -57,7 +57,6 @@ absl::Status RunEval(const Client& client, const Arguments& arguments) {
 
   const absl::StatusOr<Geometry> geometry = LoadGeometry(client, arguments.geometry);
   if (!geometry.ok()) return geometry.status();
-  PrintNotes(geometry->info());
   LazyNodes nodes(*geometry);
   if (absl::Status status = targets->Place(arguments, geometry->info(), nodes); !status.ok())
     return status;

@@ -96,21 +96,8 @@ absl::Status NameThePart(const absl::Status& status, const GeometryArguments& ar
   return absl::StartsWith(cause, "shape \"") ? error : At(place, error);
 }
 
-}  // namespace
-
-bool IsGeometryId(const std::string& source) {
-  return source.size() > 3 && source[0] == 'g' && absl::ascii_isdigit(source[1]) &&
-         source[2] == '-' && std::all_of(source.begin() + 3, source.end(), absl::ascii_isalnum);
-}
-
-std::string GeometryName(const GeometryArguments& arguments) {
-  return absl::StrJoin(arguments.sources, " + ");
-}
-
-absl::StatusOr<Geometry> LoadGeometry(const Client& client, const GeometryArguments& arguments,
-                                      const RegisterOptions& options) {
-  if (IsGeometryId(arguments.sources.front())) return client.Find(arguments.sources.front());
-
+absl::StatusOr<Geometry> RegisterSources(const Client& client, const GeometryArguments& arguments,
+                                         const RegisterOptions& options) {
   Surface surface = {.mesh_order = arguments.order,
                      .as_is = arguments.as_is,
                      .weld_tolerance = arguments.weld,
@@ -131,6 +118,26 @@ absl::StatusOr<Geometry> LoadGeometry(const Client& client, const GeometryArgume
   }
   absl::StatusOr<Geometry> geometry = client.Register(std::move(surface), options);
   if (!geometry.ok()) return NameThePart(geometry.status(), arguments);
+  return geometry;
+}
+
+}  // namespace
+
+bool IsGeometryId(const std::string& source) {
+  return source.size() > 3 && source[0] == 'g' && absl::ascii_isdigit(source[1]) &&
+         source[2] == '-' && std::all_of(source.begin() + 3, source.end(), absl::ascii_isalnum);
+}
+
+std::string GeometryName(const GeometryArguments& arguments) {
+  return absl::StrJoin(arguments.sources, " + ");
+}
+
+absl::StatusOr<Geometry> LoadGeometry(const Client& client, const GeometryArguments& arguments,
+                                      const RegisterOptions& options) {
+  const std::string& first = arguments.sources.front();
+  absl::StatusOr<Geometry> geometry =
+      IsGeometryId(first) ? client.Find(first) : RegisterSources(client, arguments, options);
+  if (geometry.ok()) PrintNotes(geometry->info());
   return geometry;
 }
 

@@ -17,7 +17,7 @@ bool IsGeometryId(const std::string& source);
 // What messages call the geometry.
 std::string GeometryName(const GeometryArguments& arguments);
 
-// Reads the files and registers the surface, or finds the id.
+// Reads the files and registers the surface, or finds the id. Prints its notes and warnings.
 absl::StatusOr<Geometry> LoadGeometry(const Client& client, const GeometryArguments& arguments,
                                       const RegisterOptions& options = {});
 

@@ -60,7 +60,6 @@ absl::Status WriteSurface(const Geometry& geometry, const std::string& path) {
 absl::Status RunNodes(const Client& client, const Arguments& arguments) {
   const absl::StatusOr<Geometry> geometry = LoadGeometry(client, arguments.geometry);
   if (!geometry.ok()) return geometry.status();
-  PrintNotes(geometry->info());
   if (KindOfFile(arguments.output) == FileKind::kVtu)
     return WriteSurface(*geometry, arguments.output);
   const std::size_t count = geometry->info().node_count;
@@ -86,7 +85,6 @@ absl::Status RunRegister(const Client& client, const Arguments& arguments) {
   const absl::StatusOr<Geometry> geometry =
       LoadGeometry(client, arguments.geometry, {.persist = true});
   if (!geometry.ok()) return geometry.status();
-  PrintNotes(geometry->info());
   if (!arguments.server.addresses.has_value()) {
     Warn("without --server, the geometry is gone when this command ends");
   } else if (!geometry->info().persistent) {
@@ -108,7 +106,6 @@ absl::Status RunList(const Client& client, const Arguments& arguments) {
 absl::Status RunInfo(const Client& client, const Arguments& arguments) {
   const absl::StatusOr<Geometry> geometry = LoadGeometry(client, arguments.geometry);
   if (!geometry.ok()) return geometry.status();
-  PrintNotes(geometry->info());
   const auto densities = UploadDensities(*geometry, arguments);
   if (!densities.ok()) return densities.status();
   return Print((arguments.json ? InfoAsJson : InfoAsText)(geometry->info(), *densities));

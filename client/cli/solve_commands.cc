@@ -109,7 +109,6 @@ absl::Status RunSolve(const Client& client, const Arguments& arguments) {
   if (!targets.ok()) return targets.status();
   const absl::StatusOr<Geometry> geometry = LoadGeometry(client, arguments.geometry);
   if (!geometry.ok()) return geometry.status();
-  PrintNotes(geometry->info());
   LazyNodes nodes(*geometry);
   absl::StatusOr<std::vector<Density>> data =
       LoadDensities("--data", arguments.solve.data, arguments, geometry->info(), nodes);
@@ -142,7 +141,6 @@ absl::Status RunSolve(const Client& client, const Arguments& arguments) {
 absl::Status RunCapacitance(const Client& client, const Arguments& arguments) {
   const absl::StatusOr<Geometry> geometry = LoadGeometry(client, arguments.geometry);
   if (!geometry.ok()) return geometry.status();
-  PrintNotes(geometry->info());
   const std::size_t count = geometry->info().body_count;
   if (count > kMaxConductors) {
     return absl::ResourceExhaustedError(

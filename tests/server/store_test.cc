@@ -13,6 +13,7 @@
 #include "absl/cleanup/cleanup.h"
 #include "layerpot/v1/evaluate.pb.h"
 #include "tests/server/local_server.h"
+#include "tests/support/scratch_folder.h"
 #include "tests/support/status_matchers.h"
 
 namespace layerpot::server {
@@ -40,13 +41,9 @@ void Overwrite(const fs::path& path, const std::string& bytes) {
 class StoreTest : public ::testing::Test {
  protected:
   void SetUp() override {
-    std::string name = ::testing::TempDir() + "store-XXXXXX";
-    ASSERT_NE(mkdtemp(name.data()), nullptr);
-    root_ = name;
     folder_ = root_ / "new" / "store";
     Restart();
   }
-  void TearDown() override { fs::remove_all(root_); }
 
   void Restart() {
     warnings_.clear();
@@ -112,7 +109,8 @@ class StoreTest : public ::testing::Test {
   std::vector<fs::path> Files() const { return {fs::directory_iterator(folder_), {}}; }
   fs::path PathOf(const std::string& id) const { return folder_ / (id + ".geometry"); }
 
-  fs::path root_;
+  const testing::ScratchFolder scratch_;
+  const fs::path root_ = scratch_.path();
   fs::path folder_;
   std::vector<std::string> warnings_;
   std::optional<LocalServer> server_;

@@ -9,6 +9,7 @@
 #include "tests/soak/problem.h"
 #include "tests/soak/server.h"
 #include "tests/soak/trials.h"
+#include "tests/support/scratch_folder.h"
 
 namespace layerpot::soak {
 namespace {
@@ -41,7 +42,7 @@ void CheckUsable(const Client& client, const std::string& id, const Problem& pro
 
 void RunCrashes(std::chrono::seconds duration) {
   constexpr int kWriters = 3;
-  const Scratch store;
+  const testing::ScratchFolder store;
   std::mt19937 random;
   std::atomic<int> count = 0;
   std::set<std::string> promised;

@@ -11,6 +11,7 @@
 #include "tests/soak/problem.h"
 #include "tests/soak/server.h"
 #include "tests/soak/trials.h"
+#include "tests/support/scratch_folder.h"
 
 namespace layerpot::soak {
 namespace {
@@ -95,7 +96,7 @@ void CheckRecovery(Server& server) {
 }  // namespace
 
 void RunLoad(seconds duration) {
-  const Scratch store;
+  const testing::ScratchFolder store;
   Server server({"--threads", "2", "--memory", absl::StrCat(kBudgetMebibytes, "MiB"), "--store",
                  store.path()});
   const Clock::time_point end = Clock::now() + duration;

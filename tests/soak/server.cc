@@ -3,8 +3,6 @@
 #include <chrono>
 #include <cstdlib>
 #include <ctime>
-#include <filesystem>
-#include <fstream>
 #include <thread>
 #include <utility>
 
@@ -21,21 +19,8 @@ std::vector<std::string> OnLoopback(std::vector<std::string> flags) {
 }  // namespace
 
 Server::Server(std::vector<std::string> flags)
-    : process_(LAYERPOT_SERVER, OnLoopback(std::move(flags)), ".") {
-  const std::string ready = "listening on ";
-  const std::string line = process_.ReadLine();
-  if (!line.starts_with(ready)) Require(false, "the server did not start: " + process_.Wait().err);
-  address_ = line.substr(ready.size());
-}
-
-double Server::StatusField(const std::string& name) const {
-  std::ifstream status("/proc/" + std::to_string(process_.id()) + "/status");
-  std::string word;
-  while (status >> word && word != name) continue;
-  double value = 0;
-  Require(static_cast<bool>(status >> value), "the server has died");
-  return value;
-}
+    : process_(LAYERPOT_SERVER, OnLoopback(std::move(flags)), "."),
+      address_(process_.ReadAddress()) {}
 
 double Server::ProcessorSeconds() const {
   clockid_t clock = 0;
@@ -54,15 +39,6 @@ double Server::MillisecondsToRest() const {
     std::this_thread::sleep_for(std::chrono::milliseconds(50));
     if (ProcessorSeconds() - before < 0.005) return elapsed.count();
   }
-}
-
-Scratch::Scratch() : path_(std::filesystem::temp_directory_path() / "layerpot-soak-XXXXXX") {
-  Require(mkdtemp(path_.data()) != nullptr, "cannot create " + path_);
-}
-
-Scratch::~Scratch() {
-  std::error_code ignored;
-  std::filesystem::remove_all(path_, ignored);
 }
 
 }  // namespace layerpot::soak

@@ -28,33 +28,17 @@ class Server {
   const std::string& address() const { return address_; }
   testing::Process& process() { return process_; }
 
-  double ResidentMebibytes() const { return StatusField("VmRSS:") / 1024; }
-  double PeakMebibytes() const { return StatusField("VmHWM:") / 1024; }
-  int Threads() const { return static_cast<int>(StatusField("Threads:")); }
+  double ResidentMebibytes() const { return process_.StatusField("VmRSS:") / 1024; }
+  double PeakMebibytes() const { return process_.StatusField("VmHWM:") / 1024; }
+  int Threads() const { return static_cast<int>(process_.StatusField("Threads:")); }
   // Waits until the server uses less than a tenth of a processor.
   double MillisecondsToRest() const;
 
  private:
   double ProcessorSeconds() const;
-  // Throws if the server has died.
-  double StatusField(const std::string& name) const;
 
   testing::Process process_;
   std::string address_;
-};
-
-// A new folder that goes with this object.
-class Scratch {
- public:
-  Scratch();
-  Scratch(const Scratch&) = delete;
-  Scratch& operator=(const Scratch&) = delete;
-  ~Scratch();
-
-  const std::string& path() const { return path_; }
-
- private:
-  std::string path_;
 };
 
 }  // namespace layerpot::soak

@@ -8,6 +8,8 @@
 #include <array>
 #include <cerrno>
 #include <csignal>
+#include <fstream>
+#include <stdexcept>
 #include <system_error>
 
 namespace layerpot::testing {
@@ -56,6 +58,21 @@ Process::~Process() {
 }
 
 std::string Process::ReadLine() { return ReadUntil(out_.get(), '\n'); }
+
+std::string Process::ReadAddress(const std::string& label) {
+  const std::string line = ReadLine();
+  if (line.starts_with(label)) return line.substr(label.size());
+  Signal(SIGKILL);
+  throw std::runtime_error("the server did not start: " + line + Wait().err);
+}
+
+double Process::StatusField(const std::string& name) const {
+  std::ifstream status("/proc/" + std::to_string(pid_) + "/status");
+  for (std::string word; status >> word;) {
+    if (double value = 0; word == name && status >> value) return value;
+  }
+  throw std::runtime_error("the process has died");
+}
 
 void Process::Signal(int signal) const {
   if (pid_ != 0) kill(pid_, signal);

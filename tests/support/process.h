@@ -30,6 +30,10 @@ class Process {
 
   // The next line of standard output, without its newline.
   std::string ReadLine();
+  // The rest of that line, which must start with `label`. Throws with the process's errors if not.
+  std::string ReadAddress(const std::string& label = "listening on ");
+  // A number from /proc, such as "VmHWM:" in KiB. Throws if the process has died.
+  double StatusField(const std::string& name) const;
   pid_t id() const { return pid_; }
   void Signal(int signal) const;
   // Call once.

@@ -40,12 +40,6 @@ sockaddr_in Loopback(int port) {
           .sin_zero = {}};
 }
 
-std::string ReadAddress(Process& server, const std::string& prefix) {
-  const std::string line = server.ReadLine();
-  if (!line.starts_with(prefix)) throw std::runtime_error("no server: " + server.Wait().err);
-  return line.substr(prefix.size());
-}
-
 // Variables rather than flags, so that a test's flags win.
 std::vector<std::string> ServerCommand(const std::string& prefix, const std::string& flags) {
   return Command(
@@ -95,8 +89,8 @@ std::string Socket::ReadToEnd() const {
 ServerProcess::ServerProcess(const std::string& flags, const std::string& folder,
                              const std::string& prefix)
     : process_(kEnv, ServerCommand(prefix, flags), folder),
-      address_(ReadAddress(process_, "listening on ")),
-      metrics_address_(ReadAddress(process_, "metrics on ")) {}
+      address_(process_.ReadAddress()),
+      metrics_address_(process_.ReadAddress("metrics on ")) {}
 
 double ServerProcess::Metric(const std::vector<std::string>& parts) const {
   const Socket http(metrics_address_);

@@ -14,6 +14,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
 #include "layerpot/client.h"
+#include "tests/support/scratch_folder.h"
 #include "tests/support/status_matchers.h"
 #include "tests/system/deployment.h"
 #include "tests/system/raw_call.h"
@@ -247,18 +248,16 @@ TEST_P(Replicas, TheCliRegistersAndDropsOnAll) {
 }
 
 TEST(Store, KeepsWhatTheCliRegistersAndNothingElse) {
-  std::string folder = ::testing::TempDir() + "layerpot-XXXXXX";
-  ASSERT_NE(mkdtemp(folder.data()), nullptr);
+  const ScratchFolder store;
   std::string id;
   {
-    const ServerProcess server("--store " + folder);
+    const ServerProcess server("--store " + store.path());
     id = RunCommand("layerpot register sphere:1:p=4 --server " + server.address()).out;
     const Client client = Must(Client::Connect(server.address()));
     EXPECT_FALSE(Must(client.Register({.parts = {BuiltInShape{kShape}}})).info().persistent);
   }
-  const ServerProcess restarted("--store " + folder);
+  const ServerProcess restarted("--store " + store.path());
   const std::vector<GeometryInfo> kept = Must(Must(Client::Connect(restarted.address())).List());
-  std::filesystem::remove_all(folder);
   ASSERT_EQ(kept.size(), 1);
   EXPECT_EQ(kept[0].id + "\n", id);
 }

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "layerpot/client.h"
+#include "tests/support/scratch_folder.h"
 #include "tests/support/status_matchers.h"
 #include "tests/system/deployment.h"
 #include "tests/system/raw_call.h"
@@ -34,7 +35,6 @@ constexpr char kList[] = "layerpot.v1.LayerpotService/ListGeometries";
 class Security : public ::testing::Test {
  protected:
   void SetUp() override {
-    ASSERT_NE(mkdtemp(folder_.data()), nullptr);
     Issue("ca", "");
     Issue("other", "");
     Issue("server", "ca");
@@ -43,8 +43,6 @@ class Security : public ::testing::Test {
     Write("tokens", "# The team.\r\nfirst-s3cret\r\n\r\nsecond-s3cret");
     Write("points.csv", "0,0,0\n");
   }
-
-  void TearDown() override { std::filesystem::remove_all(folder_); }
 
   void Issue(const std::string& name, const std::string& authority) const {
     std::string command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -noenc";
@@ -77,7 +75,8 @@ class Security : public ::testing::Test {
     EXPECT_THAT(outcome.err, Not(HasSubstr("s3cret"))) << command;
   }
 
-  std::string folder_ = ::testing::TempDir() + "layerpot-XXXXXX";
+  const testing::ScratchFolder scratch_;
+  const std::string folder_ = scratch_.path();
 };
 
 struct Intruder {

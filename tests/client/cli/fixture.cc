@@ -13,20 +13,17 @@
 namespace layerpot::testing {
 
 void CliTest::SetUp() {
-  ASSERT_NE(mkdtemp(folder_.data()), nullptr);
   unsetenv("LAYERPOT_SERVER");
   Write("tet.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n");
   Write("inside.csv", "0.2,0.2,0.2\n");
 }
-
-void CliTest::TearDown() { std::filesystem::remove_all(folder_); }
 
 std::vector<std::string> CliTest::Words(const std::string& command) {
   return absl::StrSplit(command, ' ', absl::SkipEmpty());
 }
 
 Outcome CliTest::Layerpot(const std::string& command) const {
-  return Process(LAYERPOT_CLI, Words(command), folder_).Wait();
+  return Process(LAYERPOT_CLI, Words(command), folder()).Wait();
 }
 
 std::string CliTest::Output(const std::string& command) const {
@@ -45,7 +42,7 @@ void CliTest::ExpectFailure(const std::string& command, int exit_code,
 }
 
 void CliTest::Write(const std::string& name, const std::string& bytes) const {
-  std::ofstream(folder_ + "/" + name, std::ios::binary) << bytes;
+  std::ofstream(folder() + "/" + name, std::ios::binary) << bytes;
 }
 
 void CliTest::WriteNpy(const std::string& name, const io::Array& array) const {
@@ -55,11 +52,11 @@ void CliTest::WriteNpy(const std::string& name, const io::Array& array) const {
 }
 
 std::string CliTest::Read(const std::string& name) const {
-  return Must(io::ReadInputFile(folder_ + "/" + name)).bytes;
+  return Must(io::ReadInputFile(folder() + "/" + name)).bytes;
 }
 
 io::Array CliTest::ReadNpy(const std::string& name) const {
-  return Must(io::ReadNpy(folder_ + "/" + name));
+  return Must(io::ReadNpy(folder() + "/" + name));
 }
 
 Csv ParseCsv(const std::string& text) {

@@ -10,6 +10,7 @@
 
 #include "client/io/array.h"
 #include "tests/support/process.h"
+#include "tests/support/scratch_folder.h"
 
 namespace layerpot::testing {
 
@@ -18,7 +19,6 @@ namespace layerpot::testing {
 class CliTest : public ::testing::Test {
  protected:
   void SetUp() override;
-  void TearDown() override;
 
   static std::vector<std::string> Words(const std::string& command);
   // `command` is what follows "layerpot", split at spaces.
@@ -32,10 +32,10 @@ class CliTest : public ::testing::Test {
   std::string Read(const std::string& name) const;
   io::Array ReadNpy(const std::string& name) const;
 
-  const std::string& folder() const { return folder_; }
+  const std::string& folder() const { return folder_.path(); }
 
  private:
-  std::string folder_ = ::testing::TempDir() + "layerpot-XXXXXX";
+  ScratchFolder folder_;
 };
 
 struct Csv {

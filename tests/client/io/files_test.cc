@@ -15,6 +15,7 @@
 #include "client/io/read.h"
 #include "client/io/table_writer.h"
 #include "tests/client/io/matchers.h"
+#include "tests/support/scratch_folder.h"
 #include "tests/support/shared_files.h"
 
 namespace layerpot::io {
@@ -26,9 +27,6 @@ using ::testing::HasSubstr;
 
 class Files : public ::testing::Test {
  protected:
-  void SetUp() override { ASSERT_NE(mkdtemp(folder_.data()), nullptr); }
-  void TearDown() override { fs::remove_all(folder_); }
-
   std::string Path(const std::string& name) const { return folder_ + "/" + name; }
   std::string Content(const std::string& name) const {
     return Accepted(ReadInputFile(Path(name))).bytes;
@@ -45,7 +43,8 @@ class Files : public ::testing::Test {
   }
 
  private:
-  std::string folder_ = ::testing::TempDir() + "layerpot-XXXXXX";
+  const testing::ScratchFolder scratch_;
+  const std::string folder_ = scratch_.path();
 };
 
 TEST_F(Files, TablesRoundTripEveryBit) {

@@ -12,6 +12,7 @@
 #include "server/ops/container.h"
 #include "server/ops/exposure.h"
 #include "server/ops/log.h"
+#include "tests/support/scratch_folder.h"
 #include "tests/support/status_matchers.h"
 
 namespace layerpot::ops {
@@ -25,15 +26,13 @@ constexpr std::size_t kMebibyte = std::size_t{1} << 20;
 
 class Cgroups : public ::testing::Test {
  protected:
-  void SetUp() override { ASSERT_NE(mkdtemp(root_.data()), nullptr); }
-  void TearDown() override { std::filesystem::remove_all(root_); }
-
   void Write(const std::string& path, const std::string& text) const {
     std::filesystem::create_directories(std::filesystem::path(root_ + path).parent_path());
     std::ofstream(root_ + path) << text << '\n';
   }
 
-  std::string root_ = ::testing::TempDir() + "layerpot-XXXXXX";
+  const testing::ScratchFolder scratch_;
+  const std::string root_ = scratch_.path();
 };
 
 TEST_F(Cgroups, Version2TakesTheTightestOfAllAncestors) {
