@@ -174,7 +174,9 @@ def test_interfaces_between_volume_cells_are_left_out(client):
     points = np.vstack([np.eye(3), [[0, 0, 0], [1, 1, 1]], 5 + np.eye(3)])
     solids = ("tetra", [[0, 1, 2, 3], [0, 1, 2, 4]])
     interface, outer, loose = [2, 1, 0], [3, 1, 0], [5, 6, 7]
-    geometry = client.register(meshio.Mesh(points, [solids, ("triangle", [interface, outer, loose])]))
+    geometry = client.register(
+        meshio.Mesh(points, [solids, ("triangle", [interface, outer, loose])])
+    )
     assert (geometry.info.face_count, geometry.info.open_edge_count) == (7, 3)
     first = geometry.potential(slp=np.eye(7)[0], at="faces").evaluate([0, 0, 1e7]).value
     assert abs(4e7 * np.pi * first - 0.5) < 1e-6

@@ -74,7 +74,9 @@ def test_values_stand_at_their_points(run, where, name):
 
 
 @pytest.mark.parametrize("name", ["u.vti", "u.vtu"])
-@pytest.mark.parametrize(("where", "measure", "total"), [("", "Volume", 6), ("--slice y", "Area", 3)])
+@pytest.mark.parametrize(
+    ("where", "measure", "total"), [("", "Volume", 6), ("--slice y", "Area", 3)]
+)
 def test_cells_fill_the_box(run, where, measure, total, name):
     sizes = cell_sizes(
         read(run(f"eval {SPHERE} --dlp 1 {where} --grid 7 --box 2,3,0,2,0,3", name)), measure
