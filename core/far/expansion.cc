@@ -51,8 +51,8 @@ Expansion Expansion::OfSources(const Sources& sources, SourceRange range, const 
   return expansion;
 }
 
-std::vector<double> Expansion::DegreeNorms() const {
-  std::vector<double> norms(degree_ + 1);
+Expansion::Norms Expansion::DegreeNorms() const {
+  Norms norms = {};
   for (int l = 0; l <= degree_; ++l) {
     for (int field = 0; field < fields_; ++field) {
       double squared = 0;

@@ -11,6 +11,7 @@
 #ifndef CORE_FAR_EXPANSION_H_
 #define CORE_FAR_EXPANSION_H_
 
+#include <array>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -28,6 +29,8 @@ double SchmidtFactor(int index);
 // One expansion for each of several fields.
 class Expansion {
  public:
+  using Norms = std::array<double, kMaxHarmonicDegree + 1>;
+
   Expansion() = default;
   // All zeros.
   Expansion(const Sphere& sphere, int degree, int fields)
@@ -52,7 +55,7 @@ class Expansion {
   std::size_t memory_bytes() const { return coefficients_.size() * sizeof(double); }
 
   // For each degree, the length of its coefficients in the field where that is largest.
-  std::vector<double> DegreeNorms() const;
+  Norms DegreeNorms() const;
   // Without the degrees above `degree`.
   Expansion Truncated(int degree) const;
 

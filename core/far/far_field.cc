@@ -27,7 +27,7 @@ constexpr double kSmallestBox = 1e-12;
 // serves. Making one costs as the cube of the degree.
 int LeafSources(int sources, int degree) {
   return static_cast<int>(0.24 * degree * HarmonicCount(degree) *
-                          std::pow(std::max(1.0, sources / 1e5), 0.3));
+                          std::pow(std::max(1.0, sources / 1e5), 0.4));
 }
 
 void Append(SourceRange range, std::vector<SourceRange>& ranges) {
@@ -159,6 +159,7 @@ std::unique_ptr<const FarField::Box> FarField::MakeBox(const Box* parent, const 
     pending = {0};
   } else {
     std::vector<Move> moves;
+    for (const std::uint32_t node : parent->pending) multipoles_.Prefetch(node);
     for (const std::uint32_t node : parent->pending) Sort(node, region, moves, pending);
     local = Expansion(region, multipoles_.degree(), sources_.field_count());
     Move inherited{&parent->local, parent->local.degree(), parent->local.degree()};

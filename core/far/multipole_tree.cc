@@ -6,6 +6,7 @@
 
 #include "core/geometry/surface.h"
 #include "core/math/parallel.h"
+#include "core/math/prefetch.h"
 
 namespace layerpot::core {
 namespace {
@@ -54,15 +55,14 @@ const MultipoleTree::Cluster& MultipoleTree::Get(std::uint32_t node) const {
   return clusters_[node].Get([&] {
     Cluster cluster = IsBase(node) ? FromSources(node) : FromChildren(node);
     cluster.norms = cluster.expansion.DegreeNorms();
-    bytes_ +=
-        sizeof(cluster) + cluster.expansion.memory_bytes() + cluster.norms.size() * sizeof(double);
+    bytes_ += sizeof(cluster) + cluster.expansion.memory_bytes();
     return cluster;
   });
 }
 
 MultipoleTree::Cluster MultipoleTree::FromSources(std::uint32_t node) const {
   const SourceRange range = SourcesOf(node);
-  Cluster cluster{Expansion::OfSources(sources_, range, tree_.nodes()[node].bounds, degree_), {}};
+  Cluster cluster{Expansion::OfSources(sources_, range, tree_.nodes()[node].bounds, degree_)};
   for (int field = 0; field < sources_.field_count(); ++field) {
     double charge = 0;
     double dipole = 0;
@@ -77,7 +77,7 @@ MultipoleTree::Cluster MultipoleTree::FromSources(std::uint32_t node) const {
 }
 
 MultipoleTree::Cluster MultipoleTree::FromChildren(std::uint32_t node) const {
-  Cluster cluster{Expansion(tree_.nodes()[node].bounds, degree_, sources_.field_count()), {}};
+  Cluster cluster{Expansion(tree_.nodes()[node].bounds, degree_, sources_.field_count())};
   std::array<Move, 2> moves;
   for (std::uint32_t k = 0; k < 2; ++k) {
     const Cluster& child = Get(tree_.nodes()[node].children + k);
@@ -155,8 +155,18 @@ std::optional<Move> MultipoleTree::MoveTo(std::uint32_t node, const Sphere& regi
   return std::nullopt;
 }
 
+void MultipoleTree::Prefetch(std::uint32_t node) const {
+  const std::uint32_t first = tree_.nodes()[node].children;
+  for (const std::uint32_t one : {node, first, first + 1}) {
+    __builtin_prefetch(&tree_.nodes()[one]);
+    if (const Cluster* cluster = clusters_[one].Peek())
+      PrefetchBytes(cluster, sizeof(Cluster) - (kMaxHarmonicDegree - degree_) * sizeof(double));
+    if (first == 0) break;
+  }
+}
+
 int MultipoleTree::DegreeNeeded(const Expansion& local) const {
-  const std::vector<double> norms = local.DegreeNorms();
+  const Expansion::Norms norms = local.DegreeNorms();
   double error = 0;
   int degree = local.degree();
   for (; degree > 0; --degree) {

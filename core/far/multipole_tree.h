@@ -39,16 +39,20 @@ class MultipoleTree {
   // neighbourhood.
   std::optional<Move> MoveTo(std::uint32_t node, const Sphere& region) const;
 
+  // Starts to load what MoveTo reads for a cluster and its children. On a large surface, it would
+  // otherwise wait for memory as long as it computes.
+  void Prefetch(std::uint32_t node) const;
+
   // The lowest degree to which a local expansion can be cut within a like share.
   int DegreeNeeded(const Expansion& local) const;
 
  private:
   struct Cluster {
     Expansion expansion;
-    std::vector<double> norms;
     // The sums of the strengths' magnitudes, in the field where they are largest.
     double charge = 0;
     double dipole = 0;
+    Expansion::Norms norms = {};
   };
 
   bool IsBase(std::uint32_t node) const;

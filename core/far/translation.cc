@@ -4,6 +4,8 @@
 #include <cmath>
 #include <cstddef>
 
+#include "core/math/prefetch.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/far/translation.cc"
 #include <hwy/foreach_target.h>
@@ -177,6 +179,10 @@ void TranslateAll(Translation kind, std::span<const Move> moves, Expansion& to) 
   const int count = HarmonicCount(to.degree());
   Matrix sums(to.field_count(), count * kLanes);
   for (std::size_t first = 0; first < moves.size(); first += kBatch) {
+    for (std::size_t next = first + kBatch; next < std::min(first + 2 * kBatch, moves.size());
+         ++next)
+      PrefetchBytes((*moves[next].from)[0],
+                    HarmonicCount(moves[next].from_degree) * sizeof(double));
     const Batch batch(kind,
                       moves.subspan(first, std::min<std::size_t>(kBatch, moves.size() - first)),
                       to.sphere());
