@@ -16,6 +16,7 @@
 #include "absl/container/inlined_vector.h"
 #include "absl/functional/function_ref.h"
 #include "core/geometry/cell.h"
+#include "core/geometry/layers.h"
 #include "core/quadrature/series.h"
 
 namespace layerpot::core {
@@ -23,11 +24,14 @@ namespace layerpot::core {
 // A part of a side of a cell.
 struct ContourPiece {
   int side = 0;
-  // In the side's own parameter.
+  // In the side's own parameter. Their sum and difference are exact.
   double from = -1;
   double to = 1;
   // Whether another close cell lies across it.
   bool is_shared = false;
+  // What rounding has left out of `from` and `to`.
+  double from_rest = 0;
+  double to_rest = 0;
 };
 
 using Contour = absl::InlinedVector<ContourPiece, 8>;
@@ -47,6 +51,11 @@ using JumpLookup =
 const Series1<double>* VortexStrength(const Cell& cell, const ContourPiece& piece,
                                       std::size_t field, const Series1<double>& trace,
                                       JumpLookup jumps, Series1<double>& storage);
+
+// Adds to the gradients the bits of vortex line that the rounded ends of the pieces miss. A gap of
+// 1e-16 of a long side, next to a cell of size d, would otherwise cost 1e-16 / d^2.
+void AddVortexRests(const Cell& cell, std::span<const Layers> fields, const ExactVec3& target,
+                    const Contour& contour, JumpLookup jumps, std::span<FieldValue> sums);
 
 }  // namespace layerpot::core
 

@@ -84,11 +84,13 @@ bool AppendHalves(const StitchedPatch& patch, const std::vector<Edge>& edges, By
   const Vec3 b = Round(ValueAt(edges[0].curve, 1) - top);
   if (Dot(a, b) >= -0.501 * Norm(a) * Norm(b)) return false;
 
-  // With few enough digits that Restricted forms its middle and half-length exactly.
-  constexpr int kBits = 44;
+  // The foot is placed to a small part of the altitude, with no more digits than that takes. So
+  // Restricted forms its middle and half-length exactly, and so does the halving of its two parts.
+  const double aspect = SquaredNorm(a - b) / Norm(Cross(a, b));
+  const int bits = std::ilogb(std::min(aspect, 0x1p38)) + 6;
   const double fraction =
       std::clamp(2 * Dot(a, a - b) / SquaredNorm(a - b) - 1, -1 + 1e-12, 1 - 1e-12);
-  const double t = std::ldexp(std::round(std::ldexp(fraction, kBits)), -kBits);
+  const double t = std::ldexp(std::round(std::ldexp(fraction, bits)), -bits);
   const Uv foot = Between(edges[0].start, edges[1].start, t);
   const Series2<Vec3> strip =
       Reparametrized(patch.sheet.series, true, {foot, edges[2].start, edges[2].start, foot});

@@ -62,9 +62,9 @@ bool NearField::AddTo(const ExactVec3& target, std::span<const std::uint32_t> pa
   for (const std::uint32_t panel : panels) {
     const SourceCell& root = plan_.root(panel);
     // The gradient of a smooth rule carries rounding of mu / radius, which must stay in the budget.
-    Visit(root,
-          root.cell().radius() * std::max(1e-9, budget.has_gradient() ? 2e-16 / budget.value : 0),
-          0);
+    const double radius = root.cell().radius();
+    const double rounding = std::max(2e-16 * radius / budget.value, 1e-15 / budget.gradient);
+    Visit(root, std::max(1e-9 * radius, budget.has_gradient() ? rounding : 0), 0);
   }
 
   smooth_sum_.MoveTo(sums);
@@ -77,6 +77,7 @@ bool NearField::AddTo(const ExactVec3& target, std::span<const std::uint32_t> pa
     // Without gradients there is no vortex line, and the sides need no cutting.
     const Contour contour = TraceContour(
         source->cell(), budget.has_gradient() ? close_cells_ : std::span<const Cell*>());
+    AddVortexRests(source->cell(), source->fields(), target, contour, jumps, sums);
     if (reduced != nullptr) {
       reduced->AddTo(target, contour, jumps, workspace_, sums);
     } else if (!AddAdaptively(source->cell(), source->fields(), target, contour, jumps, budget,

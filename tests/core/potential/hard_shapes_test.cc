@@ -14,21 +14,24 @@ namespace {
 
 using core::kPi;
 
-// For u = x + 2 y - z, S[du/dn] - D[u] is u inside and 0 outside. On flat faces both densities are
-// polynomials, so this holds for the discrete problem too.
+// For u = x + 2 y - z + twist x y, S[du/dn] - D[u] is u inside and 0 outside. On flat faces both
+// densities are polynomials, so this holds for the discrete problem too.
 constexpr Vec3 kSlope = {1, 2, -1};
 
-void CheckLinearGreen(const GeometryPtr& geometry, const std::vector<Vec3>& targets,
-                      const std::function<bool(const Vec3&)>& inside, double tolerance) {
+void CheckGreen(const GeometryPtr& geometry, const std::vector<Vec3>& targets,
+                const std::function<bool(const Vec3&)>& inside, double tolerance,
+                double twist = 0) {
+  const auto u = [&](const Vec3& x) { return Dot(kSlope, x) + twist * x.x * x.y; };
+  const auto slope = [&](const Vec3& x) { return kSlope + twist * Vec3{x.y, x.x, 0}; };
   const core::Field field = {
-      MakeDensity(geometry, [](const Vec3&, const Vec3& n) { return Dot(kSlope, n); }),
-      MakeDensity(geometry, [](const Vec3& x, const Vec3&) { return -Dot(kSlope, x); })};
+      MakeDensity(geometry, [&](const Vec3& x, const Vec3& n) { return Dot(slope(x), n); }),
+      MakeDensity(geometry, [&](const Vec3& x, const Vec3&) { return -u(x); })};
   const Evaluation got = Evaluate({field}, targets, {.tolerance = tolerance, .gradient = true});
   for (std::size_t i = 0; i < targets.size(); ++i) {
     const double factor = inside(targets[i]) ? 1 : 0;
     EXPECT_EQ(got.results.statuses[i], TargetStatus::kFine) << i;
-    EXPECT_NEAR(got.Value(i), factor * Dot(kSlope, targets[i]), tolerance * got.scales[0]) << i;
-    EXPECT_LE(Norm(got.Gradient(i) - factor * kSlope),
+    EXPECT_NEAR(got.Value(i), factor * u(targets[i]), tolerance * got.scales[0]) << i;
+    EXPECT_LE(Norm(got.Gradient(i) - factor * slope(targets[i])),
               100 * tolerance * got.scales[0] / geometry->summary().max_patch_diameter)
         << i;
   }
@@ -56,8 +59,35 @@ TEST(HardShapes, TetrahedronWithCapsAndNeedles) {
                         random.PowerOfTen(-11, -1) * random.Direction();
     if (std::abs(height(target)) > 1e-12) targets.push_back(target);
   }
-  CheckLinearGreen(
+  CheckGreen(
       MakeGeometry(mesh), targets, [&](const Vec3& x) { return height(x) < 0; }, 1e-10);
+}
+
+// The rim of a sheared plate has obtuse slivers. Each is cut into a long and a tiny panel, whose
+// vortex lines must still meet those of their neighbours.
+TEST(HardShapes, CornersOfAShearedPlate) {
+  Random random(2);
+  for (int plate = 0; plate < 12; ++plate) {
+    // On a thinner one, the rounding of mu's values would show in its gradient across the rim.
+    const double thickness = random.PowerOfTen(-3.7, -3);
+    const Vec3 a = random.Direction();
+    const Vec3 b = random.Direction();
+    const Vec3 c = thickness * (Unit(Cross(a, b)) + 3 * a - 2 * b);
+    const auto place = [&](const Vec3& x) { return x.x * a + x.y * b + x.z * c; };
+    Mesh mesh = BoxMesh({0, 0, 0}, {1, 1, 1});
+    std::vector<Vec3> targets;
+    for (auto x = mesh.vertices.begin(); x != mesh.vertices.end(); x += 3) {
+      const Vec3 corner = {x[0], x[1], x[2]};
+      for (int axis = 0; axis < 3; ++axis) x[axis] = place(corner)[axis];
+      for (int i = 0; i < 20; ++i) {
+        const Vec3 outward = 2 * corner - Vec3{1, 1, 1} + 0.5 * random.InCube();
+        targets.push_back(place(corner) + random.PowerOfTen(-11, -4) *
+                                              place({outward.x, outward.y, outward.z / thickness}));
+      }
+    }
+    CheckGreen(
+        MakeGeometry(mesh), targets, [](const Vec3&) { return false; }, 1e-12, 3);
+  }
 }
 
 // The errors of hundreds of needles, or of sheets, meet at one target with the same sign.
@@ -190,7 +220,7 @@ TEST(HardShapes, SphereWithPoles) {
     targets.push_back((1 + random.Sign() * distance) *
                       Unit(Vec3{0, 0, random.Sign()} + (i % 2) * distance * random.InCube()));
   }
-  CheckLinearGreen(
+  CheckGreen(
       sphere, targets, [](const Vec3& x) { return Norm(x) < 1; }, 1e-9);
 }
 
