@@ -168,7 +168,8 @@ absl::StatusOr<SolveReport> AdaptiveSolve::Summarize() const {
   if (worst != nullptr) {
     summary.warnings.push_back(absl::StrFormat(
         "the density is not resolved to %.1e, since %s: between the nodes the solution is off by "
-        "up to %.1e of its size (%.1e in the mean), and by less away from the surface",
+        "up to %.1e of its size (%.1e in the mean), and by less away from the surface. "
+        "Gradients beside the surface are off by more, most of all next to a sharp edge",
         worst->goal(), IsResolved() ? "quadrature missed its tolerance on some patch" : obstacle_,
         worst->residual().max, worst->residual().rms));
   }
