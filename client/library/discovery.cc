@@ -95,30 +95,49 @@ class Explorer {
     return absl::OkStatus();
   }
 
-  // Makes a real call, since an open port does not show that Layerpot is behind it.
+  // A connection that fails gets a second try, within the same time limit. Old gRPC releases, as
+  // Debian 12's, can drop a good one when several threads connect at once: they read connect's
+  // errno after taking a lock, which may change it once in a process's life.
   absl::StatusOr<Replica> Dial(const transport::Address& named, const std::string& host) const {
+    const absl::Time deadline = absl::Now() + directory_.options.timeout;
+    Replica replica = NewReplica(named, host);
+    grpc::Status status = Identify(replica, deadline);
+    if (status.error_code() == grpc::StatusCode::UNAVAILABLE) {
+      replica = NewReplica(named, host);
+      const grpc::Status second = Identify(replica, deadline);
+      // A reason says more than that the time ran out.
+      if (second.error_code() != grpc::StatusCode::DEADLINE_EXCEEDED) status = second;
+    }
+    if (status.ok()) return replica;
+    if (status.error_code() == grpc::StatusCode::UNAUTHENTICATED) return replica.Convert(status);
+    return absl::UnavailableError(
+        absl::StrCat(replica.id, " (", DescribeFailedProbe(status, directory_.options), ")"));
+  }
+
+  // Its id is its address, until the server tells a better one.
+  Replica NewReplica(const transport::Address& named, const std::string& host) const {
     const std::string address = transport::Address{.host = host, .port = named.port}.ToString();
-    Replica replica = {.id = address,
-                       .name = "the server at " + address,
-                       .token = credentials_.token,
-                       .stub = v1::LayerpotService::NewStub(grpc::CreateCustomChannel(
-                           "dns:///" + address, credentials_.channel, Arguments(named, host)))};
+    return {.id = address,
+            .name = "the server at " + address,
+            .token = credentials_.token,
+            .stub = v1::LayerpotService::NewStub(grpc::CreateCustomChannel(
+                "dns:///" + address, credentials_.channel, Arguments(named, host)))};
+  }
+
+  // Makes a real call, since an open port does not show that Layerpot is behind it.
+  grpc::Status Identify(Replica& replica, absl::Time deadline) const {
     CallContext context(Connection(replica, scope_));
-    context.set_deadline(absl::ToChronoTime(absl::Now() + directory_.options.timeout));
+    context.set_deadline(absl::ToChronoTime(deadline));
     v1::ListGeometriesRequest request;
     request.set_page_size(1);
     v1::ListGeometriesResponse response;
-    const grpc::Status status = replica.stub->ListGeometries(&context, request, &response);
-    if (status.error_code() == grpc::StatusCode::UNAUTHENTICATED) return replica.Convert(status);
-    if (!status.ok()) {
-      return absl::UnavailableError(
-          absl::StrCat(address, " (", DescribeFailedProbe(status, directory_.options), ")"));
-    }
+    grpc::Status status = replica.stub->ListGeometries(&context, request, &response);
+    if (!status.ok()) return status;
     const auto& headers = context.GetServerInitialMetadata();
     if (const auto id = headers.find(transport::kReplicaHeader); id != headers.end()) {
       replica.id.assign(id->second.data(), id->second.size());
     }
-    return replica;
+    return status;
   }
 
   grpc::ChannelArguments Arguments(const transport::Address& named, const std::string& host) const {

@@ -53,6 +53,8 @@ class FakeServer final : public v1::LayerpotService::Service {
   }
 
   std::atomic<bool> keeps_densities = true;
+  // Counts down with each probe, which fails if it was above 0.
+  std::atomic<int> failing_probes = 0;
   std::atomic<std::size_t> answered = 0;
   std::atomic<int> streams = 0;
   std::atomic<int> persisted = 0;
@@ -70,7 +72,8 @@ class FakeServer final : public v1::LayerpotService::Service {
 
   grpc::Status ListGeometries(grpc::ServerContext*, const v1::ListGeometriesRequest*,
                               v1::ListGeometriesResponse*) override {
-    return grpc::Status::OK;
+    return failing_probes-- > 0 ? grpc::Status(grpc::StatusCode::UNAVAILABLE, "scripted")
+                                : grpc::Status::OK;
   }
 
   grpc::Status GetGeometry(grpc::ServerContext*, const v1::GetGeometryRequest*,
@@ -245,6 +248,17 @@ TEST(Replicas, ANameIsLookedUpAgain) {
   hosts = {"127.0.0.1", "::ffff:7f00:1", "0::ffff:7f00:1"};
   ASSERT_TRUE(set->Survey(internal::Scope()).ok());
   EXPECT_EQ(set->Current().size(), 3);
+}
+
+TEST(Replicas, EachGetsASecondTryAtConnectingAndNoThird) {
+  FakeServer a, b;
+  a.failing_probes = b.failing_probes = 1;
+  Must(Must(Client::Connect(a.address() + "," + b.address()))
+           .Register(AnySurface(), {.persist = true}));
+  EXPECT_EQ(a.persisted, 1);
+  EXPECT_EQ(b.persisted, 1);
+  a.failing_probes = 2;
+  EXPECT_THAT(Client::Connect(a.address()).status(), Fails(kUnavailable, "scripted"));
 }
 
 TEST(Resending, ReachesAllBackendsOfAProxyThatDealsCallsOut) {

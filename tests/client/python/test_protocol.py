@@ -18,6 +18,18 @@ def results(values=2, statuses=b"\x01\x01", **more):
 
 
 @contextlib.contextmanager
+def serving(methods):
+    with concurrent.futures.ThreadPoolExecutor(2) as pool:
+        server = grpc.server(pool, [grpc.method_handlers_generic_handler(SERVICE, methods)])
+        port = server.add_insecure_port("127.0.0.1:0")
+        server.start()
+        try:
+            yield f"127.0.0.1:{port}"
+        finally:
+            server.stop(0).wait()
+
+
+@contextlib.contextmanager
 def potential_that_answers(*responses):
     def evaluate(requests, context):
         for response in responses:
@@ -30,15 +42,24 @@ def potential_that_answers(*responses):
         "GetGeometry": empty,
         "Evaluate": grpc.stream_stream_rpc_method_handler(evaluate),
     }
-    with concurrent.futures.ThreadPoolExecutor(2) as pool:
-        server = grpc.server(pool, [grpc.method_handlers_generic_handler(SERVICE, methods)])
-        port = server.add_insecure_port("127.0.0.1:0")
-        server.start()
-        try:
-            with layerpot.connect(f"127.0.0.1:{port}") as client:
-                yield client.register("g1-0").potential(slp=1)
-        finally:
-            server.stop(0).wait()
+    with serving(methods) as address, layerpot.connect(address) as client:
+        yield client.register("g1-0").potential(slp=1)
+
+
+def test_connecting_gets_a_second_try_and_no_third():
+    failures = ["first"]
+
+    def probe(request, context):
+        if failures:
+            context.abort(grpc.StatusCode.UNAVAILABLE, failures.pop(0))
+        return b""
+
+    with serving({"ListGeometries": grpc.unary_unary_rpc_method_handler(probe)}) as address:
+        with layerpot.connect(address) as client:
+            assert client.list() == []
+        failures += ["first", "second"]
+        with pytest.raises(layerpot.UnavailableError, match="second"):
+            layerpot.connect(address)
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ gRPC's round_robin policy would spread calls too, but could not send a geometry 
 that lacks it. So each replica gets a channel of its own.
 """
 
+import contextlib
 import functools
 import re
 from collections.abc import Callable, Sequence
@@ -68,6 +69,25 @@ class Explorer:
                 self.found(replica)
 
     def _dial(self, named: Address, address: Address) -> Replica:
+        """A connection that fails gets a second try, within the same time limit.
+
+        Old grpcio releases can drop a good one when several threads connect at once.
+        """
+        scope = Scope(self.directory.connect_timeout)
+        try:
+            try:
+                return self._dial_once(named, address, scope)
+            except UnavailableError:
+                # A reason says more than that the time ran out.
+                with contextlib.suppress(DeadlineError):
+                    return self._dial_once(named, address, scope)
+                raise
+        except AuthenticationError:
+            raise
+        except LayerpotError as error:
+            raise UnavailableError(f"{address} ({self._explain(error)})") from None
+
+    def _dial_once(self, named: Address, address: Address, scope: Scope) -> Replica:
         target, arguments = f"dns:///{address}", self._arguments(named, address)
         if self.credentials.channel is None:
             channel = grpc.insecure_channel(target, arguments)
@@ -75,12 +95,10 @@ class Explorer:
             channel = grpc.secure_channel(target, self.credentials.channel, arguments)
         replica = Replica(str(address), channel, self.credentials.token)
         try:
-            replica.identify(Scope(self.directory.connect_timeout))
-        except LayerpotError as error:
+            replica.identify(scope)
+        except LayerpotError:
             replica.close()
-            if isinstance(error, AuthenticationError):
-                raise
-            raise UnavailableError(f"{address} ({self._explain(error)})") from None
+            raise
         return replica
 
     def _arguments(self, named: Address, address: Address) -> list[tuple[str, int | str]]:
