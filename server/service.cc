@@ -34,6 +34,9 @@ class GrpcTransport final : public Transport {
     request_.Clear();
     for (grpc::Slice& slice : slices) {
       bytes.append(reinterpret_cast<const char*>(slice.begin()), slice.size());
+      // The last reference must be a ByteBuffer's. Freeing a received slice may wake gRPC's memory
+      // quota, which crashes without the execution context that only that destructor sets up.
+      const grpc::ByteBuffer last_owner(&slice, 1);
       slice = grpc::Slice();
     }
     return bytes;
