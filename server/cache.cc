@@ -202,7 +202,8 @@ std::size_t Cache::EvictNext(std::size_t spared_bytes) {
 }
 
 std::ptrdiff_t Cache::ResidentExcess(std::size_t coming_bytes) const {
-  const std::size_t resident = process_ != nullptr ? process_->ResidentBytes() + coming_bytes : 0;
+  const std::size_t resident =
+      process_ != nullptr ? process_->ResidentBytes() + arriving_ + coming_bytes : 0;
   return static_cast<std::ptrdiff_t>(resident - (budget_ + kProcessAllowance));
 }
 

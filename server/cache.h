@@ -112,6 +112,8 @@ class Cache {
 
   // Work in progress, whose memory will either be freed or become part of an entry.
   void AddWork(std::ptrdiff_t bytes) { work_ += bytes; }
+  // Reserved bytes that are being filled. They count as resident, for all who ask for room.
+  void AddArriving(std::ptrdiff_t bytes) { arriving_ += bytes; }
 
   // Evicts until all that is counted fits, and returns whether it does. Of the third kind, objects
   // smaller than `spared_bytes` stay. `coming_bytes` of the count are not resident yet.
@@ -144,6 +146,7 @@ class Cache {
   std::atomic<std::size_t> entry_bytes_ = 0;
   std::atomic<std::size_t> reserved_ = 0;
   std::atomic<std::size_t> work_ = 0;
+  std::atomic<std::size_t> arriving_ = 0;
   std::atomic<std::uint64_t> evictions_ = 0;
 
   // Held while objects are freed, which may take long. Taken before `mutex_`.

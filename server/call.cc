@@ -6,6 +6,7 @@
 #include <new>
 #include <utility>
 
+#include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
 #include "server/parsed_size.h"
 
@@ -60,6 +61,13 @@ absl::Status Call::Parse(std::size_t length, google::protobuf::Message& request,
     if (bytes + kept_room_.bytes() <= kShort) return Cache::Reservation(task_.cache(), bytes);
     return task_.Reserve("the request", bytes);
   };
+  // Otherwise calls that come together would all be given the same resident memory.
+  const auto fill = [&cache = task_.cache()](std::size_t bytes, const auto& work) {
+    const auto count = static_cast<std::ptrdiff_t>(bytes);
+    cache.AddArriving(count);
+    const absl::Cleanup arrived = [&] { cache.AddArriving(-count); };
+    return work();
+  };
   const auto malformed = [&] {
     return absl::InvalidArgumentError(
         absl::StrCat("a message is not a well-formed ", request.GetDescriptor()->name()));
@@ -67,14 +75,15 @@ absl::Status Call::Parse(std::size_t length, google::protobuf::Message& request,
 
   const absl::StatusOr<Cache::Reservation> copy_room = reserve(length);
   if (!copy_room.ok()) return copy_room.status();
-  const std::string bytes = transport_.Take();
+  const std::string bytes = fill(length, [&] { return transport_.Take(); });
   const std::optional<std::size_t> size = ParsedSize(*request.GetDescriptor(), bytes);
   if (!size) return malformed();
   absl::StatusOr<Cache::Reservation> room = reserve(*size);
   if (!room.ok()) return room.status();
   request_room_ = *std::move(room);
   // Protobuf would write a line of its own into the log for each string that is not UTF-8.
-  if (const google::protobuf::LogSilencer quiet; !request.ParseFromString(bytes))
+  if (const google::protobuf::LogSilencer quiet;
+      !fill(*size, [&] { return request.ParseFromString(bytes); }))
     return malformed();
   on_bytes(bytes);
   return absl::OkStatus();

@@ -106,6 +106,19 @@ TEST(Cache, EvictsForResidentMemoryThatItDoesNotCount) {
   EXPECT_THAT(Keys(cache), ElementsAre("d", "e", "f"));
 }
 
+TEST(Cache, DoesNotGiveAwayMemoryThatIsBeingFilled) {
+  struct Steady final : ProcessMemory {
+    std::size_t ResidentBytes() override { return kProcessAllowance; }
+    void Trim() override {}
+  };
+  constexpr std::ptrdiff_t kRequest = 60 * kMebibyte;
+  Cache cache(100 * kMebibyte, std::make_unique<Steady>());
+  cache.AddArriving(kRequest);
+  EXPECT_FALSE(cache.MakeRoom(0, kRequest));
+  cache.AddArriving(-kRequest);
+  EXPECT_TRUE(cache.MakeRoom(0, kRequest));
+}
+
 core::SurfaceInput Shape(const std::string& name) { return {.parts = {BuiltInShape{name}}}; }
 
 GeometryHandle Add(LocalServer& server, const std::string& name = "sphere:2:p=6") {
