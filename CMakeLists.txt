@@ -36,6 +36,7 @@ if(CMAKE_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
 endif()
 
 find_package(absl CONFIG REQUIRED)
+include(Folders)
 
 add_subdirectory(types)
 add_subdirectory(core)

@@ -1,0 +1,15 @@
+# Fails if a file of `folder` includes a header below `root` whose folder is not one of `allowed`.
+# Folders.cmake runs it as a script.
+cmake_minimum_required(VERSION 3.25)
+
+file(GLOB files ${folder}/*.h ${folder}/*.cc)
+foreach(file IN LISTS files)
+  file(STRINGS ${file} includes REGEX "^#include \"")
+  foreach(line IN LISTS includes)
+    string(REGEX REPLACE "^#include \"([^\"]*)\".*" "\\1" header "${line}")
+    get_filename_component(home ${root}/${header} DIRECTORY)
+    if(EXISTS ${root}/${header} AND NOT home IN_LIST allowed)
+      message(SEND_ERROR "${file} includes ${header}, from a folder that its own does not use")
+    endif()
+  endforeach()
+endforeach()
