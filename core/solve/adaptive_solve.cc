@@ -111,8 +111,8 @@ absl::Status AdaptiveSolve::RefineOnce() {
   const auto count = [](const std::vector<Halving>& all) {
     return std::count_if(all.begin(), all.end(), [](Halving one) { return one.parts() > 1; });
   };
-  const bool is_cut_short = count(halvings) < count(ChooseHalvings(nodes_, excess, SIZE_MAX));
-  if (is_cut_short &&
+  const bool lacks_room = count(halvings) < count(ChooseHalvings(nodes_, excess, SIZE_MAX));
+  if (lacks_room &&
       static_cast<double>(room) < kLeastRoom * static_cast<double>(nodes_.node_count())) {
     obstacle_ = absl::StrFormat("refinement stopped at its budget of %d nodes", max_nodes_);
     return absl::OkStatus();
@@ -123,14 +123,18 @@ absl::Status AdaptiveSolve::RefineOnce() {
   }
 
   Discretization finer = nodes_.Refined(halvings);
-  const std::size_t max_bytes =
-      std::min(options_.max_operator_bytes,
-               std::min(max_nodes_, SIZE_MAX / kMaxBytesPerNode) * kMaxBytesPerNode);
-  if (const std::size_t bytes = SurfaceOperator::CountBytes(finer, options_.threads);
-      bytes > max_bytes) {
-    CountAsFreed(finer.geometry()->memory_bytes());
+  const std::size_t bytes = SurfaceOperator::CountBytes(finer, options_.threads);
+  const std::size_t most = std::min(max_nodes_, SIZE_MAX / kMaxBytesPerNode) * kMaxBytesPerNode;
+  if (bytes > most) {
     obstacle_ = absl::StrFormat("refinement stopped as its next step needs %d MiB, and may take %d",
-                                bytes >> 20, max_bytes >> 20);
+                                bytes >> 20, most >> 20);
+  } else if (bytes > options_.max_operator_bytes || refinements_ == options_.max_refinements) {
+    was_cut_short_ = true;
+    obstacle_ = absl::StrFormat(
+        "refinement stopped as its next step needs %d MiB, which were not free", bytes >> 20);
+  }
+  if (!obstacle_.empty()) {
+    CountAsFreed(finer.geometry()->memory_bytes());
     return absl::OkStatus();
   }
   const double tolerance = NextTolerance();

@@ -34,6 +34,8 @@ class AdaptiveSolve {
   // Goes on until all residuals meet their goals, or the budget is spent.
   absl::Status Refine();
 
+  // As Solution::was_cut_short.
+  bool was_cut_short() const { return was_cut_short_; }
   absl::StatusOr<SolveReport> Summarize() const;
   std::vector<Field> ToFields() const;
 
@@ -56,6 +58,7 @@ class AdaptiveSolve {
   int refinements_ = 0;
   // Why refinement stopped early.
   std::string obstacle_;
+  bool was_cut_short_ = false;
 };
 
 }  // namespace layerpot::core

@@ -5,6 +5,7 @@
 
 #include <cstddef>
 #include <limits>
+#include <optional>
 
 #include "layerpot/solve.h"
 
@@ -25,6 +26,8 @@ struct SolveOptions {
   // Refinement stops short of either. 0 nodes means DefaultMaxNodes.
   std::size_t max_nodes = 0;
   std::size_t max_operator_bytes = std::numeric_limits<std::size_t>::max();
+  // Refinement stops after this many rounds.
+  std::optional<int> max_refinements = std::nullopt;
   // For each run of GMRES.
   int max_iterations = 500;
   // 0 means one a processor.

@@ -60,6 +60,7 @@ absl::StatusOr<std::shared_ptr<const Solution>> Solution::Solve(
   absl::StatusOr<SolveReport> summary = solve.Summarize();
   if (!summary.ok()) return summary.status();
   solution->summary_ = *std::move(summary);
+  solution->was_cut_short_ = solve.was_cut_short();
   solution->fields_ = solve.ToFields();
   solution->geometry_ = solution->fields_[0].dlp->state().geometry;
   if (solution->geometry_ != solution->given_) {

@@ -55,6 +55,10 @@ class Solution {
       const SolveHooks& hooks = {});
 
   const SolveReport& summary() const { return summary_; }
+  // Whether `max_operator_bytes` or `max_refinements` stopped a refinement that would have gone on.
+  // They bear on a solution in no other way, so the data, the other options and
+  // summary().refinements determine it.
+  bool was_cut_short() const { return was_cut_short_; }
 
   // Has a field for each of the data, and knows the problem's domain.
   absl::StatusOr<std::shared_ptr<const Potential>> MakePotential() const;
@@ -80,6 +84,7 @@ class Solution {
   Side domain_ = Side::kInterior;
   std::vector<Field> fields_;
   SolveReport summary_;
+  bool was_cut_short_ = false;
 };
 
 // For callers that want to fail before they queue work.
