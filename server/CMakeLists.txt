@@ -22,6 +22,7 @@ add_library(layerpot_handlers STATIC
   store.cc
   store_file.cc
   task.cc
+  unknown_fields.cc
   upload.cc
   window.cc)
 target_include_directories(layerpot_handlers PUBLIC ${PROJECT_SOURCE_DIR})

@@ -9,6 +9,7 @@
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
 #include "server/parsed_size.h"
+#include "server/unknown_fields.h"
 
 namespace layerpot::server {
 namespace {
@@ -85,6 +86,7 @@ absl::Status Call::Parse(std::size_t length, google::protobuf::Message& request,
   if (const google::protobuf::LogSilencer quiet;
       !fill(*size, [&] { return request.ParseFromString(bytes); }))
     return malformed();
+  if (absl::Status status = CheckUnderstood(request); !status.ok()) return status;
   on_bytes(bytes);
   return absl::OkStatus();
 }

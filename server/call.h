@@ -40,8 +40,9 @@ class Call {
 
   Task& task() { return task_; }
 
-  // False once there are no more requests, and also for one that is malformed or does not fit. The
-  // call then ends with that error, whatever the handler returns. `on_bytes` sees it unparsed.
+  // False once there are no more requests, and also for one that is malformed, holds something
+  // unknown or does not fit. The call then ends with that error, whatever the handler returns.
+  // `on_bytes` sees the request unparsed.
   bool Read(
       google::protobuf::Message* request,
       absl::FunctionRef<void(const std::string&)> on_bytes = [](const std::string&) {});

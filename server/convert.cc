@@ -1,18 +1,10 @@
 #include "server/convert.h"
 
-#include <google/protobuf/descriptor.h>
-#include <google/protobuf/unknown_field_set.h>
-
 #include <algorithm>
 #include <string>
-#include <vector>
-
-#include "absl/strings/str_cat.h"
 
 namespace layerpot::server {
 namespace {
-
-using google::protobuf::FieldDescriptor;
 
 template <typename Range, typename T>
 void Append(const Range& values, google::protobuf::RepeatedField<T>* field) {
@@ -38,34 +30,6 @@ v1::TargetStatus ToMessage(TargetStatus status) {
 }
 
 }  // namespace
-
-absl::Status CheckUnderstood(const google::protobuf::Message& message) {
-  const google::protobuf::Reflection& reflection = *message.GetReflection();
-  if (const auto& unknown = reflection.GetUnknownFields(message); !unknown.empty()) {
-    return absl::UnimplementedError(absl::StrCat("this server does not know field ",
-                                                 unknown.field(0).number(), " of ",
-                                                 message.GetDescriptor()->name()));
-  }
-  std::vector<const FieldDescriptor*> fields;
-  reflection.ListFields(message, &fields);
-  absl::Status status;
-  for (const FieldDescriptor* field : fields) {
-    if (field->type() == FieldDescriptor::TYPE_ENUM && !field->is_repeated()) {
-      const int value = reflection.GetEnumValue(message, field);
-      if (field->enum_type()->FindValueByNumber(value) == nullptr) {
-        return absl::UnimplementedError(
-            absl::StrCat("this server does not know the value ", value, " of ", field->name()));
-      }
-    } else if (field->type() == FieldDescriptor::TYPE_MESSAGE && !field->is_repeated()) {
-      status.Update(CheckUnderstood(reflection.GetMessage(message, field)));
-    } else if (field->type() == FieldDescriptor::TYPE_MESSAGE) {
-      for (int i = 0; i < reflection.FieldSize(message, field); ++i) {
-        status.Update(CheckUnderstood(reflection.GetRepeatedMessage(message, field, i)));
-      }
-    }
-  }
-  return status;
-}
 
 DensityOptions ToOptions(const v1::Density& density) {
   DensityOptions options;

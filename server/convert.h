@@ -5,7 +5,6 @@
 
 #include <span>
 
-#include "absl/status/status.h"
 #include "core/types.h"
 #include "layerpot/v1/density.pb.h"
 #include "layerpot/v1/evaluate.pb.h"
@@ -14,10 +13,7 @@
 
 namespace layerpot::server {
 
-// UNIMPLEMENTED if `message` holds, at any depth, a field or an enum value from a later release.
-absl::Status CheckUnderstood(const google::protobuf::Message& message);
-
-// These take messages that have passed CheckUnderstood.
+// These take messages that have passed CheckUnderstood, as all requests have.
 DensityOptions ToOptions(const v1::Density& density);
 core::EvaluateOptions ToOptions(const v1::EvaluateSetup& setup);
 

@@ -44,7 +44,6 @@ absl::Status CheckSetup(const v1::EvaluateSetup& setup) {
     return absl::ResourceExhaustedError(absl::StrCat("the set-up has ", setup.fields_size(),
                                                      " fields, but the limit is ", kMaxFields));
   }
-  if (absl::Status status = CheckUnderstood(setup); !status.ok()) return status;
   if (absl::Status status = core::CheckOptions(ToOptions(setup)); !status.ok()) return status;
   if (setup.fields().empty() == setup.solution_id().empty()) {
     return absl::InvalidArgumentError(setup.fields().empty()

@@ -26,7 +26,6 @@ absl::StatusOr<core::SolveOptions> ToOptions(const v1::SolveRequest& request) {
     return absl::ResourceExhaustedError(absl::StrCat("max_iterations is ", request.max_iterations(),
                                                      ", but the limit is ", kMaxIterations));
   }
-  if (absl::Status status = CheckUnderstood(request); !status.ok()) return status;
   if (request.data().empty()) return absl::InvalidArgumentError("the request has no data");
   core::SolveOptions options;
   switch (request.problem()) {

@@ -14,6 +14,7 @@
 #include "absl/strings/str_cat.h"
 #include "core/math/supervisor.h"
 #include "server/content_id.h"
+#include "server/unknown_fields.h"
 #include "server/upload.h"
 
 namespace layerpot::server {
@@ -79,12 +80,11 @@ absl::StatusOr<core::SurfaceInput> ReadStoredSurface(int file, const std::string
         const absl::StatusOr<bool> has_next = reader.NextRequest(bytes);
         failure = has_next.status();
         if (!has_next.value_or(false)) return false;
-        if (!request->ParseFromString(bytes))
-          failure = absl::DataLossError("a request is malformed");
+        failure = request->ParseFromString(bytes) ? CheckUnderstood(*request)
+                                                  : absl::DataLossError("a request is malformed");
         return failure.ok();
       });
   if (!failure.ok()) return failure;
-  if (absl::IsUnimplemented(input.status())) return input;
   if (!input.ok()) return absl::DataLossError(input.status().message());
   if (GeometryId(*input) != id) return absl::DataLossError("the file holds another geometry");
   return input;

@@ -27,7 +27,6 @@ absl::Status ReadAll(Reader<Request> read, const Add& add) {
                                             : absl::StrCat("the upload was cut off after message ",
                                                            count, ", which has more_follows set"));
     }
-    if (absl::Status status = CheckUnderstood(request); !status.ok()) return status;
     if (absl::Status status = add(request, count++ == 0); !status.ok()) return status;
   } while (request.more_follows());
   if (read(&request)) {
