@@ -1,11 +1,13 @@
 find_package(FastFloat CONFIG REQUIRED)
 find_package(fmt CONFIG REQUIRED)
-find_package(muparser CONFIG REQUIRED)
 
 add_library(layerpot_io STATIC
   array.cc
   cells.cc
   expression.cc
+  expression_operations.cc
+  expression_parser.cc
+  expression_tokens.cc
   gmsh.cc
   gmsh_data.cc
   gmsh_elements.cc
@@ -35,5 +37,5 @@ target_include_directories(layerpot_io PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(layerpot_io
   PUBLIC absl::flat_hash_map absl::status absl::statusor
   PRIVATE absl::cleanup absl::flat_hash_set absl::strings
-          FastFloat::fast_float fmt::fmt muparser::muparser)
+          FastFloat::fast_float fmt::fmt)
 add_library(layerpot::io ALIAS layerpot_io)

@@ -4,13 +4,14 @@
 #define CLIENT_IO_EXPRESSION_H_
 
 #include <cstdint>
-#include <memory>
 #include <optional>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "client/io/expression_parser.h"
 
 namespace layerpot::io {
 
@@ -33,20 +34,23 @@ class Expression {
   // INVALID_ARGUMENT if `text` is not one well-formed formula. The message quotes it.
   static absl::StatusOr<Expression> Parse(const std::string& text);
 
-  Expression(Expression&&) noexcept;
-  Expression& operator=(Expression&&) noexcept;
-  ~Expression();
-
   // The value, which is finite, if the formula uses no variable.
-  std::optional<double> constant() const;
+  std::optional<double> constant() const { return constant_; }
 
-  // One value a node. INVALID_ARGUMENT, naming the node, if a value is NaN or infinite.
+  // One value a node. INVALID_ARGUMENT, naming the node, if a value is NaN or infinite, or if NumPy
+  // and C would give different values.
   absl::StatusOr<std::vector<double>> Sample(const ExpressionNodes& nodes);
 
  private:
-  struct State;
-  explicit Expression(std::unique_ptr<State> state);
-  std::unique_ptr<State> state_;
+  Expression(std::string text, ExpressionProgram program)
+      : text_(std::move(text)), program_(std::move(program)) {}
+
+  // The value for the variables in the program's slots. An error gives its cause alone.
+  absl::StatusOr<double> Evaluate();
+
+  std::string text_;
+  ExpressionProgram program_;
+  std::optional<double> constant_;
 };
 
 }  // namespace layerpot::io
