@@ -13,6 +13,7 @@
 #include "absl/status/status.h"
 #include "absl/time/time.h"
 #include "server/flags.h"
+#include "server/ops/affinity.h"
 #include "server/ops/health_check.h"
 #include "server/ops/listener.h"
 #include "server/ops/log.h"
@@ -75,6 +76,7 @@ int Serve(const Flags& flags, ops::Log& log) {
 }
 
 int Main(int argc, const char* const* argv) {
+  ops::UndoOpenMpBinding();
   const std::variant<Flags, int> parsed = ParseFlags(argc, argv, LAYERPOT_VERSION);
   if (const int* code = std::get_if<int>(&parsed)) return *code == 0 ? 0 : kUsage;
   const auto& flags = std::get<Flags>(parsed);

@@ -159,7 +159,7 @@ absl::Status Server::State::Start(const ServerOptions& options) {
   monitor.emplace(*metrics, *log,
                   listen->has_value() ? options.idle_timeout : absl::InfiniteDuration());
   if (metrics_listen->has_value()) {
-    const absl::StatusOr<transport::Address> bound = metrics->Listen(**metrics_listen);
+    const absl::StatusOr<transport::Address> bound = metrics->Listen(**metrics_listen, *log);
     if (!bound.ok()) return bound.status();
     metrics_address = bound->ToString();
   }
@@ -193,7 +193,9 @@ absl::Status Server::State::Start(const ServerOptions& options) {
     connection.fd = socket;
     acceptor->HandleNewConnection(&connection);
   };
-  if (absl::Status status = listener->Start(hand_over, 2 * options.keepalive, *log); !status.ok()) {
+  if (absl::Status status =
+          listener->Start(hand_over, {.send_timeout = 2 * options.keepalive}, *log);
+      !status.ok()) {
     return status;
   }
   log->Write(Level::kInfo, "started",

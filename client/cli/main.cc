@@ -12,6 +12,7 @@
 #include "client/cli/report.h"
 #include "client/cli/session.h"
 #include "client/cli/solve_commands.h"
+#include "server/ops/affinity.h"
 
 namespace layerpot::cli {
 namespace {
@@ -66,6 +67,7 @@ ExitCode Run(int argc, const char* const* argv) {
 }  // namespace layerpot::cli
 
 int main(int argc, char** argv) {
+  layerpot::ops::UndoOpenMpBinding();
   // Unwinding removes unfinished output files.
   try {
     return static_cast<int>(layerpot::cli::Run(argc, argv));

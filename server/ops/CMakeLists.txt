@@ -1,9 +1,10 @@
 find_package(gRPC CONFIG REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(OpenSSL REQUIRED COMPONENTS Crypto)
 find_package(Protobuf MODULE REQUIRED)
 find_package(PkgConfig REQUIRED)
 # Its CMake package would also ask for libcurl, which only the push gateway needs.
-pkg_check_modules(PROMETHEUS REQUIRED IMPORTED_TARGET prometheus-cpp-pull)
+pkg_check_modules(PROMETHEUS REQUIRED IMPORTED_TARGET prometheus-cpp-core)
 
 # gRPC serves health, but shows neither its messages to a probe nor its descriptor to reflection.
 find_path(GRPC_PROTO_DIR grpc/health/v1/health.proto PATHS /usr/share/grpc-proto REQUIRED)
@@ -16,11 +17,13 @@ add_custom_command(
 
 add_library(layerpot_ops STATIC
   ${health}.cc
+  affinity.cc
   call_monitor.cc
   container.cc
   exposure.cc
   guard.cc
   health_check.cc
+  http_page.cc
   listener.cc
   log.cc
   metrics.cc)
@@ -30,7 +33,7 @@ target_include_directories(layerpot_ops SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DI
 target_link_libraries(layerpot_ops
   PUBLIC layerpot::transport gRPC::grpc++ gRPC::grpc++_reflection absl::statusor absl::strings absl::synchronization
          absl::time
-  PRIVATE absl::str_format OpenSSL::Crypto PkgConfig::PROMETHEUS layerpot::proto)
+  PRIVATE absl::cleanup absl::str_format OpenMP::OpenMP_CXX OpenSSL::Crypto PkgConfig::PROMETHEUS layerpot::proto)
 add_library(layerpot::ops ALIAS layerpot_ops)
 
 # No code names the service's descriptor, so the linker would leave it out. Reflection serves it, and

@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <climits>
 #include <string>
 #include <system_error>
 
@@ -96,10 +97,10 @@ Listener::~Listener() {
   for (const int socket : sockets_) close(socket);
 }
 
-absl::Status Listener::Start(OnConnection on_connection, absl::Duration send_timeout, Log& log) {
-  const int forbidden = FirstForbiddenDescriptor();
+absl::Status Listener::Start(OnConnection on_connection, const Policy& policy, Log& log) {
+  const int forbidden = policy.may_use_spare ? INT_MAX : FirstForbiddenDescriptor();
   const auto timeout =
-      static_cast<int>(absl::ToInt64Milliseconds(std::min(send_timeout, absl::Hours(24))));
+      static_cast<int>(absl::ToInt64Milliseconds(std::min(policy.send_timeout, absl::Hours(24))));
   const auto accept_all = [on_connection = std::move(on_connection), forbidden, timeout, &log](
                               const std::stop_token& stop, int socket) {
     while (!stop.stop_requested()) {

@@ -1,5 +1,5 @@
-// The server's port. gRPC's own listener never accepts again once the process has run out of file
-// descriptors, sets no limit on connections, and makes do with some of a host's addresses.
+// A port of the server. gRPC's own listener never accepts again once the process has run out of
+// file descriptors, sets no limit on connections, and makes do with some of a host's addresses.
 
 #ifndef SERVER_OPS_LISTENER_H_
 #define SERVER_OPS_LISTENER_H_
@@ -28,6 +28,13 @@ class Listener {
   // Owns the non-blocking socket that it is given. Called on the listener's thread.
   using OnConnection = std::function<void(int socket)>;
 
+  struct Policy {
+    // A connection ends if what it sends is not acknowledged within this.
+    absl::Duration send_timeout;
+    // For a port that bounds its own connections, and must answer while another is full.
+    bool may_use_spare = false;
+  };
+
   // Takes the port on all addresses that the host has on this machine, or gives UNAVAILABLE.
   // Connections are still refused.
   static absl::StatusOr<std::unique_ptr<Listener>> Bind(const transport::Address& address);
@@ -37,8 +44,8 @@ class Listener {
   // With the real port.
   const transport::Address& address() const { return address_; }
 
-  // A connection ends if what it sends is not acknowledged within `send_timeout`. Call once.
-  absl::Status Start(OnConnection on_connection, absl::Duration send_timeout, Log& log);
+  // Call once.
+  absl::Status Start(OnConnection on_connection, const Policy& policy, Log& log);
 
  private:
   explicit Listener(transport::Address address) : address_(std::move(address)) {}

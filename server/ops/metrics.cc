@@ -1,18 +1,17 @@
 #include "server/ops/metrics.h"
 
-#include <prometheus/collectable.h>
 #include <prometheus/counter.h>
-#include <prometheus/exposer.h>
 #include <prometheus/histogram.h>
 #include <prometheus/registry.h>
+#include <prometheus/text_serializer.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include <exception>
 #include <fstream>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "server/ops/http_page.h"
 
 namespace layerpot::ops {
 namespace {
@@ -31,29 +30,15 @@ void AddProcessReadings(std::vector<Reading>& readings) {
   }
 }
 
-class Readings final : public prometheus::Collectable {
- public:
-  explicit Readings(std::function<std::vector<Reading>()> read) : read_(std::move(read)) {}
-
-  std::vector<prometheus::MetricFamily> Collect() const override {
-    std::vector<Reading> readings = read_();
-    AddProcessReadings(readings);
-    std::vector<prometheus::MetricFamily> families;
-    for (const Reading& reading : readings) {
-      prometheus::ClientMetric metric;
-      metric.counter.value = metric.gauge.value = reading.value;
-      families.push_back({.name = reading.name,
-                          .help = reading.help,
-                          .type = reading.name.ends_with("_total") ? prometheus::MetricType::Counter
-                                                                   : prometheus::MetricType::Gauge,
-                          .metric = {metric}});
-    }
-    return families;
-  }
-
- private:
-  std::function<std::vector<Reading>()> read_;
-};
+prometheus::MetricFamily ToFamily(const Reading& reading) {
+  prometheus::ClientMetric metric;
+  metric.counter.value = metric.gauge.value = reading.value;
+  return {.name = reading.name,
+          .help = reading.help,
+          .type = reading.name.ends_with("_total") ? prometheus::MetricType::Counter
+                                                   : prometheus::MetricType::Gauge,
+          .metric = {metric}};
+}
 
 void Observe(prometheus::Family<prometheus::Histogram>& family, const std::string& method,
              absl::Duration duration) {
@@ -65,48 +50,53 @@ void Observe(prometheus::Family<prometheus::Histogram>& family, const std::strin
 }  // namespace
 
 struct Metrics::State {
-  std::shared_ptr<Readings> readings;
-  std::shared_ptr<prometheus::Registry> registry = std::make_shared<prometheus::Registry>();
+  std::function<std::vector<Reading>()> read;
+  prometheus::Registry registry;
   prometheus::Family<prometheus::Counter>& calls =
       prometheus::BuildCounter()
           .Name("layerpot_requests_total")
           .Help("Calls that have ended, by method and status code.")
-          .Register(*registry);
+          .Register(registry);
   prometheus::Family<prometheus::Histogram>& call_times =
       prometheus::BuildHistogram()
           .Name("layerpot_request_duration_seconds")
           .Help("From the start of a call to its end.")
-          .Register(*registry);
+          .Register(registry);
   prometheus::Family<prometheus::Histogram>& response_times =
       prometheus::BuildHistogram()
           .Name("layerpot_response_latency_seconds")
           .Help(
               "From a message on a two-way stream, such as a batch, to the first answer after it.")
-          .Register(*registry);
+          .Register(registry);
   // Last, so that scrapes stop first.
-  std::unique_ptr<prometheus::Exposer> exposer;
+  std::unique_ptr<HttpPage> page;
 };
 
 Metrics::Metrics(std::function<std::vector<Reading>()> read) : state_(std::make_unique<State>()) {
-  state_->readings = std::make_shared<Readings>(std::move(read));
+  state_->read = std::move(read);
 }
 
 Metrics::~Metrics() = default;
 
-absl::StatusOr<transport::Address> Metrics::Listen(transport::Address address) {
-  try {
-    // A client that connects and says nothing holds a thread until the timeout.
-    state_->exposer = std::make_unique<prometheus::Exposer>(std::vector<std::string>{
-        "listening_ports", address.ToString(), "num_threads", "4", "request_timeout_ms", "2000"});
-  } catch (const std::exception&) {
-    return absl::UnavailableError(absl::StrCat(
-        "cannot serve metrics on ", address.ToString(),
-        ": the port is taken or reserved, or the host is not an address of this machine"));
+absl::StatusOr<transport::Address> Metrics::Listen(const transport::Address& address, Log& log) {
+  const auto render = [&state = *state_] {
+    std::vector<Reading> readings = state.read();
+    AddProcessReadings(readings);
+    std::vector<prometheus::MetricFamily> families = state.registry.Collect();
+    for (const Reading& reading : readings) families.push_back(ToFamily(reading));
+    return prometheus::TextSerializer().Serialize(families);
+  };
+  absl::StatusOr<std::unique_ptr<HttpPage>> page =
+      HttpPage::Serve(address,
+                      {.path = "/metrics",
+                       .media_type = "text/plain; version=0.0.4; charset=utf-8",
+                       .render = render},
+                      log);
+  if (!page.ok()) {
+    return absl::UnavailableError(absl::StrCat("--metrics-listen: ", page.status().message()));
   }
-  state_->exposer->RegisterCollectable(state_->registry);
-  state_->exposer->RegisterCollectable(state_->readings);
-  address.port = state_->exposer->GetListeningPorts().at(0);
-  return address;
+  state_->page = *std::move(page);
+  return state_->page->address();
 }
 
 void Metrics::CountCall(const std::string& method, absl::StatusCode code) {

@@ -11,6 +11,7 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
+#include "server/ops/log.h"
 #include "transport/address.h"
 
 namespace layerpot::ops {
@@ -30,7 +31,7 @@ class Metrics {
   ~Metrics();
 
   // Serves /metrics until this object goes, and gives the real address. Call once at most.
-  absl::StatusOr<transport::Address> Listen(transport::Address address);
+  absl::StatusOr<transport::Address> Listen(const transport::Address& address, Log& log);
 
   // Each distinct `method` stays for good, so it must not be a client's own text.
   void CountCall(const std::string& method, absl::StatusCode code);

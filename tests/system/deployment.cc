@@ -61,12 +61,20 @@ bool Eventually(const std::function<bool()>& condition) {
   return false;
 }
 
-Socket::Socket(const std::string& address)
-    : descriptor_(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0)) {
-  const sockaddr_in peer = Loopback(std::stoi(address.substr(address.rfind(':') + 1)));
+Socket::Socket(const std::string& address) {
+  const int port = std::stoi(address.substr(address.rfind(':') + 1));
+  const sockaddr_in v4 = Loopback(port);
+  const sockaddr_in6 v6 = {.sin6_family = AF_INET6,
+                           .sin6_port = htons(port),
+                           .sin6_flowinfo = 0,
+                           .sin6_addr = in6addr_loopback,
+                           .sin6_scope_id = 0};
+  const auto* peer = address.starts_with('[') ? reinterpret_cast<const sockaddr*>(&v6)
+                                              : reinterpret_cast<const sockaddr*>(&v4);
+  descriptor_ = socket(peer->sa_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
   const timeval timeout = absl::ToTimeval(kPatience);
   setsockopt(descriptor_, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof(timeout));
-  Require(connect(descriptor_, reinterpret_cast<const sockaddr*>(&peer), sizeof(peer)) == 0,
+  Require(connect(descriptor_, peer, peer->sa_family == AF_INET ? sizeof(v4) : sizeof(v6)) == 0,
           "connect to " + address);
 }
 

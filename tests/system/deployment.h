@@ -19,7 +19,7 @@ Outcome RunCommand(const std::string& command, const std::string& folder = "/");
 // Whether `condition` comes true within half a minute.
 bool Eventually(const std::function<bool()>& condition);
 
-// A TCP connection to a port of 127.0.0.1.
+// A TCP connection to a port of 127.0.0.1, or of ::1 if the address has brackets.
 class Socket {
  public:
   explicit Socket(const std::string& address);

@@ -1,12 +1,18 @@
 // Real servers as an operator meets them: flags, metrics, logs, draining, and replicas that die.
 
 #include <gmock/gmock.h>
+#include <sched.h>
+#include <unistd.h>
 
+#include <algorithm>
+#include <climits>
 #include <csignal>
 #include <cstdlib>
 #include <deque>
 #include <filesystem>
+#include <fstream>
 #include <future>
+#include <iterator>
 #include <optional>
 #include <string>
 #include <vector>
@@ -119,6 +125,69 @@ TEST(Metrics, FollowTheWork) {
        {"layerpot_cache_hits_total", "layerpot_cache_bytes", "process_resident_memory_bytes"}) {
     EXPECT_GT(server.Metric({name}), 0) << name;
   }
+}
+
+TEST(Metrics, AreServedOverIpv6) {
+  std::ifstream interfaces("/proc/net/if_inet6");
+  if (!absl::StrContains(std::string(std::istreambuf_iterator<char>(interfaces), {}), " lo\n")) {
+    GTEST_SKIP() << "loopback has no IPv6 here";
+  }
+  const ServerProcess server("--metrics-listen [::1]:0 --memory 1GiB");
+  EXPECT_THAT(server.metrics_address(), ::testing::StartsWith("[::1]:"));
+  EXPECT_EQ(server.Metric({"layerpot_cache_budget_bytes"}), 0x1p30);
+}
+
+TEST(Metrics, SpeakHttpWhateverOtherClientsDo) {
+  const ServerProcess server("--metrics-listen localhost:0");
+  const Socket mute(server.metrics_address());
+  const auto ask = [&server](const std::string& line) {
+    const Socket http(server.metrics_address());
+    http.Send(line + "\r\nHost: localhost\r\n\r\n");
+    return http.ReadToEnd();
+  };
+  const std::string page = ask("GET /metrics?a=b HTTP/1.1");
+  EXPECT_THAT(page, ::testing::StartsWith("HTTP/1.1 200 OK\r\n"));
+  const std::size_t length = page.size() - page.find("\r\n\r\n") - 4;
+  EXPECT_THAT(page, HasSubstr("Content-Length: " + std::to_string(length) + "\r\n"));
+  EXPECT_THAT(page, HasSubstr("# TYPE layerpot_targets_total counter\n"));
+  EXPECT_THAT(ask("HEAD /metrics HTTP/1.1"), ::testing::EndsWith("\r\n\r\n"));
+  EXPECT_THAT(ask("GET / HTTP/1.1"), HasSubstr("404"));
+  EXPECT_THAT(ask("DELETE /metrics HTTP/1.1"), HasSubstr("405"));
+  EXPECT_THAT(ask("hello"), HasSubstr("400"));
+  EXPECT_EQ(mute.ReadToEnd(), "");
+}
+
+// The fewest processors that any thread of a process may run on.
+int LeastProcessors(pid_t process) {
+  int least = INT_MAX;
+  for (const auto& thread :
+       std::filesystem::directory_iterator("/proc/" + std::to_string(process) + "/task")) {
+    cpu_set_t set;
+    if (sched_getaffinity(std::stoi(thread.path().filename()), sizeof(set), &set) == 0) {
+      least = std::min(least, CPU_COUNT(&set));
+    }
+  }
+  return least;
+}
+
+TEST(OpenMpVariables, LeaveTheServerAllItsProcessors) {
+  const int all = LeastProcessors(getpid());
+  if (all == 1) GTEST_SKIP() << "there is only one processor";
+  for (const char* variables : {"OMP_PROC_BIND=true", "OMP_PLACES=threads"}) {
+    ServerProcess server("", "/", variables + std::string(" LAYERPOT_THREADS="));
+    Stream stream = OpenStream(server.address());
+    ExpectRight(stream, 100);
+    EXPECT_EQ(LeastProcessors(server.process().id()), all) << variables;
+  }
+}
+
+TEST(OpenMpVariables, LeaveTheCliAllItsProcessors) {
+  const int all = LeastProcessors(getpid());
+  if (all == 1) GTEST_SKIP() << "there is only one processor";
+  // Its output is more than a pipe holds, so it is still there after the first line.
+  Process cli("/usr/bin/env", {"OMP_PROC_BIND=true", LAYERPOT_CLI, "nodes", "sphere:8:p=7"}, "/");
+  ASSERT_NE(cli.ReadLine(), "");
+  EXPECT_EQ(LeastProcessors(cli.id()), all);
 }
 
 TEST(Log, HoldsOnlyJsonLinesWhateverClientsSend) {

@@ -140,3 +140,21 @@ def test_a_missing_or_failing_program(monkeypatch, tmp_path):
     monkeypatch.setenv("LAYERPOT_SERVER_PROGRAM", failing)
     with pytest.raises(layerpot.UnavailableError, match="did not start: exit status 1"):
         layerpot.connect()
+
+
+@pytest.mark.parametrize("prelude", ["", "import ctypes; ctypes.CDLL('libgomp.so.1')"])
+def test_openmp_variables_leave_it_all_processors(server_id, monkeypatch, prelude):
+    """The prelude binds Python's own thread, as importing a package that uses OpenMP does."""
+    monkeypatch.setenv("OMP_PROC_BIND", "true")
+    script = f"""{prelude}
+import layerpot, os
+before = os.sched_getaffinity(0)
+with layerpot.connect():
+    print(os.sched_getaffinity(0) == before, flush=True)
+    input()
+"""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", script], **pipes) as python:
+        assert python.stdout.readline() == "True\n"
+        assert os.sched_getaffinity(server_id()) == os.sched_getaffinity(0)
+        python.communicate("\n")

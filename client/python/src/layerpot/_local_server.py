@@ -10,6 +10,7 @@ import subprocess
 import tempfile
 from typing import IO
 
+from layerpot._affinity import all_openmp_places
 from layerpot._errors import InputError, LayerpotError, UnavailableError
 
 _PROGRAM_VARIABLE = "LAYERPOT_SERVER_PROGRAM"
@@ -51,7 +52,8 @@ class LocalServer:
                 process.kill()
 
     def _start(self, command: list[str], log: IO[bytes]) -> str:
-        server = self._spawn(command, stdout=subprocess.PIPE, stderr=log)
+        with all_openmp_places():
+            server = self._spawn(command, stdout=subprocess.PIPE, stderr=log)
         self._spawn(["/bin/sh", "-c", _WATCHDOG, "layerpot-watchdog", str(server.pid)])
         assert server.stdin is not None and server.stdout is not None
         with contextlib.suppress(BrokenPipeError), server.stdin:
