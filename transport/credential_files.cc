@@ -1,13 +1,17 @@
 #include "transport/credential_files.h"
 
+#include <fnmatch.h>
 #include <openssl/err.h>
 #include <openssl/pem.h>
+#include <openssl/ssl.h>
 #include <openssl/x509.h>
 
 #include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdio>
+#include <cstdlib>
+#include <filesystem>
 #include <memory>
 #include <system_error>
 
@@ -20,6 +24,7 @@
 namespace layerpot::transport {
 namespace {
 
+// A system's whole list of authorities takes about 200 KiB.
 constexpr std::size_t kMaxFileBytes = std::size_t{4} << 20;
 // gRPC refuses calls with more than 8 KiB of metadata.
 constexpr std::size_t kMaxTokenLength = 4096;
@@ -51,12 +56,65 @@ absl::StatusOr<std::string> ReadText(const std::string& path) {
 int NoPassphrase(char* /*buffer*/, int /*size*/, int /*writing*/, void* /*data*/) { return -1; }
 
 template <typename T>
-std::unique_ptr<T, void (*)(T*)> ParsePem(const std::string& text,
-                                          T* (*read)(BIO*, T**, pem_password_cb*, void*),
-                                          void (*release)(T*)) {
-  const std::unique_ptr<BIO, int (*)(BIO*)> input(
-      BIO_new_mem_buf(text.data(), static_cast<int>(text.size())), &BIO_free);
-  return {read(input.get(), nullptr, &NoPassphrase, nullptr), release};
+using Owned = std::unique_ptr<T, void (*)(T*)>;
+
+Owned<BIO> OpenText(const std::string& text) {
+  return {BIO_new_mem_buf(text.data(), static_cast<int>(text.size())), &BIO_free_all};
+}
+
+// All of them, since gRPC would stop at a damaged one in silence.
+absl::StatusOr<std::vector<Owned<X509>>> ParseCertificates(const std::string& path,
+                                                           const std::string& text) {
+  const Owned<BIO> input = OpenText(text);
+  std::vector<Owned<X509>> certificates;
+  while (X509* next = PEM_read_bio_X509_AUX(input.get(), nullptr, &NoPassphrase, nullptr)) {
+    certificates.emplace_back(next, &X509_free);
+  }
+  if (ERR_GET_REASON(ERR_peek_last_error()) != PEM_R_NO_START_LINE && !text.empty()) {
+    return Bad(path, absl::StrCat("certificate ", certificates.size() + 1, " is damaged"));
+  }
+  if (certificates.empty()) return Bad(path, "the file holds no PEM certificate");
+  ERR_clear_error();
+  return certificates;
+}
+
+// Runs a handshake in memory, in which the server shows `chain`. OpenSSL's queue has the reason for
+// a failure.
+bool CanShakeHands(const std::vector<Owned<X509>>& chain, EVP_PKEY* key) {
+  // More than the longest chain that OpenSSL accepts.
+  constexpr std::size_t kFlightBytes = 2 * SSL_MAX_CERT_LIST_DEFAULT;
+  const Owned<SSL_CTX> context(SSL_CTX_new(TLS_method()), &SSL_CTX_free);
+  const Owned<SSL> client(SSL_new(context.get()), &SSL_free);
+  const Owned<SSL> server(SSL_new(context.get()), &SSL_free);
+  BIO* client_end = nullptr;
+  BIO* server_end = nullptr;
+  if (client == nullptr || server == nullptr ||
+      BIO_new_bio_pair(&client_end, kFlightBytes, &server_end, kFlightBytes) != 1) {
+    return false;
+  }
+  SSL_set_bio(client.get(), client_end, client_end);
+  SSL_set_bio(server.get(), server_end, server_end);
+  if (SSL_use_certificate(server.get(), chain.front().get()) != 1 ||
+      SSL_use_PrivateKey(server.get(), key) != 1) {
+    return false;
+  }
+  for (std::size_t i = 1; i < chain.size(); ++i) {
+    if (SSL_add1_chain_cert(server.get(), chain[i].get()) != 1) return false;
+  }
+  // TLS takes two flights from each side, and one more if the first key share is declined.
+  constexpr int kMaxFlights = 3;
+  for (int flight = 0; flight < kMaxFlights; ++flight) {
+    SSL_connect(client.get());
+    if (ERR_peek_error() != 0) return false;
+    if (SSL_accept(server.get()) == 1) return true;
+    if (ERR_peek_error() != 0) return false;
+  }
+  return false;
+}
+
+std::string VariableOrEmpty(const char* name) {
+  const char* value = std::getenv(name);
+  return value != nullptr ? value : "";
 }
 
 }  // namespace
@@ -86,27 +144,67 @@ absl::StatusOr<std::vector<std::string>> ReadTokens(const std::string& path) {
 
 absl::StatusOr<std::string> ReadCertificates(const std::string& path) {
   absl::StatusOr<std::string> text = ReadText(path);
-  if (text.ok() && ParsePem(*text, &PEM_read_bio_X509, &X509_free) == nullptr) {
-    return Bad(path, "the file holds no PEM certificate");
-  }
+  if (!text.ok()) return text;
+  if (const auto parsed = ParseCertificates(path, *text); !parsed.ok()) return parsed.status();
   return text;
+}
+
+absl::StatusOr<std::string> ReadAuthoritiesOfEnvironment() {
+  namespace fs = std::filesystem;
+  const std::string file = VariableOrEmpty("SSL_CERT_FILE");
+  const std::string folders = VariableOrEmpty("SSL_CERT_DIR");
+  std::vector<std::string> paths;
+  std::error_code error;
+  if (!file.empty()) {
+    paths.push_back(file);
+  } else if (!folders.empty() && fs::exists(X509_get_default_cert_file(), error)) {
+    paths.emplace_back(X509_get_default_cert_file());
+  }
+  for (const absl::string_view folder : absl::StrSplit(folders, ':', absl::SkipEmpty())) {
+    for (const fs::directory_entry& entry : fs::directory_iterator(std::string(folder), error)) {
+      // OpenSSL looks only at the names that `openssl rehash` makes.
+      if (fnmatch("????????.[0-9]*", entry.path().filename().c_str(), 0) == 0 &&
+          entry.is_regular_file(error)) {
+        paths.push_back(entry.path());
+      }
+    }
+  }
+  std::string authorities;
+  for (const std::string& path : paths) {
+    const absl::StatusOr<std::string> text = ReadCertificates(path);
+    if (!text.ok())
+      return Bad(path == file ? "SSL_CERT_FILE" : "SSL_CERT_DIR", text.status().message());
+    absl::StrAppend(&authorities, *text, "\n");
+  }
+  return authorities;
 }
 
 absl::StatusOr<Identity> ReadIdentity(const std::string& certificate_path,
                                       const std::string& key_path) {
-  const absl::StatusOr<std::string> certificates = ReadCertificates(certificate_path);
+  const absl::StatusOr<std::string> certificates = ReadText(certificate_path);
   if (!certificates.ok()) return certificates.status();
+  const auto chain = ParseCertificates(certificate_path, *certificates);
+  if (!chain.ok()) return chain.status();
   const absl::StatusOr<std::string> key_text = ReadText(key_path);
   if (!key_text.ok()) return key_text.status();
-  const auto key = ParsePem(*key_text, &PEM_read_bio_PrivateKey, &EVP_PKEY_free);
+  const Owned<EVP_PKEY> key(
+      PEM_read_bio_PrivateKey(OpenText(*key_text).get(), nullptr, &NoPassphrase, nullptr),
+      &EVP_PKEY_free);
   if (key == nullptr) {
     return Bad(key_path, absl::StrContains(*key_text, "ENCRYPTED")
                              ? "the key has a passphrase; remove it with `openssl pkey`"
                              : "the file holds no PEM private key");
   }
-  const auto certificate = ParsePem(*certificates, &PEM_read_bio_X509, &X509_free);
-  if (X509_check_private_key(certificate.get(), key.get()) != 1) {
+  if (X509_check_private_key(chain->front().get(), key.get()) != 1) {
     return Bad(key_path, "this is not the key of the first certificate in " + certificate_path);
+  }
+  ERR_clear_error();
+  if (!CanShakeHands(*chain, key.get())) {
+    const char* reason = ERR_reason_error_string(ERR_peek_error());
+    return Bad(certificate_path,
+               absl::StrCat("OpenSSL cannot use this certificate for TLS (",
+                            reason != nullptr ? reason : "no reason given",
+                            "); use a key of P-256 or RSA 2048, signed with SHA-256"));
   }
   return Identity{.certificates = *certificates, .key = *key_text};
 }

@@ -18,6 +18,10 @@ absl::StatusOr<std::vector<std::string>> ReadTokens(const std::string& path);
 // The text of a PEM file with one or more certificates.
 absl::StatusOr<std::string> ReadCertificates(const std::string& path);
 
+// The authorities that OpenSSL would trust because of SSL_CERT_FILE and SSL_CERT_DIR, which gRPC
+// does not read. Empty if neither is set.
+absl::StatusOr<std::string> ReadAuthoritiesOfEnvironment();
+
 // Both in PEM.
 struct Identity {
   std::string certificates;
@@ -26,7 +30,8 @@ struct Identity {
   bool operator==(const Identity&) const = default;
 };
 
-// The key must be unencrypted, and belong to the first certificate.
+// The key must be unencrypted, and belong to the first certificate. Both must get through a
+// handshake under this machine's OpenSSL settings, which refuse short keys and weak signatures.
 absl::StatusOr<Identity> ReadIdentity(const std::string& certificate_path,
                                       const std::string& key_path);
 

@@ -5,6 +5,7 @@
 #include <grpcpp/support/channel_arguments.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <future>
 #include <memory>
 #include <set>
@@ -15,10 +16,12 @@
 #include "absl/time/clock.h"
 #include "transport/credential_files.h"
 #include "transport/headers.h"
+#include "transport/proxy.h"
 
 namespace layerpot::internal {
 namespace {
 
+// Ends the search behind a load balancer that leads to ever new processes.
 constexpr std::size_t kMaxReplicasPerAddress = 32;
 
 // Runs `task` on all items at once. OK if one succeeds; otherwise the errors in one.
@@ -71,10 +74,11 @@ class Explorer {
       : directory_(directory), credentials_(credentials), scope_(scope), found_(found) {}
 
   absl::Status Explore(const transport::Address& named) const {
-    // gRPC resolves a name with one address itself, so that http_proxy and no_proxy apply to it.
-    const std::vector<std::string> hosts = transport::IsLoopback(named.host)
-                                               ? std::vector<std::string>()
-                                               : directory_.resolve(named.host);
+    // A proxy is given the name, since it may be the only one that can resolve or reach it.
+    const std::vector<std::string> hosts =
+        transport::IsLoopback(named.host) || transport::UsesProxy(named.host)
+            ? std::vector<std::string>()
+            : directory_.resolve(named.host);
     if (hosts.size() <= 1) return ExploreHost(named, named.host);
     return AnyOf(hosts, [&](const std::string& host) { return ExploreHost(named, host); });
   }
@@ -121,7 +125,7 @@ class Explorer {
             .name = "the server at " + address,
             .token = credentials_.token,
             .stub = v1::LayerpotService::NewStub(grpc::CreateCustomChannel(
-                "dns:///" + address, credentials_.channel, Arguments(named, host)))};
+                "dns:///" + address, credentials_.channel, Arguments(named)))};
   }
 
   // Makes a real call, since an open port does not show that Layerpot is behind it.
@@ -140,15 +144,12 @@ class Explorer {
     return status;
   }
 
-  grpc::ChannelArguments Arguments(const transport::Address& named, const std::string& host) const {
+  grpc::ChannelArguments Arguments(const transport::Address& named) const {
     const ConnectOptions& options = directory_.options;
     grpc::ChannelArguments arguments;
     // With the shared pool, a new channel would reuse a connection, or inherit its backoff.
     arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
-    // gRPC obeys http_proxy even for this machine, which a proxy cannot reach.
-    if (transport::IsLoopback(host) || host != named.host) {
-      arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-    }
+    arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, transport::UsesProxy(named.host) ? 1 : 0);
     // The server's certificate is checked against the authority.
     const bool renamed = options.tls.has_value() && !options.tls->server_name.empty();
     arguments.SetString(GRPC_ARG_DEFAULT_AUTHORITY,
@@ -181,8 +182,11 @@ absl::StatusOr<Credentials> ReadCredentials(const ConnectOptions& options) {
   if (!options.tls.has_value()) return credentials;
   const TlsOptions& tls = *options.tls;
   grpc::SslCredentialsOptions ssl;
-  if (!tls.ca_file.empty()) {
-    const absl::StatusOr<std::string> authorities = transport::ReadCertificates(tls.ca_file);
+  // With no authorities, gRPC takes those of its own variable, or else the system's.
+  if (!tls.ca_file.empty() || std::getenv("GRPC_DEFAULT_SSL_ROOTS_FILE_PATH") == nullptr) {
+    const absl::StatusOr<std::string> authorities = tls.ca_file.empty()
+                                                        ? transport::ReadAuthoritiesOfEnvironment()
+                                                        : transport::ReadCertificates(tls.ca_file);
     if (!authorities.ok()) return authorities.status();
     ssl.pem_root_certs = *authorities;
   }

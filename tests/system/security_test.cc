@@ -44,8 +44,9 @@ class Security : public ::testing::Test {
     Write("points.csv", "0,0,0\n");
   }
 
-  void Issue(const std::string& name, const std::string& authority) const {
-    std::string command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -noenc";
+  void Issue(const std::string& name, const std::string& authority,
+             const std::string& key = "ec -pkeyopt ec_paramgen_curve:P-256") const {
+    std::string command = "openssl req -x509 -noenc -newkey " + key;
     command += " -subj /CN=" + name + " -keyout " + name + ".key -out " + name + ".crt";
     if (!authority.empty()) {
       command += " -CA " + authority + ".crt -CAkey " + authority + ".key";
@@ -178,6 +179,44 @@ TEST_F(Security, TheCliPresentsItsCredentialsAndExplainsRefusals) {
   ExpectFailure(remote + " --token-file absent", 2, "absent: No such file");
   const ServerProcess plain;
   ExpectFailure(eval + " --tls-ca ca.crt --server " + plain.address(), 1, "not use TLS");
+}
+
+TEST_F(Security, TheCliTrustsWhatOpenSslsVariablesName) {
+  const ServerProcess server(kTls, folder_);
+  const std::string list = " layerpot list --tls --server " + server.address();
+  ExpectFailure(list, 1, "no trusted authority");
+  EXPECT_EQ(Run("SSL_CERT_FILE=ca.crt" + list).exit_code, 0);
+  ExpectFailure("SSL_CERT_FILE=ca.crt" + list + " --tls-ca other.crt", 1, "no trusted authority");
+  ExpectFailure("SSL_CERT_FILE=absent" + list, 2, "SSL_CERT_FILE: absent: No such file");
+
+  std::filesystem::create_directory(Path("trusted"));
+  Write("trusted/team.pem", Read("ca.crt"));
+  ExpectFailure("SSL_CERT_DIR=trusted" + list, 1, "no trusted authority");
+  ASSERT_EQ(Run("openssl rehash trusted").exit_code, 0);
+  EXPECT_EQ(Run("SSL_CERT_FILE=other.crt SSL_CERT_DIR=absent:trusted" + list).exit_code, 0);
+}
+
+TEST_F(Security, ACertificateThatCannotServeIsRefusedAtBothEndsAndOnRenewal) {
+  // OpenSSL refuses the first as it loads it, and the second only in a handshake.
+  Issue("short", "ca", "rsa:1024");
+  Issue("odd", "ca", "ec -pkeyopt ec_paramgen_curve:secp256k1");
+  Issue("chained", "ca");
+  Write("chained.crt", Read("chained.crt") + Read("short.crt"));
+  ServerProcess running(kTls, folder_);
+  const std::string list = "layerpot list --tls-ca ca.crt --server " + running.address();
+  for (const std::string name : {"short", "odd", "chained"}) {
+    const std::string flags = " --tls-cert " + name + ".crt --tls-key " + name + ".key";
+    ExpectFailure("layerpot-server --listen 127.0.0.1:0" + flags, 2, name + ".crt: OpenSSL cannot");
+    ExpectFailure(list + flags, 2, name + ".crt: OpenSSL cannot");
+  }
+  Write("cut.crt", Read("other.crt") + Read("ca.crt").substr(0, 200));
+  ExpectFailure("layerpot-server --listen 127.0.0.1:0 --tls-client-ca cut.crt" + std::string(kTls),
+                2, "cut.crt: certificate 2 is damaged");
+
+  Issue("server", "ca", "rsa:1024");
+  running.process().Signal(SIGHUP);
+  EXPECT_EQ(Run(list).exit_code, 0);
+  EXPECT_THAT(running.Stop(SIGTERM).err, HasSubstr("key too small"));
 }
 
 TEST_F(Security, TheHealthCheckNeedsNoCredentials) {

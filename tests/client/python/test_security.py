@@ -1,3 +1,4 @@
+import shutil
 import signal
 import subprocess
 
@@ -19,6 +20,15 @@ def files(tmp_path_factory):
         f"{signed} -subj /CN=server -addext subjectAltName=DNS:localhost -keyout server.key "
         "-out server.crt",
         f"{signed} -subj /CN=client -keyout client.key -out client.crt",
+        *(
+            f"req -x509 -noenc -CA ca.crt -CAkey ca.key -newkey {key} -subj /CN={name} "
+            f"-addext subjectAltName=DNS:localhost -keyout {name}.key -out {name}.crt"
+            for name, key in [
+                ("Ed25519", "ed25519"),
+                ("P-521", "ec -pkeyopt ec_paramgen_curve:P-521"),
+                ("short", "rsa:1024"),
+            ]
+        ),
         "pkey -in client.key -aes128 -passout pass:word -out locked.key",
     ]:
         subprocess.run(["openssl", *command.split()], cwd=folder, check=True, capture_output=True)
@@ -79,6 +89,25 @@ def test_variables_of_the_command_line(guarded, files, monkeypatch):
 def test_the_systems_authorities(connect, files, monkeypatch):
     monkeypatch.setenv("SSL_CERT_FILE", str(files / "ca.crt"))
     assert_works(connect(tls_ca=None))
+    monkeypatch.setenv("SSL_CERT_FILE", "absent")
+    with pytest.raises(layerpot.InputError, match="absent: No such file"):
+        connect(tls_ca=None)
+
+
+def test_a_folder_of_authorities(connect, files, tmp_path, monkeypatch):
+    shutil.copy(files / "ca.crt", tmp_path)
+    subprocess.run(["openssl", "rehash", tmp_path], check=True)
+    monkeypatch.setenv("SSL_CERT_DIR", str(tmp_path))
+    assert_works(connect(tls_ca=None))
+
+
+@pytest.mark.parametrize("kind", ["Ed25519", "P-521"])
+def test_names_a_key_that_grpcio_cannot_use(connect, start_server, kind):
+    with pytest.raises(layerpot.UnavailableError, match=f"{kind}.crt is {kind}, which Python"):
+        connect(tls_cert=f"{kind}.crt", tls_key=f"{kind}.key")
+    server = start_server("--tls-cert", f"{kind}.crt", "--tls-key", f"{kind}.key")
+    with pytest.raises(layerpot.UnavailableError, match=f"its certificate is {kind}, which Python"):
+        connect(address=f"localhost:{server.port}")
 
 
 @pytest.mark.parametrize(
@@ -99,6 +128,7 @@ def test_the_systems_authorities(connect, files, monkeypatch):
         ({"tls_ca": "tokens"}, layerpot.InputError, "no PEM certificate"),
         ({"tls_key": None}, layerpot.InputError, "together"),
         ({"tls_key": "server.key"}, layerpot.InputError, "not the PEM key"),
+        ({"tls_cert": "short.crt", "tls_key": "short.key"}, layerpot.InputError, "too weak"),
         ({"tls_key": "locked.key"}, layerpot.InputError, "passphrase"),
         ({"tls": False}, layerpot.InputError, "tls is False"),
         ({"token_file": "empty"}, layerpot.InputError, "holds no token"),

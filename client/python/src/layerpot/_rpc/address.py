@@ -1,6 +1,7 @@
 """HOST:PORT, and the hosts behind a name."""
 
 import ipaddress
+import os
 import re
 import socket
 from dataclasses import dataclass
@@ -29,12 +30,19 @@ class Address:
         except ValueError:
             return self.host.lower() == "localhost"
 
+    def uses_proxy(self) -> bool:
+        """Reads the environment as gRPC does, but no proxy can reach this machine's loopback."""
+        proxy = _first_variable("grpc_proxy", "https_proxy", "http_proxy")
+        endings = _first_variable("no_grpc_proxy", "no_proxy").lower().replace(",", " ").split()
+        is_exempt = self.is_loopback() or self.host.lower().endswith(tuple(endings))
+        return proxy.startswith("http://") and not is_exempt
+
     def expand(self) -> list["Address"]:
         """The numeric addresses of a name that has several. Otherwise, this address.
 
-        gRPC resolves a name with one address itself, so that http_proxy and no_proxy apply to it.
+        A proxy is given the name, since it may be the only one that can resolve or reach it.
         """
-        if self.is_loopback():
+        if self.is_loopback() or self.uses_proxy():
             return [self]
         try:
             entries = socket.getaddrinfo(self.host, None, type=socket.SOCK_STREAM)
@@ -42,3 +50,8 @@ class Address:
             return [self]
         hosts = dict.fromkeys(str(entry[4][0]) for entry in entries)
         return [Address(host, self.port) for host in hosts] if len(hosts) > 1 else [self]
+
+
+def _first_variable(*names: str) -> str:
+    """One that is set but empty hides those after it."""
+    return next((os.environ[name] for name in names if name in os.environ), "")

@@ -1,5 +1,6 @@
 """Reads certificates and tokens. gRPC would take bad ones, and fail later without a reason."""
 
+import os
 import re
 import ssl
 from dataclasses import dataclass, field
@@ -37,9 +38,7 @@ class Security:
         return Credentials(self._read_tls() if self.tls else None, token)
 
     def _read_tls(self) -> grpc.ChannelCredentials:
-        # By default grpcio would trust its own list of authorities, and not the system's.
-        ca = self.ca or ssl.get_default_verify_paths().cafile
-        authorities = None if ca is None else _read_certificates(ca)
+        authorities = _read_certificates(self.ca) if self.ca else _system_authorities()
         if self.cert is None and self.key is None:
             return grpc.ssl_channel_credentials(authorities)
         if self.cert is None or self.key is None:
@@ -51,11 +50,26 @@ class Security:
 
         try:
             _context().load_cert_chain(self.cert, self.key, refuse_passphrase)
-        except ssl.SSLError:
+        except ssl.SSLError as error:
+            if re.search("TOO_SMALL|TOO_WEAK", error.reason or ""):
+                cause = error.reason.lower().replace("_", " ")
+                raise InputError(
+                    f"{self.cert}: OpenSSL finds the certificate too weak ({cause})"
+                ) from None
             raise InputError(
                 f"{self.key}: this is not the PEM key of the first certificate in {self.cert}"
             ) from None
         return grpc.ssl_channel_credentials(authorities, key, chain)
+
+
+def _system_authorities() -> bytes | None:
+    """Those that OpenSSL would trust. By default grpcio has a list of its own."""
+    file = os.environ.get("SSL_CERT_FILE") or ssl.get_default_verify_paths().cafile
+    paths = [file] if file else []
+    for folder in filter(None, os.environ.get("SSL_CERT_DIR", "").split(":")):
+        # OpenSSL looks only at the names that `openssl rehash` makes.
+        paths += map(str, filter(Path.is_file, Path(folder).glob(8 * "[0-9a-f]" + ".[0-9]*")))
+    return b"\n".join(map(_read_certificates, paths)) or None
 
 
 def _context() -> ssl.SSLContext:

@@ -13,12 +13,16 @@ from dataclasses import dataclass
 import grpc
 
 from layerpot._errors import AuthenticationError, DeadlineError, LayerpotError, UnavailableError
+from layerpot._rpc import key_kinds
 from layerpot._rpc.address import Address
 from layerpot._rpc.credentials import Credentials, Security
 from layerpot._rpc.replica import Replica
 from layerpot._rpc.scope import Scope, spawn
 
+# Ends the search behind a load balancer that leads to ever new processes.
 _MAX_REPLICAS_PER_ADDRESS = 32
+# The most seconds that are spent on finding out why a handshake failed.
+_DIAGNOSIS_TIME = 5.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,7 +89,8 @@ class Explorer:
         except AuthenticationError:
             raise
         except LayerpotError as error:
-            raise UnavailableError(f"{address} ({self._explain(error)})") from None
+            reason = self._explain(error, named, address)
+            raise UnavailableError(f"{address} ({reason})") from None
 
     def _dial_once(self, named: Address, address: Address, scope: Scope) -> Replica:
         target, arguments = f"dns:///{address}", self._arguments(named, address)
@@ -106,8 +111,7 @@ class Explorer:
         return [
             # With the shared pool, a new channel would reuse a connection, or inherit its backoff.
             ("grpc.use_local_subchannel_pool", 1),
-            # gRPC obeys http_proxy even for this machine, which a proxy cannot reach.
-            ("grpc.enable_http_proxy", int(address == named and not address.is_loopback())),
+            ("grpc.enable_http_proxy", int(named.uses_proxy())),
             # The server's certificate is checked against the authority.
             ("grpc.default_authority", self.directory.security.server_name or str(named)),
             ("grpc.keepalive_time_ms", keepalive),
@@ -118,7 +122,7 @@ class Explorer:
             ("grpc.enable_retries", 0),
         ]
 
-    def _explain(self, error: LayerpotError) -> str:
+    def _explain(self, error: LayerpotError, named: Address, address: Address) -> str:
         if isinstance(error, DeadlineError):
             return f"no answer within {self.directory.connect_timeout:g} s"
         text = str(error)
@@ -134,6 +138,8 @@ class Explorer:
         ]:
             if re.search(pattern, text, re.IGNORECASE):
                 return reason
+        if unusable := self._unusable_key(named, address):
+            return f"{unusable}, {key_kinds.ADVICE}"
         # gRPC puts the system's reason at the end of a long chain.
         reason = text.rpartition(": ")[2]
         # A server that dislikes the handshake just hangs up.
@@ -142,6 +148,16 @@ class Explorer:
         if self.directory.security.tls:
             return f"{reason}; it may not use TLS, or not trust this client"
         return f"{reason}; it may require TLS"
+
+    def _unusable_key(self, named: Address, address: Address) -> str | None:
+        security = self.directory.security
+        if security.cert is not None and (kind := key_kinds.of_file(security.cert)):
+            return f"the key of {security.cert} is {kind}"
+        if not security.tls or named.uses_proxy():
+            return None
+        timeout = min(self.directory.connect_timeout, _DIAGNOSIS_TIME)
+        kind = key_kinds.of_server(address, security.server_name or named.host, timeout)
+        return kind and f"the key of its certificate is {kind}"
 
 
 def _any_of(addresses: Sequence[Address], task: Callable[[Address], None]) -> None:
