@@ -7,13 +7,12 @@
 #include <utility>
 
 #include "core/math/parallel.h"
-#include "server/catalog.h"
-#include "server/handlers.h"
-#include "server/process_memory.h"
-#include "server/registry.h"
-#include "server/service.h"
-#include "server/store.h"
-#include "server/task.h"
+#include "server/cache/process_memory.h"
+#include "server/jobs/catalog.h"
+#include "server/jobs/handlers.h"
+#include "server/jobs/registry.h"
+#include "server/scheduling/task.h"
+#include "server/store/store.h"
 
 namespace layerpot::server {
 namespace {
@@ -40,7 +39,6 @@ struct Backend::State {
   Registry registry{resources.cache()};
   Catalog catalog{registry, store.get()};
   Handlers handlers{resources, catalog};
-  Service service{handlers};
   std::jthread watcher;
 };
 
@@ -61,7 +59,9 @@ absl::StatusOr<std::unique_ptr<Backend>> Backend::Create(const BackendOptions& o
 Backend::Backend(std::unique_ptr<State> state) : state_(std::move(state)) {}
 Backend::~Backend() = default;
 
-grpc::Service* Backend::service() { return &state_->service; }
+absl::Status Backend::Handle(std::string_view method, Transport& transport) {
+  return state_->handlers.Handle(method, transport);
+}
 
 Stats Backend::stats() const {
   const Cache& cache = state_->resources.cache();

@@ -1,4 +1,4 @@
-// The service and all that stands behind it: the cache, the compute threads and the store.
+// All that stands behind the service: the handlers, the cache, the compute threads and the store.
 
 #ifndef SERVER_BACKEND_H_
 #define SERVER_BACKEND_H_
@@ -7,15 +7,14 @@
 #include <cstdint>
 #include <memory>
 #include <string>
+#include <string_view>
 
 #include "absl/status/statusor.h"
-#include "server/event.h"
-
-namespace grpc {
-class Service;
-}  // namespace grpc
+#include "server/store/event.h"
 
 namespace layerpot::server {
+
+class Transport;
 
 struct BackendOptions {
   // Bounds geometries, densities, all that is cached for them, and the buffers of open calls.
@@ -52,14 +51,15 @@ struct Stats {
   std::size_t waiting_tasks = 0;
 };
 
-// Thread-safe. It must outlive the gRPC server that has its service.
+// Thread-safe. It must outlive the calls that it handles.
 class Backend {
  public:
   // Fails if the store cannot be opened.
   static absl::StatusOr<std::unique_ptr<Backend>> Create(const BackendOptions& options);
   ~Backend();
 
-  grpc::Service* service();
+  // A CallHandler.
+  absl::Status Handle(std::string_view method, Transport& transport);
   Stats stats() const;
 
  private:

@@ -3,6 +3,7 @@
 #include <grpc/grpc.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
+#include <grpcpp/impl/service_type.h>
 #include <grpcpp/resource_quota.h>
 #include <grpcpp/security/server_credentials.h>
 #include <grpcpp/server.h>
@@ -10,6 +11,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <functional>
 #include <future>
 #include <limits>
 #include <mutex>
@@ -21,7 +23,6 @@
 #include "absl/synchronization/mutex.h"
 #include "absl/time/clock.h"
 #include "server/backend.h"
-#include "server/limits.h"
 #include "server/ops/call_monitor.h"
 #include "server/ops/container.h"
 #include "server/ops/exposure.h"
@@ -29,6 +30,8 @@
 #include "server/ops/listener.h"
 #include "server/ops/log.h"
 #include "server/ops/metrics.h"
+#include "server/rpc/limits.h"
+#include "server/rpc/service.h"
 
 namespace layerpot::server {
 namespace {
@@ -116,6 +119,7 @@ struct Server::State {
   std::optional<ops::CallMonitor> monitor;
   // After what its scrapes read.
   std::optional<ops::Metrics> metrics;
+  std::unique_ptr<grpc::Service> service;
   std::string address;
   std::string metrics_address;
 
@@ -171,7 +175,8 @@ absl::Status Server::State::Start(const ServerOptions& options) {
     grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   });
   grpc::ServerBuilder builder;
-  builder.RegisterService(backend->service());
+  service = MakeService(std::bind_front(&Backend::Handle, backend.get()));
+  builder.RegisterService(service.get());
   ConfigureTransport(options, backend_options.memory_bytes, builder);
   std::vector<std::unique_ptr<grpc::experimental::ServerInterceptorFactoryInterface>> interceptors;
   interceptors.push_back(monitor->InterceptorFactory());

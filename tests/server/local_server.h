@@ -3,7 +3,6 @@
 #ifndef TESTS_SERVER_LOCAL_SERVER_H_
 #define TESTS_SERVER_LOCAL_SERVER_H_
 
-#include <algorithm>
 #include <cstddef>
 #include <functional>
 #include <memory>
@@ -12,7 +11,7 @@
 #include <utility>
 #include <vector>
 
-#include "server/handlers.h"
+#include "server/jobs/handlers.h"
 
 namespace layerpot::server {
 
@@ -42,12 +41,7 @@ struct LocalServer {
       : resources(memory_bytes, threads), store(std::move(opened)) {}
 
   absl::Status Run(const std::string& method, Script& script) {
-    const auto methods = Handlers::Methods();
-    return handlers.Handle(*std::find_if(methods.begin(), methods.end(),
-                                         [&](const Handlers::Method& known) {
-                                           return std::string(known.path).ends_with("/" + method);
-                                         }),
-                           script);
+    return handlers.Handle(method, script);
   }
 
   Resources resources;
@@ -56,6 +50,13 @@ struct LocalServer {
   Catalog catalog{registry, store.get()};
   Handlers handlers{resources, catalog};
 };
+
+inline core::SurfaceInput Shape(const std::string& name) { return {.parts = {BuiltInShape{name}}}; }
+
+inline GeometryHandle Add(LocalServer& server, const std::string& name = "sphere:2:p=6") {
+  Task task(server.resources);
+  return server.registry.AddGeometry(task, Shape(name)).value().handle;
+}
 
 }  // namespace layerpot::server
 

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "layerpot/v1/service.grpc.pb.h"
-#include "server/limits.h"
+#include "server/rpc/limits.h"
 #include "server/server.h"
 #include "tests/support/status_matchers.h"
 

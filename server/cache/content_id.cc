@@ -1,0 +1,206 @@
+#include "server/cache/content_id.h"
+
+#include <openssl/evp.h>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <stdexcept>
+#include <string_view>
+#include <variant>
+
+#include "absl/strings/escaping.h"
+#include "absl/strings/str_cat.h"
+
+namespace layerpot::server {
+namespace {
+
+class RecordHasher {
+ public:
+  RecordHasher() {
+    Require(context_ != nullptr && EVP_DigestInit_ex(context_.get(), EVP_sha256(), nullptr) == 1);
+  }
+
+  void AddText(std::string_view name, std::string_view text) {
+    PutText(name);
+    PutText(text);
+  }
+
+  void AddInteger(std::string_view name, std::uint32_t value) { AddIndices(name, {&value, 1}); }
+
+  void AddIndices(std::string_view name, std::span<const std::uint32_t> values) {
+    PutText(name);
+    Put<std::uint64_t>(values.size_bytes());
+    for (const std::uint32_t value : values) Put(value);
+  }
+
+  void AddReals(std::string_view name, std::span<const double> values) {
+    PutText(name);
+    Put<std::uint64_t>(values.size_bytes());
+    for (const double value : values) Put(std::bit_cast<std::uint64_t>(value == 0 ? 0.0 : value));
+  }
+
+  std::string Finish(const char* prefix) {
+    Flush();
+    std::array<unsigned char, EVP_MAX_MD_SIZE> digest;
+    unsigned int size = 0;
+    Require(EVP_DigestFinal_ex(context_.get(), digest.data(), &size) == 1);
+    return absl::StrCat(
+        prefix, absl::BytesToHexString({reinterpret_cast<const char*>(digest.data()), size}));
+  }
+
+ private:
+  static void Require(bool ok) {
+    if (!ok) throw std::runtime_error("OpenSSL cannot compute SHA-256");
+  }
+
+  template <typename Unsigned>
+  void Put(Unsigned value) {
+    if (used_ + sizeof(value) > buffer_.size()) Flush();
+    unsigned char* const out = buffer_.data() + used_;
+    for (std::size_t i = 0; i < sizeof(value); ++i) {
+      out[i] = static_cast<unsigned char>(value >> (8 * i));
+    }
+    used_ += sizeof(value);
+  }
+
+  void PutText(std::string_view text) {
+    Put<std::uint64_t>(text.size());
+    for (const char letter : text) Put(static_cast<unsigned char>(letter));
+  }
+
+  void Flush() {
+    Require(EVP_DigestUpdate(context_.get(), buffer_.data(), used_) == 1);
+    used_ = 0;
+  }
+
+  std::unique_ptr<EVP_MD_CTX, decltype(&EVP_MD_CTX_free)> context_{EVP_MD_CTX_new(),
+                                                                   &EVP_MD_CTX_free};
+  std::array<unsigned char, 4096> buffer_ = {};
+  std::size_t used_ = 0;
+};
+
+void AddPart(const BuiltInShape& shape, RecordHasher& hasher) {
+  hasher.AddText("part", "shape");
+  hasher.AddText("name", core::CanonicalShapeName(shape.name));
+}
+
+void AddPart(const QuadPatches& patches, RecordHasher& hasher) {
+  hasher.AddText("part", "quad_patches");
+  hasher.AddInteger("order", patches.order);
+  hasher.AddReals("points", patches.points);
+}
+
+void AddPart(const TrianglePatches& patches, RecordHasher& hasher) {
+  hasher.AddText("part", "triangle_patches");
+  hasher.AddReals("reference_nodes", patches.reference_nodes);
+  hasher.AddReals("points", patches.points);
+}
+
+void AddPart(const Mesh& mesh, RecordHasher& hasher) {
+  hasher.AddText("part", "mesh");
+  hasher.AddReals("vertices", mesh.vertices);
+  hasher.AddIndices("corner_counts", mesh.corner_counts);
+  if (!mesh.vertex_counts.empty() && mesh.vertex_counts != mesh.corner_counts) {
+    hasher.AddIndices("vertex_counts", mesh.vertex_counts);
+  }
+  hasher.AddIndices("indices", mesh.indices);
+}
+
+// Whether `mesh_order` asks for something that leaving it out would not give. The default is 4 on
+// faces up to the cubic triangle of 10 vertices and the cubic quadrilateral of 16.
+bool MeshOrderMatters(const core::SurfaceInput& input) {
+  if (input.mesh_order == 0) return false;
+  for (const SurfacePart& part : input.parts) {
+    const auto* mesh = std::get_if<Mesh>(&part);
+    if (mesh == nullptr) continue;
+    if (input.mesh_order != 4 || input.smooth) return true;
+    if (mesh->vertex_counts.size() != mesh->corner_counts.size()) continue;
+    for (std::size_t face = 0; face < mesh->vertex_counts.size(); ++face) {
+      const std::uint32_t corners = mesh->corner_counts[face];
+      const std::uint32_t vertices = mesh->vertex_counts[face];
+      if (vertices > corners && vertices > (corners == 3 ? 10U : 16U)) return true;
+    }
+  }
+  return false;
+}
+
+void AddMeshOptions(const core::SurfaceInput& input, RecordHasher& hasher) {
+  if (std::none_of(input.parts.begin(), input.parts.end(),
+                   [](const SurfacePart& part) { return std::holds_alternative<Mesh>(part); })) {
+    return;
+  }
+  if (MeshOrderMatters(input)) hasher.AddInteger("mesh_order", input.mesh_order);
+  if (input.as_is) hasher.AddInteger("as_is", 1);
+  if (input.weld_tolerance) hasher.AddReals("weld_tolerance", {&*input.weld_tolerance, 1});
+  if (input.smooth) hasher.AddInteger("smooth", 1);
+  if (input.crease_angle) hasher.AddReals("crease_angle", {&*input.crease_angle, 1});
+  // Without smoothing, even the default is an error, which a cached geometry must not hide.
+  if (input.smooth_tolerance &&
+      (!input.smooth || *input.smooth_tolerance != core::kDefaultSmoothTolerance))
+    hasher.AddReals("smooth_tolerance", {&*input.smooth_tolerance, 1});
+}
+
+}  // namespace
+
+std::string GeometryId(const core::SurfaceInput& input) {
+  RecordHasher hasher;
+  AddMeshOptions(input, hasher);
+  for (const SurfacePart& part : input.parts) {
+    std::visit([&](const auto& kind) { AddPart(kind, hasher); }, part);
+  }
+  return hasher.Finish(kGeometryIdPrefix);
+}
+
+std::string DensityId(const std::string& geometry_id, std::span<const double> values,
+                      const DensityOptions& options) {
+  RecordHasher hasher;
+  hasher.AddText("geometry", geometry_id);
+  switch (options.location) {
+    case DensityLocation::kNodes:
+      break;
+    case DensityLocation::kVertices:
+      hasher.AddText("location", "vertices");
+      break;
+    case DensityLocation::kFaces:
+      hasher.AddText("location", "faces");
+      break;
+  }
+  switch (options.continuity) {
+    case Continuity::kAuto:
+      break;
+    case Continuity::kContinuous:
+      hasher.AddText("continuity", "continuous");
+      break;
+    case Continuity::kPerPatch:
+      hasher.AddText("continuity", "per_patch");
+      break;
+  }
+  hasher.AddReals("values", values);
+  return hasher.Finish(kDensityIdPrefix);
+}
+
+std::string SolutionId(std::span<const std::string> data_ids, const core::SolveOptions& options) {
+  RecordHasher hasher;
+  hasher.AddText("domain", core::IsInterior(options.problem) ? "interior" : "exterior");
+  hasher.AddText("condition", core::IsDirichlet(options.problem) ? "dirichlet" : "neumann");
+  for (const std::string& id : data_ids) hasher.AddText("data", id);
+  hasher.AddReals("tolerance", {&options.tolerance, 1});
+  if (!options.refine) hasher.AddText("refine", "no");
+  if (options.max_nodes != 0) hasher.AddText("max_nodes", absl::StrCat(options.max_nodes));
+  if (options.max_iterations != core::SolveOptions().max_iterations)
+    hasher.AddInteger("max_iterations", options.max_iterations);
+  return hasher.Finish(kSolutionIdPrefix);
+}
+
+std::string ConstantDensityId(const std::string& geometry_id, double value) {
+  RecordHasher hasher;
+  hasher.AddText("geometry", geometry_id);
+  hasher.AddReals("constant", {&value, 1});
+  return hasher.Finish(kDensityIdPrefix);
+}
+
+}  // namespace layerpot::server

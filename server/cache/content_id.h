@@ -1,0 +1,36 @@
+// Names for content: a prefix with a version, and a SHA-256 in hexadecimal.
+//
+// What is hashed is a sequence of records, each a name and a payload with their lengths in bytes in
+// front. Lengths are 64-bit, indices 32-bit and reals IEEE doubles, all little-endian, with -0 as
+// 0. An option at its default has no record. So a release that adds an option gives it a new name,
+// and no existing id changes. Users keep ids in scripts: never change a record.
+
+#ifndef SERVER_CACHE_CONTENT_ID_H_
+#define SERVER_CACHE_CONTENT_ID_H_
+
+#include <span>
+#include <string>
+
+#include "core/geometry/surface_input.h"
+#include "core/solve/problem.h"
+#include "core/types.h"
+
+namespace layerpot::server {
+
+inline constexpr char kGeometryIdPrefix[] = "g1-";
+inline constexpr char kDensityIdPrefix[] = "d1-";
+inline constexpr char kSolutionIdPrefix[] = "s1-";
+
+std::string GeometryId(const core::SurfaceInput& input);
+
+std::string DensityId(const std::string& geometry_id, std::span<const double> values,
+                      const DensityOptions& options);
+
+std::string ConstantDensityId(const std::string& geometry_id, double value);
+
+// The ids of the data name their geometry too.
+std::string SolutionId(std::span<const std::string> data_ids, const core::SolveOptions& options);
+
+}  // namespace layerpot::server
+
+#endif  // SERVER_CACHE_CONTENT_ID_H_

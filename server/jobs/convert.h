@@ -1,0 +1,28 @@
+// Translation between the API's messages and the engine's types.
+
+#ifndef SERVER_JOBS_CONVERT_H_
+#define SERVER_JOBS_CONVERT_H_
+
+#include <span>
+
+#include "core/types.h"
+#include "layerpot/v1/density.pb.h"
+#include "layerpot/v1/evaluate.pb.h"
+#include "layerpot/v1/geometry.pb.h"
+#include "server/jobs/registry.h"
+
+namespace layerpot::server {
+
+// These take messages that have passed CheckUnderstood, as all requests have.
+DensityOptions ToOptions(const v1::Density& density);
+core::EvaluateOptions ToOptions(const v1::EvaluateSetup& setup);
+
+v1::GeometryInfo ToMessage(const GeometryHandle& handle);
+v1::DensityInfo ToMessage(const DensityHandle& handle);
+v1::ReadNodesResponse ToMessage(std::span<const core::Node> nodes);
+v1::ReadFacetsResponse ToMessage(const Facets& facets);
+void AppendResults(const Results& results, v1::ResultBatch& batch);
+
+}  // namespace layerpot::server
+
+#endif  // SERVER_JOBS_CONVERT_H_

@@ -1,0 +1,34 @@
+// How much the server takes. A request past a limit gets RESOURCE_EXHAUSTED.
+
+#ifndef SERVER_RPC_LIMITS_H_
+#define SERVER_RPC_LIMITS_H_
+
+#include <cstddef>
+
+#include "server/cache/sizes.h"
+
+namespace layerpot::server {
+
+inline constexpr std::size_t kMaxRequestBytes = 64 * kMebibyte;
+// The arrays of one geometry, over all messages of its upload.
+inline constexpr std::size_t kMaxGeometryBytes = 2048 * kMebibyte;
+inline constexpr std::size_t kMaxParts = 65536;
+inline constexpr std::size_t kMaxPatches = 10'000'000;
+inline constexpr std::size_t kMaxFields = 1024;
+// For one run of GMRES.
+inline constexpr std::size_t kMaxIterations = 10'000;
+// Bodies times sets of data in an exterior Dirichlet problem, so that its summary fits a message.
+inline constexpr std::size_t kMaxFluxes = 400'000;
+// Each open call has a thread. Streams leave some to the short calls, and to gRPC itself.
+inline constexpr int kMaxOpenCalls = 1024;
+inline constexpr std::size_t kMaxStreams = 900;
+inline constexpr std::size_t kMaxPageSize = 256;
+
+// What a streamed response aims at.
+inline constexpr std::size_t kResponseBytes = kMebibyte;
+// The results of EvaluateOnce. The rest of gRPC's default receive limit is left for the scales.
+inline constexpr std::size_t kMaxUnaryResultBytes = 4 * kMebibyte - 16 * kMaxFields;
+
+}  // namespace layerpot::server
+
+#endif  // SERVER_RPC_LIMITS_H_
