@@ -47,6 +47,10 @@ layerpot_core_part(mesh
   USES layerpot_core_geometry absl::flat_hash_map absl::flat_hash_set absl::inlined_vector)
 target_link_libraries(layerpot_core_mesh PRIVATE OpenSubdiv::osdCPU)
 
+layerpot_core_part(contacts
+  SOURCES approach.cc box_tree.cc contacts.cc convex_polygon.cc topology.cc
+  USES layerpot_core_geometry absl::node_hash_map)
+
 layerpot_core_part(far
   SOURCES expansion.cc far_field.cc multipole_tree.cc smooth_rule.cc sources.cc translation_tables.cc
   KERNELS expansion_sum.cc source_sum.cc translation.cc
@@ -58,7 +62,8 @@ layerpot_core_part(close
   USES layerpot_core_far absl::inlined_vector absl::node_hash_map)
 
 layerpot_core_part(potential
-  SOURCES evaluate.cc near_field.cc plan.cc source_cell.cc spatial_order.cc surface_limit.cc
+  SOURCES error_map.cc evaluate.cc near_field.cc plan.cc source_cell.cc spatial_order.cc
+          surface_limit.cc
   USES layerpot_core_close)
 
 layerpot_core_part(quaternion
@@ -70,7 +75,7 @@ add_library(layerpot_core_engine STATIC engine.cc)
 target_include_directories(layerpot_core_engine PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
 target_link_libraries(layerpot_core_engine
   PUBLIC layerpot_types absl::function_ref absl::status absl::statusor
-  PRIVATE layerpot_core_mesh layerpot_core_quaternion)
+  PRIVATE layerpot_core_contacts layerpot_core_mesh layerpot_core_quaternion)
 
 layerpot_core_part(solve
   SOURCES adaptive_solve.cc bodies.cc discretization.cc equation.cc field_solver.cc gmres.cc

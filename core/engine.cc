@@ -6,10 +6,13 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
+#include "core/contacts/contacts.h"
 #include "core/engine_state.h"
 #include "core/geometry/facets.h"
+#include "core/math/parallel.h"
 #include "core/math/supervisor.h"
 #include "core/mesh/build_surface.h"
+#include "core/potential/error_map.h"
 #include "core/potential/evaluate.h"
 #include "core/potential/near_field.h"
 #include "core/potential/spatial_order.h"
@@ -33,22 +36,31 @@ std::size_t LeastPlanBytes(const Surface& surface, std::span<const Field> fields
   return bytes;
 }
 
-// Marks and clears the results of the targets that are not on the options' side.
-absl::StatusOr<Results> KeepToDomain(const Potential& solid_angle, std::span<const double> targets,
-                                     EvaluateOptions options, Results results) {
-  options.tolerance = std::pow(10.0, -kFewestDigits);
-  options.gradient = false;
-  const absl::StatusOr<Results> angles = solid_angle.Evaluate(targets, options);
+// Marks the targets that the solution's errors may spoil, and clears those beyond its domain.
+absl::StatusOr<Results> KeepToDomain(const Potential::State& state, const Domain& domain,
+                                     std::span<const double> targets,
+                                     const EvaluateOptions& options, Results results) {
+  EvaluateOptions loose = options;
+  loose.tolerance = std::pow(10.0, -kFewestDigits);
+  loose.gradient = false;
+  const absl::StatusOr<Results> angles = state.solid_angle->Evaluate(targets, loose);
   if (!angles.ok()) return angles.status();
+  const Units& units = state.geometry->state().surface->units();
   const std::size_t count = results.statuses.size();
-  for (std::size_t i = 0; i < count; ++i) {
-    if ((angles->values[i] < -0.5) == (options.side == Side::kInterior)) continue;
-    results.statuses[i] = TargetStatus::kOutsideDomain;
-    for (std::vector<double>* numbers : {&results.values, &results.gradients}) {
-      const std::size_t width = numbers->size() / count;
-      std::fill_n(numbers->data() + i * width, width, 0.0);
+  ParallelFor(count, options.threads, [&](std::size_t i) {
+    const bool is_side_known = angles->statuses[i] != TargetStatus::kToleranceMissed;
+    if (is_side_known && (angles->values[i] < -0.5) != (domain.side == Side::kInterior)) {
+      results.statuses[i] = TargetStatus::kOutsideDomain;
+      for (std::vector<double>* numbers : {&results.values, &results.gradients}) {
+        const std::size_t width = numbers->size() / count;
+        std::fill_n(numbers->data() + i * width, width, 0.0);
+      }
+      return;
     }
-  }
+    const Vec3 point = units.ToWorking({targets[3 * i], targets[3 * i + 1], targets[3 * i + 2]});
+    if (!is_side_known || domain.errors->MayMiss(point, options.tolerance, options.gradient))
+      results.statuses[i] = TargetStatus::kToleranceMissed;
+  });
   return results;
 }
 
@@ -84,6 +96,9 @@ absl::StatusOr<std::shared_ptr<const Geometry>> Geometry::Create(const SurfaceIn
 
 const GeometryInfo& Geometry::summary() const { return state_->surface->summary(); }
 std::span<const Node> Geometry::nodes() const { return state_->surface->nodes(); }
+const Contacts& Geometry::contacts() const {
+  return state_->contacts.Get([this] { return FindContacts(*state_->surface); });
+}
 Facets Geometry::NextFacets(std::size_t enough_vertices, std::size_t& cursor) const {
   return TilePanels(*state_->surface, enough_vertices, cursor);
 }
@@ -126,6 +141,14 @@ absl::StatusOr<std::shared_ptr<const Density>> Density::Create(
       new Density(std::make_unique<State>(State{std::move(geometry), *std::move(density)})));
 }
 
+absl::StatusOr<std::shared_ptr<const Density>> Density::Constant(
+    std::shared_ptr<const Geometry> geometry, double value) {
+  if (!std::isfinite(value))
+    return absl::InvalidArgumentError(absl::StrFormat("the constant %g is not finite", value));
+  const std::vector<double> values(geometry != nullptr ? geometry->nodes().size() : 0, value);
+  return Create(std::move(geometry), values, {.continuity = Continuity::kContinuous});
+}
+
 const DensityInfo& Density::summary() const { return state_->density.summary(); }
 std::size_t Density::memory_bytes() const { return state_->density.memory_bytes(); }
 
@@ -133,7 +156,7 @@ Potential::Potential(std::unique_ptr<State> state) : state_(std::move(state)) {}
 Potential::~Potential() = default;
 
 absl::StatusOr<std::shared_ptr<const Potential>> Potential::Create(std::vector<Field> fields,
-                                                                   Side domain) {
+                                                                   std::optional<Domain> domain) {
   if (fields.empty()) return absl::InvalidArgumentError("there is no field to evaluate");
   auto state = std::make_unique<State>();
   for (std::size_t i = 0; i < fields.size(); ++i) {
@@ -154,8 +177,8 @@ absl::StatusOr<std::shared_ptr<const Potential>> Potential::Create(std::vector<F
                                dlp ? &dlp->state().density : nullptr);
     state->scales.push_back(state->fields.back().scale());
   }
-  state->domain = domain;
-  if (domain != Side::kAverage) {
+  state->domain = std::move(domain);
+  if (state->domain) {
     const Density::State& any = (fields[0].dlp ? fields[0].dlp : fields[0].slp)->state();
     const std::size_t panels = state->geometry->state().surface->panels().size();
     auto one = std::make_unique<Density::State>(Density::State{
@@ -188,7 +211,7 @@ absl::StatusOr<Results> Potential::Evaluate(std::span<const double> targets,
   absl::Status status = CheckOptions(options);
   status.Update(CheckTargets(targets));
   if (!status.ok()) return status;
-  if (state_->domain != Side::kAverage && options.method != Method::kAuto)
+  if (state_->domain && options.method != Method::kAuto)
     return absl::InvalidArgumentError("a solution is evaluated by the default method only");
   if (targets.empty()) return Results{};
   const Geometry::State& geometry = state_->geometry->state();
@@ -202,10 +225,10 @@ absl::StatusOr<Results> Potential::Evaluate(std::span<const double> targets,
                                                       options.threads, options.far_method});
   });
   const auto make_near_field = [&plan] { return std::make_unique<NearField>(*plan); };
-  if (state_->domain != Side::kAverage) {
+  if (const std::optional<Domain>& domain = state_->domain) {
     EvaluateOptions own = options;
-    own.side = state_->domain;
-    return KeepToDomain(*state_->solid_angle, targets, own,
+    own.side = domain->side;
+    return KeepToDomain(*state_, *domain, targets, own,
                         EvaluatePlan(*plan, targets, own, make_near_field));
   }
   if (options.method == Method::kAuto)

@@ -18,6 +18,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -37,6 +38,8 @@ class Geometry {
   const GeometryInfo& summary() const;
   // The points at which densities are given, in their order.
   std::span<const Node> nodes() const;
+  // Where the surface crosses or touches itself. The first call searches.
+  const Contacts& contacts() const;
   // As TilePanels in geometry/facets.h. Empty once `cursor`, which starts at 0, is at the end.
   Facets NextFacets(std::size_t enough_vertices, std::size_t& cursor) const;
   // The indices of `targets`, of shape (n, 3), in an order that keeps neighbours together. A batch
@@ -65,6 +68,9 @@ class Density {
   static absl::StatusOr<std::shared_ptr<const Density>> Create(
       std::shared_ptr<const Geometry> geometry, std::span<const double> values,
       const DensityOptions& options = {});
+  // Continuous wherever the surface is.
+  static absl::StatusOr<std::shared_ptr<const Density>> Constant(
+      std::shared_ptr<const Geometry> geometry, double value);
   ~Density();
 
   const DensityInfo& summary() const;
@@ -84,13 +90,22 @@ struct Field {
   std::shared_ptr<const Density> dlp = nullptr;
 };
 
+class ErrorMap;
+
+// Where the fields of a solved problem exist, and how well they are known there.
+struct Domain {
+  // One side of a closed surface. It takes the place of EvaluateOptions::side.
+  Side side = Side::kInterior;
+  // On the fields' geometry.
+  std::shared_ptr<const ErrorMap> errors;
+};
+
 // Fields on one geometry that are evaluated together. Keeps their densities alive.
 class Potential {
  public:
-  // If `domain` is a side, the fields exist on that side of a closed surface only. Evaluate then
-  // takes it in place of the options' side, and marks the targets beyond.
-  static absl::StatusOr<std::shared_ptr<const Potential>> Create(std::vector<Field> fields,
-                                                                 Side domain = Side::kAverage);
+  // With a `domain`, Evaluate marks the targets beyond it, and those that its errors may spoil.
+  static absl::StatusOr<std::shared_ptr<const Potential>> Create(
+      std::vector<Field> fields, std::optional<Domain> domain = std::nullopt);
   ~Potential();
 
   // For each field, the scale that the tolerance multiplies: max|mu| + max|sigma| * diameter.

@@ -41,6 +41,7 @@ struct Geometry::State {
   std::unique_ptr<const Surface> surface;
   // The surface before any panel was halved.
   std::size_t bare_bytes = 0;
+  Lazy<Contacts> contacts;
 
   // Guards the two below.
   mutable std::mutex mutex;
@@ -63,7 +64,7 @@ struct Potential::State {
   // By digits, then by far method, then without and with gradients.
   std::array<std::array<Lazy<std::unique_ptr<const Plan>>, 6>, kMostDigits + 1> plans;
   Lazy<DensityFits> quaternion_fits;
-  Side domain = Side::kAverage;
+  std::optional<Domain> domain;
   // D[1], if there is a domain.
   std::shared_ptr<const Potential> solid_angle;
 };

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
+#include <string>
 #include <vector>
 
 #include "layerpot/core.h"
@@ -50,6 +51,9 @@ absl::Status Compare() {
   const layerpot::SolveReport& report = solution->report;
   std::printf("A gap of %g: %zu nodes after %d refinements, and the charge %.6f.\n\n", kGap,
               report.node_count, report.refinements, -report.fields[0].fluxes[0]);
+
+  for (const std::string& warning : report.warnings)
+    std::printf("Warning: %s.\n\n", warning.c_str());
 
   std::vector<double> targets;
   for (const double below : {kGap / 2, 1e-3, 1e-4, 1e-5})

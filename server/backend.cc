@@ -1,5 +1,6 @@
 #include "server/backend.h"
 
+#include <algorithm>
 #include <chrono>
 #include <csignal>
 #include <limits>
@@ -17,12 +18,26 @@
 namespace layerpot::server {
 namespace {
 
-// Makes room for what gRPC buffers, which no task announces.
-void WatchMemory(const std::stop_token& stop, Cache& cache) {
+// What a stream may have under way, as the library sends it: a batch, and what gRPC reads ahead.
+constexpr std::size_t kTransportBytesPerStream = 3 * kMebibyte / 2;
+
+// No task announces what gRPC buffers. So this keeps room free for it, and holds it to that room.
+void WatchMemory(const std::stop_token& stop, Cache& cache, const Handlers& handlers,
+                 const std::function<void(std::size_t)>& limit_transport) {
   while (!stop.stop_requested()) {
-    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+    const std::size_t for_streams =
+        std::min(handlers.open_streams() * kTransportBytesPerStream, cache.budget() / 2);
     // Tasks make the room for what they count, and know whose caches to spare.
-    if (cache.used() <= cache.budget()) cache.MakeRoom(std::numeric_limits<std::size_t>::max());
+    if (cache.used() <= cache.budget()) {
+      cache.MakeRoom(std::numeric_limits<std::size_t>::max(),
+                     for_streams - std::min(for_streams, kLeastTransportBytes / 2));
+    }
+    // The headroom leaves out what gRPC holds already, so this errs on the safe side.
+    if (limit_transport) {
+      limit_transport(std::max(cache.Headroom(), kLeastTransportBytes + kOvershootBytes) -
+                      kOvershootBytes);
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
   }
 }
 
@@ -31,7 +46,8 @@ void WatchMemory(const std::stop_token& stop, Cache& cache) {
 struct Backend::State {
   State(const BackendOptions& options, int threads, std::unique_ptr<Store> opened)
       : resources(options.memory_bytes, threads,
-                  options.owns_process ? ProcessMemory::Open(threads) : nullptr),
+                  options.owns_process ? ProcessMemory::Open(threads) : nullptr,
+                  options.client_share),
         store(std::move(opened)) {}
 
   Resources resources;
@@ -51,7 +67,8 @@ absl::StatusOr<std::unique_ptr<Backend>> Backend::Create(const BackendOptions& o
   if (options.owns_process) {
     // A limit on the size of files should fail a write, and not end the process.
     std::signal(SIGXFSZ, SIG_IGN);
-    state->watcher = std::jthread(WatchMemory, std::ref(state->resources.cache()));
+    state->watcher = std::jthread(WatchMemory, std::ref(state->resources.cache()),
+                                  std::cref(state->handlers), options.limit_transport);
   }
   return std::unique_ptr<Backend>(new Backend(std::move(state)));
 }

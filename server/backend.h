@@ -5,6 +5,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -21,6 +22,8 @@ struct BackendOptions {
   std::size_t memory_bytes = std::size_t{4} << 30;
   // How many threads compute at a time. 0 means one a processor.
   int threads = 0;
+  // The part of the streams and of the memory that one client may hold.
+  double client_share = 1;
   // Where geometries that ask to persist are kept. If empty, none are.
   std::string store_dir = {};
   // May be empty.
@@ -28,6 +31,8 @@ struct BackendOptions {
   // Whether the process does nothing else. The budget then bounds its resident memory too, and its
   // allocator and its handling of SIGXFSZ are set up for that.
   bool owns_process = false;
+  // With `owns_process`, this is told many times a second how much the transport may buffer.
+  std::function<void(std::size_t bytes)> limit_transport = {};
 };
 
 struct Stats {

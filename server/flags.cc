@@ -76,6 +76,11 @@ void AddResources(CLI::App& app, ServerOptions& options) {
          "--memory", parse_memory,
          "Memory budget (default: 3/4 of the container's limit, or half of the machine)")
       ->type_name("SIZE");
+  app.add_option("--client-share", options.client_share,
+                 absl::StrCat("The part of the streams and of the memory that one client may hold "
+                              "(default: ",
+                              options.client_share, ")"))
+      ->type_name("FRACTION");
   AddText(app, "--store", options.store_dir, "DIR",
           "Keep the geometries that ask to persist in this folder");
 }

@@ -40,7 +40,8 @@ using Level = ops::Log::Level;
 
 constexpr char kServiceName[] = "layerpot.v1.LayerpotService";
 
-BackendOptions BackendOptionsOf(const ServerOptions& options, ops::Log& log) {
+BackendOptions BackendOptionsOf(const ServerOptions& options, ops::Log& log,
+                                grpc::ResourceQuota& quota) {
   const ops::Resources resources = ops::ReadResources();
   const auto on_event = [&log](const Event& event) {
     log.Write(event.level == Event::Level::kInfo ? Level::kInfo : Level::kWarning, event.name,
@@ -50,9 +51,11 @@ BackendOptions BackendOptionsOf(const ServerOptions& options, ops::Log& log) {
               options.memory_bytes != 0 ? options.memory_bytes : ops::DefaultMemory(resources),
           .threads = options.threads != 0 ? options.threads
                                           : std::min(ops::DefaultThreads(resources), kMaxThreads),
+          .client_share = options.client_share,
           .store_dir = options.store_dir,
           .on_event = on_event,
-          .owns_process = options.owns_process};
+          .owns_process = options.owns_process,
+          .limit_transport = [&quota](std::size_t bytes) { quota.Resize(bytes); }};
 }
 
 std::vector<ops::Reading> ReadingsOf(const Stats& stats, std::size_t open_calls) {
@@ -75,7 +78,7 @@ std::vector<ops::Reading> ReadingsOf(const Stats& stats, std::size_t open_calls)
   return readings;
 }
 
-void ConfigureTransport(const ServerOptions& options, std::size_t memory_bytes,
+void ConfigureTransport(const ServerOptions& options, const grpc::ResourceQuota& quota,
                         grpc::ServerBuilder& builder) {
   const auto set_time = [&builder](const char* name, absl::Duration time) {
     // To gRPC, the largest int means never.
@@ -84,10 +87,7 @@ void ConfigureTransport(const ServerOptions& options, std::size_t memory_bytes,
                                static_cast<int>(absl::ToInt64Milliseconds(std::min(time, never))));
   };
   builder.SetMaxReceiveMessageSize(static_cast<int>(kMaxRequestBytes));
-  // gRPC buffers a whole message before it checks the length, and only the quota stops that.
-  builder.SetResourceQuota(grpc::ResourceQuota()
-                               .SetMaxThreads(kMaxOpenCalls)
-                               .Resize(std::max(160 * kMebibyte, memory_bytes / 8)));
+  builder.SetResourceQuota(quota);
   // gRPC would inflate a request without any bound.
   builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_DEFLATE, false);
   builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_GZIP, false);
@@ -114,6 +114,7 @@ struct Server::State {
 
   ops::Log no_log;
   ops::Log* log = &no_log;
+  grpc::ResourceQuota quota;
   std::unique_ptr<Backend> backend;
   std::unique_ptr<ops::Guard> guard;
   std::optional<ops::CallMonitor> monitor;
@@ -155,7 +156,11 @@ absl::Status Server::State::Start(const ServerOptions& options) {
     port = *std::move(bound);
   }
 
-  const BackendOptions backend_options = BackendOptionsOf(options, *log);
+  const BackendOptions backend_options = BackendOptionsOf(options, *log, quota);
+  // gRPC buffers a whole message before it checks the length, and only the quota stops that. The
+  // backend takes over from here if it watches the memory of the process.
+  quota.SetMaxThreads(kMaxOpenCalls)
+      .Resize(std::max(2 * kLeastTransportBytes, backend_options.memory_bytes / 8));
   auto new_backend = Backend::Create(backend_options);
   if (!new_backend.ok()) return new_backend.status();
   backend = *std::move(new_backend);
@@ -175,9 +180,12 @@ absl::Status Server::State::Start(const ServerOptions& options) {
     grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   });
   grpc::ServerBuilder builder;
-  service = MakeService(std::bind_front(&Backend::Handle, backend.get()));
+  service = MakeService(std::bind_front(&Backend::Handle, backend.get()),
+                        [this](const grpc::ServerContext& context) {
+                          return CallWatch{guard->Identify(context), monitor->WatchReads(context)};
+                        });
   builder.RegisterService(service.get());
-  ConfigureTransport(options, backend_options.memory_bytes, builder);
+  ConfigureTransport(options, quota, builder);
   std::vector<std::unique_ptr<grpc::experimental::ServerInterceptorFactoryInterface>> interceptors;
   interceptors.push_back(monitor->InterceptorFactory());
   builder.experimental().SetInterceptorCreators(std::move(interceptors));
@@ -251,6 +259,10 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& optio
   if (options.threads < 0 || options.threads > kMaxThreads) {
     return absl::InvalidArgumentError(
         absl::StrCat("threads is ", options.threads, ", but must be from 0 to ", kMaxThreads));
+  }
+  if (!(options.client_share > 0 && options.client_share <= 1)) {
+    return absl::InvalidArgumentError(absl::StrCat("--client-share is ", options.client_share,
+                                                   ", but must be above 0 and at most 1"));
   }
   if (std::min({options.idle_timeout, options.keepalive, options.max_connection_age}) <
       absl::Milliseconds(100)) {

@@ -30,6 +30,9 @@ struct ServerOptions {
   int threads = 0;
   // Bounds all that the server holds for its clients. 0 follows the container's limit.
   std::size_t memory_bytes = 0;
+  // The part of the streams and of the memory that one client may hold, above 0 and up to 1. The
+  // default leaves the others a quarter, and costs a client that is alone little.
+  double client_share = 0.75;
   // Where geometries that ask to persist are kept. If empty, none are.
   std::string store_dir = {};
   // HOST:PORT for Prometheus, or empty.

@@ -41,6 +41,15 @@ std::string DescribeFlaws(const GeometryInfo& info) {
   return text;
 }
 
+std::string DescribeContacts(const GeometryInfo& info, const Contacts& contacts) {
+  if (contacts.pair_count == 0) return "none";
+  const char* faces = info.face_count > 0 ? "faces" : "patches";
+  return absl::StrFormat("%s%s of %s cross or touch, such as %d and %d (counting from 0) at %s",
+                         contacts.pair_count == Contacts::kMaxCount ? "at least " : "",
+                         Count(contacts.pair_count, "pair"), faces, contacts.faces[0],
+                         contacts.faces[1], FormatPoint(contacts.point));
+}
+
 std::string DescribeVolume(const GeometryInfo& info) {
   if (info.open_edge_count > 0) return "none (the surface is open)";
   if (info.misoriented_edge_count > 0) return "none (the normals disagree)";
@@ -84,7 +93,8 @@ nlohmann::ordered_json ToJson(const GeometryInfo& info) {
 
 }  // namespace
 
-std::string InfoAsText(const GeometryInfo& info, const std::vector<NamedDensity>& densities) {
+std::string InfoAsText(const GeometryInfo& info, const std::optional<Contacts>& contacts,
+                       const std::vector<NamedDensity>& densities) {
   std::string text = Line("id", info.id);
   text += Line("patches", info.patch_count);
   text += Line("nodes", info.node_count);
@@ -95,6 +105,7 @@ std::string InfoAsText(const GeometryInfo& info, const std::vector<NamedDensity>
   text += Line("bodies", info.body_count);
   text += Line("open edges", info.open_edge_count);
   text += DescribeFlaws(info);
+  if (contacts) text += Line("contacts", DescribeContacts(info, *contacts));
   text += Line("area", absl::StrFormat("%.12g", info.area));
   text += Line("volume", DescribeVolume(info));
   text += Line("box", FormatPoint(info.box_min) + " to " + FormatPoint(info.box_max));
@@ -114,8 +125,14 @@ std::string InfoAsText(const GeometryInfo& info, const std::vector<NamedDensity>
   return text;
 }
 
-std::string InfoAsJson(const GeometryInfo& info, const std::vector<NamedDensity>& densities) {
+std::string InfoAsJson(const GeometryInfo& info, const std::optional<Contacts>& contacts,
+                       const std::vector<NamedDensity>& densities) {
   nlohmann::ordered_json json = ToJson(info);
+  if (contacts) {
+    json["contacts"] = {{"pair_count", contacts->pair_count}};
+    if (contacts->pair_count > 0)
+      json["contacts"].update({{"faces", contacts->faces}, {"point", contacts->point}});
+  }
   json["densities"] = nlohmann::ordered_json::array();
   for (const auto& [name, density] : densities) {
     json["densities"].push_back({{"name", name},

@@ -3,6 +3,7 @@
 #ifndef CLIENT_CLI_DESCRIBE_H_
 #define CLIENT_CLI_DESCRIBE_H_
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -16,8 +17,10 @@ struct NamedDensity {
   DensityInfo info;
 };
 
-std::string InfoAsText(const GeometryInfo& info, const std::vector<NamedDensity>& densities);
-std::string InfoAsJson(const GeometryInfo& info, const std::vector<NamedDensity>& densities);
+std::string InfoAsText(const GeometryInfo& info, const std::optional<Contacts>& contacts,
+                       const std::vector<NamedDensity>& densities);
+std::string InfoAsJson(const GeometryInfo& info, const std::optional<Contacts>& contacts,
+                       const std::vector<NamedDensity>& densities);
 
 std::string ListAsText(const std::vector<GeometryInfo>& geometries);
 std::string ListAsJson(const std::vector<GeometryInfo>& geometries);

@@ -108,7 +108,12 @@ absl::Status RunInfo(const Client& client, const Arguments& arguments) {
   if (!geometry.ok()) return geometry.status();
   const auto densities = UploadDensities(*geometry, arguments);
   if (!densities.ok()) return densities.status();
-  return Print((arguments.json ? InfoAsJson : InfoAsText)(geometry->info(), *densities));
+  const absl::StatusOr<Contacts> contacts = geometry->FindContacts();
+  // The rest is worth having from a server that is too old or too full to search.
+  if (!contacts.ok())
+    Warn(absl::StrCat("the surface was not searched for contacts: ", contacts.status().message()));
+  return Print((arguments.json ? InfoAsJson : InfoAsText)(
+      geometry->info(), contacts.ok() ? std::optional(*contacts) : std::nullopt, *densities));
 }
 
 absl::Status RunDrop(const Client& client, const Arguments& arguments) {

@@ -54,6 +54,7 @@ absl::StatusOr<Solution> Solve(const Geometry& geometry, Problem problem, std::v
     worst.iterations = std::max(worst.iterations, field.iterations);
     worst.max_residual = std::max(worst.max_residual, field.max_residual);
     worst.rms_residual = std::max(worst.rms_residual, field.rms_residual);
+    worst.estimated_error = std::max(worst.estimated_error, field.estimated_error);
   }
   Note(absl::StrFormat(
       "solved on %s%s in %s; the boundary condition's relative residual between the nodes is %.1e "
@@ -61,13 +62,17 @@ absl::StatusOr<Solution> Solve(const Geometry& geometry, Problem problem, std::v
       Count(report.node_count, "node"),
       report.refinements > 0 ? ", after " + Count(report.refinements, "refinement") + "," : "",
       Count(worst.iterations, "iteration"), worst.max_residual, worst.rms_residual));
+  if (worst.estimated_error > 0) {
+    Note(absl::StrFormat("with the data's and the surface's, the estimated error is %.1e",
+                         worst.estimated_error));
+  }
   for (const std::string& warning : report.warnings) Warn(warning);
   return solution;
 }
 
 absl::Status CheckStrict(const SolveReport& report, const Arguments& arguments) {
   if (!arguments.strict || report.warnings.empty()) return absl::OkStatus();
-  return absl::FailedPreconditionError("--strict: the density is not resolved");
+  return absl::FailedPreconditionError("--strict: the solution is not resolved");
 }
 
 absl::StatusOr<io::TableWriter> OpenDensities(const std::string& path, std::size_t fields,

@@ -65,6 +65,10 @@ Geometry Geometry::With(const CallOptions& limits) const { return {remote_, limi
 
 const GeometryInfo& Geometry::info() const { return remote_->info(); }
 
+absl::StatusOr<Contacts> Geometry::FindContacts() const {
+  return remote_->FindContacts(Scope(limits_));
+}
+
 absl::StatusOr<Nodes> Geometry::ReadNodes() const { return remote_->ReadNodes(Scope(limits_)); }
 
 absl::StatusOr<Facets> Geometry::ReadFacets() const { return remote_->ReadFacets(Scope(limits_)); }

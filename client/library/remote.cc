@@ -60,6 +60,23 @@ absl::Status RemoteGeometry::Restore(const Connection& connection, int copies) c
   return status;
 }
 
+absl::StatusOr<Contacts> RemoteGeometry::FindContacts(const Scope& scope) const {
+  v1::GetGeometryRequest request;
+  request.set_geometry_id(info_.id);
+  request.set_find_contacts(true);
+  v1::GetGeometryResponse response;
+  absl::Status status = Run(scope, [&](const Connection& connection) {
+    CallContext context(connection);
+    return connection.Convert(connection.stub().GetGeometry(&context, request, &response));
+  });
+  if (!status.ok()) return status;
+  const v1::Contacts& message = response.contacts();
+  Contacts contacts = {.pair_count = message.pair_count()};
+  std::copy_n(message.faces().begin(), std::min(message.faces_size(), 2), contacts.faces.begin());
+  std::copy_n(message.point().begin(), std::min(message.point_size(), 3), contacts.point.begin());
+  return contacts;
+}
+
 absl::StatusOr<Nodes> RemoteGeometry::ReadNodes(const Scope& scope) const {
   v1::ReadNodesRequest request;
   request.set_geometry_id(info_.id);
@@ -141,6 +158,8 @@ absl::StatusOr<std::shared_ptr<const RemotePotential>> RemotePotential::Solve(
   potential->info_.resize(data.size());
   potential->solve_ = *std::move(request);
   potential->solve_->set_omit_densities(true);
+  potential->solved_nodes_ = report.node_count;
+  if (reply->was_cut_short) potential->solve_->set_max_refinements(report.refinements);
   return potential;
 }
 
@@ -213,8 +232,16 @@ absl::StatusOr<DensityInfo> RemotePotential::UploadLayer(const Density& density,
 absl::Status RemotePotential::Restore(const Connection& connection, int copies) const {
   absl::Status status = RestoreDensities(connection, copies);
   for (int i = 0; solve_.has_value() && i < copies && status.ok(); ++i) {
-    status = CallSolve(connection, *solve_, 0, nullptr).status();
-    if (absl::IsNotFound(status)) status = absl::OkStatus();
+    const absl::StatusOr<SolveReply> reply = CallSolve(connection, *solve_, 0, nullptr);
+    if (!reply.ok()) {
+      if (!absl::IsNotFound(reply.status())) status = reply.status();
+    } else if (reply->id != setup_.solution_id() || reply->report.node_count != solved_nodes_) {
+      // The count is for older servers, whose ids depend on the request alone.
+      status = absl::ResourceExhaustedError(
+          absl::StrCat(connection.replica().name, " cannot repeat the solution, which has ",
+                       solved_nodes_, " nodes: it found one with ", reply->report.node_count,
+                       ", as it has less memory free or is of another release. Solve again"));
+    }
   }
   return status;
 }

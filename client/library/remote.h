@@ -39,6 +39,7 @@ class RemoteGeometry {
   // surface where the call gets NOT_FOUND.
   absl::Status Run(const Scope& scope, Call call) const;
 
+  absl::StatusOr<Contacts> FindContacts(const Scope& scope) const;
   absl::StatusOr<Nodes> ReadNodes(const Scope& scope) const;
   absl::StatusOr<Facets> ReadFacets(const Scope& scope) const;
 
@@ -86,6 +87,7 @@ class RemotePotential {
   // For a solution, each set of boundary data is a dlp here.
   std::vector<Field> fields_;
   std::optional<v1::SolveRequest> solve_;
+  std::size_t solved_nodes_ = 0;
   // The geometry and the fields, by their ids. These depend on content alone, so they hold on every
   // replica.
   v1::EvaluateSetup setup_;

@@ -43,9 +43,10 @@ SolveReply FromMessage(const v1::SolutionInfo& message) {
                              .max_residual = field.max_residual(),
                              .rms_residual = field.rms_residual(),
                              .is_resolved = field.is_resolved(),
-                             .fluxes = {field.fluxes().begin(), field.fluxes().end()}});
+                             .fluxes = {field.fluxes().begin(), field.fluxes().end()},
+                             .estimated_error = field.estimated_error()});
   }
-  return {message.id(), std::move(report)};
+  return {message.id(), std::move(report), message.was_cut_short()};
 }
 
 }  // namespace

@@ -19,6 +19,7 @@ absl::StatusOr<v1::SolveRequest> ToRequest(Problem problem, const SolveOptions& 
 struct SolveReply {
   std::string id;
   SolveReport report;
+  bool was_cut_short = false;
 };
 
 // `node_count` is the geometry's. `progress` may be null.

@@ -24,10 +24,8 @@ absl::StatusOr<DensityPtr> MakeDensity(const std::shared_ptr<const core::Geometr
                                        const Density& density, const std::string& place) {
   const auto* values = std::get_if<std::vector<double>>(&density.values());
   absl::StatusOr<DensityPtr> made =
-      values != nullptr
-          ? core::Density::Create(geometry, *values, density.options())
-          : core::Density::Create(geometry, std::vector(geometry->nodes().size(),
-                                                        std::get<double>(density.values())));
+      values != nullptr ? core::Density::Create(geometry, *values, density.options())
+                        : core::Density::Constant(geometry, std::get<double>(density.values()));
   if (made.ok()) return made;
   return absl::Status(made.status().code(), absl::StrCat(place, ": ", made.status().message()));
 }
@@ -122,6 +120,8 @@ GeometryInfo Geometry::info() const {
   info.memory_bytes = state_->geometry->memory_bytes();
   return info;
 }
+
+Contacts Geometry::FindContacts() const { return state_->geometry->contacts(); }
 
 Nodes Geometry::nodes() const {
   Nodes nodes;

@@ -252,4 +252,21 @@ std::vector<Seam> FindSeams(const PatchSet& set) {
   return seams;
 }
 
+DisjointSets JoinCorners(std::size_t patch_count, const std::vector<Seam>& seams,
+                         const std::vector<bool>& joined) {
+  DisjointSets corners(4 * patch_count);
+  for (std::size_t i = 0; i < seams.size(); ++i) {
+    const auto& [kind, a, b] = seams[i];
+    if (!joined[i] || kind == Seam::Kind::kOpen) continue;
+    if (kind == Seam::Kind::kCollapsed) {
+      corners.Join(a.start_corner(), a.end_corner());
+      continue;
+    }
+    const bool opposed = kind == Seam::Kind::kOpposed;
+    corners.Join(a.start_corner(), opposed ? b.end_corner() : b.start_corner());
+    corners.Join(a.end_corner(), opposed ? b.start_corner() : b.end_corner());
+  }
+  return corners;
+}
+
 }  // namespace layerpot::core

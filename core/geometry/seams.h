@@ -9,16 +9,22 @@
 #define CORE_GEOMETRY_SEAMS_H_
 
 #include <array>
+#include <cstddef>
 #include <cstdint>
 #include <vector>
 
 #include "core/geometry/patch_set.h"
+#include "core/math/disjoint_sets.h"
 
 namespace layerpot::core {
 
 struct SideRef {
   std::uint32_t patch = 0;
   int side = 0;
+
+  // Corner k of a patch, where its side k starts, has the number 4 * patch + k.
+  std::size_t start_corner() const { return 4 * std::size_t{patch} + side; }
+  std::size_t end_corner() const { return 4 * std::size_t{patch} + (side + 1) % 4; }
 };
 
 // Every side of every patch belongs to one seam. The seam's parameter is that of side `a`.
@@ -37,6 +43,10 @@ struct Seam {
 };
 
 std::vector<Seam> FindSeams(const PatchSet& set);
+
+// The sets of corners that are one vertex, through the seams that `joined` marks.
+DisjointSets JoinCorners(std::size_t patch_count, const std::vector<Seam>& seams,
+                         const std::vector<bool>& joined);
 
 // The function of side `b`, in the parameter of the seam.
 template <typename T>

@@ -9,26 +9,16 @@
 namespace layerpot::core {
 namespace {
 
-std::size_t StartCorner(SideRef ref) { return 4 * std::size_t{ref.patch} + ref.side; }
-std::size_t EndCorner(SideRef ref) { return 4 * std::size_t{ref.patch} + (ref.side + 1) % 4; }
-
 template <typename T>
 void ShareCorners(const std::vector<Seam>& seams, const std::vector<bool>& joined,
                   const std::vector<Sheet<T>>& sheets, std::vector<Rim<T>>& rims) {
   const std::size_t count = 4 * sheets.size();
-  DisjointSets corners(count);
+  DisjointSets corners = JoinCorners(sheets.size(), seams, joined);
   // The two ends of a collapsed side are one corner of one patch.
   std::vector<double> weights(count, 1);
   for (std::size_t i = 0; i < seams.size(); ++i) {
-    const auto& [kind, a, b] = seams[i];
-    if (!joined[i] || kind == Seam::Kind::kOpen) continue;
-    if (kind == Seam::Kind::kCollapsed) {
-      corners.Join(StartCorner(a), EndCorner(a));
-      weights[StartCorner(a)] = weights[EndCorner(a)] = 0.5;
-      continue;
-    }
-    corners.Join(StartCorner(a), kind == Seam::Kind::kOpposed ? EndCorner(b) : StartCorner(b));
-    corners.Join(EndCorner(a), kind == Seam::Kind::kOpposed ? StartCorner(b) : EndCorner(b));
+    if (joined[i] && seams[i].kind == Seam::Kind::kCollapsed)
+      weights[seams[i].a.start_corner()] = weights[seams[i].a.end_corner()] = 0.5;
   }
 
   struct Mean {

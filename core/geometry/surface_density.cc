@@ -61,6 +61,12 @@ Series2<double> ReadPatch(const SurfaceLayout& layout, const PatchLayout& patch,
   return element.Interpolate<double>(own);
 }
 
+// Whether a triangle's values lie on a polynomial that has degrees to spare, and so is exact. On a
+// square, symmetry alone can cancel the last coefficients.
+bool IsOfLowerDegree(const PatchLayout& patch, const Series2<double>& series) {
+  return patch.element->is_triangle() && Envelope(series, Axis::kV).back() <= kRoundingJump;
+}
+
 // Across a seam between two patches, or along a collapsed side.
 Series1<double> JumpAt(const Seam& seam, const std::vector<Sheet<double>>& sheets) {
   Series1<double> jump = Trace(sheets[seam.a.patch].series, seam.a.side);
@@ -123,8 +129,11 @@ absl::StatusOr<SurfaceDensity> SurfaceDensity::Create(const Surface& surface,
                                        summary.max_abs > 0 ? summary.max_abs : 1);
     decays.push_back(MeasureDecay(series, series.nu, 0, 1));
     // A subdivision's values between the vertices are meant, and not samples.
-    if (!at_vertices || !layout.is_smoothed || patch.element->order() < patch.lagrange->order())
-      summary.relative_error = std::max(summary.relative_error, decays.back().error);
+    const bool is_meant =
+        at_vertices && layout.is_smoothed && patch.element->order() >= patch.lagrange->order();
+    const double error = is_meant || IsOfLowerDegree(patch, series) ? 0 : decays.back().error;
+    summary.relative_error = std::max(summary.relative_error, error);
+    density.errors_.push_back(static_cast<float>(error));
     sheets.push_back(Sheet<double>::Extrapolated(0, std::move(series)));
   }
 
@@ -160,7 +169,8 @@ absl::StatusOr<SurfaceDensity> SurfaceDensity::Create(const Surface& surface,
     density.panels_.push_back(Trimmed(panel.map(sheets[panel.patch].series), kRoundingTerm));
     density.bytes_ += sizeof(Series2<double>) + density.panels_.back().memory_bytes();
   }
-  density.bytes_ += density.jumps_.size() * sizeof(Series1<double>);
+  density.bytes_ +=
+      density.jumps_.size() * sizeof(Series1<double>) + density.errors_.capacity() * sizeof(float);
   return density;
 }
 

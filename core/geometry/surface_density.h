@@ -30,6 +30,8 @@ class SurfaceDensity {
   const DensityInfo& summary() const { return summary_; }
   // The density over summary().max_abs, which keeps later work clear of overflow and underflow.
   const Series2<double>& OnPanel(std::size_t panel) const { return panels_[panel]; }
+  // In the same unit: DensityInfo::relative_error, on one patch.
+  double ErrorOnPatch(std::size_t patch) const { return errors_.empty() ? 0 : errors_[patch]; }
   // In the same unit: side `a` minus side `b` of the seam with this line number. Null where the
   // density is continuous, which it is across every cut.
   const Series1<double>* Jump(std::int64_t line) const {
@@ -47,6 +49,7 @@ class SurfaceDensity {
   std::vector<Series2<double>> panels_;
   std::vector<Series1<double>> jumps_;
   std::vector<bool> broken_;
+  std::vector<float> errors_;
   std::size_t bytes_ = 0;
 };
 

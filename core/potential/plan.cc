@@ -9,19 +9,16 @@
 #include "core/math/parallel.h"
 
 namespace layerpot::core {
-namespace {
 
-Budget BudgetFor(const Surface& surface, const Plan::Options& options) {
+Budget BudgetFor(const Surface& surface, double tolerance, bool gradient) {
   const double length = surface.units().length;
   // The promise allows for the nearest patch. The largest one is on the safe side of that.
   const double patch_size = surface.summary().max_patch_diameter / length;
-  return {.value = options.tolerance,
-          .gradient = options.gradient ? 100 * options.tolerance / patch_size : HUGE_VAL,
+  return {.value = tolerance,
+          .gradient = gradient ? 100 * tolerance / patch_size : HUGE_VAL,
           .crowding =
               static_cast<double>(surface.panels().size()) * length / surface.summary().diameter};
 }
-
-}  // namespace
 
 // The shares that rules and fits take of a budget allow for the neighbours on a plain grid.
 Budget PanelBudget(Budget budget, int rivals) {
@@ -71,7 +68,7 @@ Plan::Plan(const Surface& surface, const Factorizations& factorizations,
            std::span<const ScaledField> fields, const Options& options)
     : surface_(surface),
       fields_(fields),
-      budget_(BudgetFor(surface, options)),
+      budget_(BudgetFor(surface, options.tolerance, options.gradient)),
       context_{factorizations},
       roots_(surface.panels().size()),
       flat_triangles_(roots_.size(), fields.size()) {

@@ -43,6 +43,9 @@ class ScaledField {
   double typical_gradient_ = 0;
 };
 
+// The errors that the tolerance promise allows a target.
+Budget BudgetFor(const Surface& surface, double tolerance, bool gradient);
+
 // The budget of a panel that has `rivals`, as Surface::CountRivals counts them.
 Budget PanelBudget(Budget budget, int rivals);
 

@@ -7,10 +7,21 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "core/engine_state.h"
+#include "core/potential/error_map.h"
 #include "core/solve/scratch.h"
 
 namespace layerpot::core {
 namespace {
+
+// The part of a panel's error that is its mean. Between Gauss nodes on a square, an error e has a
+// mean of about 10 e^2. A triangle's nodes have no such gain, and beside an edge little cancels.
+// The tests of the statuses hold these figures against exact solutions.
+double MeanError(double error, const Element& element) {
+  return error * std::clamp(10 * error, element.is_triangle() ? 0.1 : 0.0, 0.3);
+}
+
+// One step of the hash FNV-1a.
+std::uint64_t Mix(std::uint64_t hash, unsigned byte) { return (hash ^ byte) * 0x100000001b3; }
 
 constexpr int kMaxRefinements = 20;
 // With less room than this part of the nodes, another solve is not worth its cost.
@@ -140,6 +151,8 @@ absl::Status AdaptiveSolve::RefineOnce() {
   const double tolerance = NextTolerance();
   if (refinements_++ > 0) CountAsFreed(nodes_.geometry()->memory_bytes());
   nodes_ = std::move(finer);
+  for (const Halving& halving : halvings)
+    fingerprint_ = Mix(fingerprint_, 1 + (halving.u ? 1 : 0) + (halving.v ? 2 : 0));
   for (FieldSolver& field : fields_) field.Refine(halvings);
   Report({});
   const auto layers = SurfaceOperator::Create(nodes_, tolerance, options_.threads);
@@ -156,28 +169,84 @@ absl::Status AdaptiveSolve::Refine() {
   return absl::OkStatus();
 }
 
-absl::StatusOr<SolveReport> AdaptiveSolve::Summarize() const {
+std::optional<std::string> AdaptiveSolve::Warning(ErrorSource source) const {
+  const FieldSolver* worst = nullptr;
+  std::size_t place = 0;
+  for (const FieldSolver& field : fields_) {
+    for (std::size_t panel = 0; panel < nodes_.panel_count(); ++panel) {
+      const double error = field.errors()[panel][source];
+      if (error <= (worst != nullptr ? worst->errors()[place][source] : 0) ||
+          error <= field.promise())
+        continue;
+      worst = &field;
+      place = panel;
+    }
+  }
+  if (worst == nullptr) return std::nullopt;
+  const Vec3 at = nodes_.PointAt(place, {});
+  const std::string effect = absl::StrFormat(
+      "the solution may be off by %.1e of its size near (%.4g, %.4g, %.4g), and by less away from "
+      "the surface",
+      worst->errors()[place][source], at.x, at.y, at.z);
+  switch (source) {
+    case ErrorSource::kDensity:
+      return absl::StrFormat(
+          "the density is not resolved to %.1e, since %s: %s. Gradients beside the surface are off "
+          "by more, most of all next to a sharp edge",
+          worst->promise(),
+          IsResolved() ? "refinement stops at the error of the data and the surface" : obstacle_,
+          effect);
+    case ErrorSource::kData:
+      return absl::StrFormat(
+          "the data are not resolved to %.1e by their nodes: %s. Give them on smaller patches or "
+          "at a higher order, or ask for a looser tolerance",
+          worst->promise(), effect);
+    case ErrorSource::kSurface:
+      break;
+  }
+  return absl::StrFormat(
+      "the surface is not resolved to %.1e by its patches: %s. Give it smaller patches or a higher "
+      "order, or ask for a looser tolerance",
+      worst->promise(), effect);
+}
+
+absl::StatusOr<SolveReport> AdaptiveSolve::Summarize() {
   SolveReport summary;
   summary.refinements = refinements_;
   summary.node_count = nodes_.node_count();
   const Equation equation(options_.problem, bodies_, nodes_);
-  const FieldSolver* worst = nullptr;
-  for (const FieldSolver& field : fields_) {
+  for (FieldSolver& field : fields_) {
+    if (absl::Status status = field.EstimateErrors(nodes_, equation); !status.ok()) return status;
     absl::StatusOr<SolvedField> own = field.Summarize(nodes_, equation);
     if (!own.ok()) return own.status();
-    if (!own->is_resolved && (worst == nullptr || field.residual().max > worst->residual().max))
-      worst = &field;
     summary.fields.push_back(*std::move(own));
   }
-  if (worst != nullptr) {
-    summary.warnings.push_back(absl::StrFormat(
-        "the density is not resolved to %.1e, since %s: between the nodes the solution is off by "
-        "up to %.1e of its size (%.1e in the mean), and by less away from the surface. "
-        "Gradients beside the surface are off by more, most of all next to a sharp edge",
-        worst->goal(), IsResolved() ? "quadrature missed its tolerance on some patch" : obstacle_,
-        worst->residual().max, worst->residual().rms));
+  for (const ErrorSource source :
+       {ErrorSource::kData, ErrorSource::kSurface, ErrorSource::kDensity}) {
+    // A density that stopped for the sake of the other two needs no sentence of its own.
+    if (source == ErrorSource::kDensity && IsResolved() && !summary.warnings.empty()) break;
+    if (std::optional<std::string> warning = Warning(source)) summary.warnings.push_back(*warning);
+  }
+  if (!std::ranges::all_of(fields_, &FieldSolver::is_reliable)) {
+    summary.warnings.emplace_back(
+        "the solution is not resolved: quadrature missed its tolerance on a degenerate patch, so "
+        "its error is not known");
   }
   return summary;
+}
+
+std::shared_ptr<const ErrorMap> AdaptiveSolve::MapErrors() const {
+  std::vector<PanelError> panels;
+  for (std::size_t panel = 0; panel < nodes_.panel_count(); ++panel) {
+    double error = 0;
+    for (const FieldSolver& field : fields_)
+      error = std::max(error, field.is_reliable() ? field.errors()[panel].largest() : 1);
+    const Element& element = nodes_.element(panel);
+    panels.push_back({error, MeanError(error, element), element.order()});
+  }
+  double promise = 0;
+  for (const FieldSolver& field : fields_) promise = std::max(promise, field.promise());
+  return std::make_shared<const ErrorMap>(nodes_.surface(), std::move(panels), promise);
 }
 
 std::vector<Field> AdaptiveSolve::ToFields() const {

@@ -3,8 +3,10 @@
 #ifndef CORE_SOLVE_ADAPTIVE_SOLVE_H_
 #define CORE_SOLVE_ADAPTIVE_SOLVE_H_
 
+#include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -36,13 +38,18 @@ class AdaptiveSolve {
 
   // As Solution::was_cut_short.
   bool was_cut_short() const { return was_cut_short_; }
-  absl::StatusOr<SolveReport> Summarize() const;
+  // As Solution::fingerprint.
+  std::uint64_t fingerprint() const { return fingerprint_; }
+  absl::StatusOr<SolveReport> Summarize();
+  std::shared_ptr<const ErrorMap> MapErrors() const;
   std::vector<Field> ToFields() const;
 
  private:
   // For each panel, the largest of the fields' residuals over their goals.
   std::vector<Residual::OnPanel> Excess() const;
   bool IsResolved() const;
+  // A sentence on the worst error of this kind, if that breaks the promise.
+  std::optional<std::string> Warning(ErrorSource source) const;
   double NextTolerance() const;
   // Sets `obstacle_` if it cannot.
   absl::Status RefineOnce();
@@ -59,6 +66,7 @@ class AdaptiveSolve {
   // Why refinement stopped early.
   std::string obstacle_;
   bool was_cut_short_ = false;
+  std::uint64_t fingerprint_ = 0;
 };
 
 }  // namespace layerpot::core

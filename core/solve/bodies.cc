@@ -9,9 +9,8 @@
 namespace layerpot::core {
 namespace {
 
-// A point of a panel's square that no symmetry puts on another panel's side.
-constexpr Uv kSomewhere = {0.137, -0.291};
 constexpr double kLooseTolerance = 1e-3;
+constexpr double kAngleSlack = 0.1;
 
 struct Extent {
   double volume = 0;
@@ -36,6 +35,18 @@ absl::Status CheckSeams(const Discretization& nodes) {
   return absl::OkStatus();
 }
 
+absl::Status CheckContacts(const Geometry& geometry) {
+  const Contacts& contacts = geometry.contacts();
+  if (contacts.pair_count == 0) return absl::OkStatus();
+  return absl::FailedPreconditionError(absl::StrFormat(
+      "the surface does not bound a solid: %s %d and %d (counting from 0) cross or touch at (%g, "
+      "%g, %g)%s. Unite the bodies that overlap, or move them apart",
+      geometry.summary().face_count > 0 ? "faces" : "patches", contacts.faces[0], contacts.faces[1],
+      contacts.point[0], contacts.point[1], contacts.point[2],
+      contacts.pair_count > 1 ? absl::StrFormat(", one of %d such pairs", contacts.pair_count)
+                              : ""));
+}
+
 // D[1] of the bodies that `is_chosen` accepts.
 template <typename Predicate>
 absl::StatusOr<Results> SolidAngles(const Discretization& nodes, const Predicate& is_chosen,
@@ -43,27 +54,38 @@ absl::StatusOr<Results> SolidAngles(const Discretization& nodes, const Predicate
   PanelSeries ones;
   for (std::size_t panel = 0; panel < nodes.panel_count(); ++panel)
     ones.push_back({1, 1, {is_chosen(nodes.body(panel)) ? 1.0 : 0.0}});
-  return Probe(nodes, {.dlp = nodes.ToDensity(std::move(ones))}, spots,
-               {.tolerance = kLooseTolerance, .threads = threads});
+  absl::StatusOr<Results> angles = Probe(nodes, {.dlp = nodes.ToDensity(std::move(ones))}, spots,
+                                         {.tolerance = kLooseTolerance, .threads = threads});
+  for (std::size_t k = 0; angles.ok() && k < spots.size(); ++k) {
+    // A solid angle is a multiple of a half, so one that is near such a number is right anyway.
+    if (angles->statuses[k] != TargetStatus::kToleranceMissed ||
+        std::abs(std::remainder(angles->values[k], 0.5)) < kAngleSlack)
+      continue;
+    const Vec3 place = nodes.PointAt(spots[k].panel, spots[k].at);
+    return absl::FailedPreconditionError(
+        absl::StrFormat("the surface is too degenerate near (%g, %g, %g) to tell its sides apart",
+                        place.x, place.y, place.z));
+  }
+  return angles;
 }
 
 absl::Status CheckSolid(const Discretization& nodes, int threads) {
   std::vector<Spot> spots;
   for (std::size_t panel = 0; panel < nodes.panel_count(); ++panel)
-    spots.push_back({panel, kSomewhere});
+    spots.push_back({panel, kOffCenter});
   const auto angles = SolidAngles(
       nodes, [](std::uint32_t) { return true; }, spots, threads);
   if (!angles.ok()) return angles.status();
   for (std::size_t panel = 0; panel < spots.size(); ++panel) {
     const double angle = angles->values[panel];
-    if (std::abs(angle + 0.5) < 0.1) continue;
-    const Vec3 place = nodes.PointAt(panel, kSomewhere);
+    if (std::abs(angle + 0.5) < kAngleSlack) continue;
+    const Vec3 place = nodes.PointAt(panel, kOffCenter);
     return absl::FailedPreconditionError(absl::StrFormat(
         "the surface does not bound a solid: D[1] is %.2f and not -0.5 at (%g, %g, %g) on body %d, "
         "so %s",
         angle, place.x, place.y, place.z, nodes.body(panel),
-        angle > 0 ? "the normals there point inward, or the surface crosses itself"
-                  : "that point touches or lies within another part of the solid"));
+        angle > 0 ? "the normals there point inward"
+                  : "that point lies within another part of the solid"));
   }
   return absl::OkStatus();
 }
@@ -94,6 +116,7 @@ std::vector<Extent> MeasureBodies(const Discretization& nodes) {
 
 absl::StatusOr<std::vector<Body>> SurveyBodies(const Discretization& nodes, int threads) {
   if (absl::Status status = CheckSeams(nodes); !status.ok()) return status;
+  if (absl::Status status = CheckContacts(*nodes.geometry()); !status.ok()) return status;
   if (absl::Status status = CheckSolid(nodes, threads); !status.ok()) return status;
   const std::vector<Extent> extents = MeasureBodies(nodes);
   std::vector<Body> bodies;
@@ -108,10 +131,10 @@ absl::StatusOr<std::vector<Body>> SurveyBodies(const Discretization& nodes, int 
     for (std::uint32_t inner = 0; inner < bodies.size(); ++inner) {
       const std::size_t panel = extents[inner].first_panel;
       const Vec3 point =
-          nodes.cell(panel).center() + ValueAt(nodes.cell(panel).shape(), kSomewhere);
+          nodes.cell(panel).center() + ValueAt(nodes.cell(panel).shape(), kOffCenter);
       if (bodies[inner].is_cavity != bodies[outer].is_cavity && size(inner) < size(outer) &&
           extents[outer].box.Distance(point) == 0)
-        spots.push_back({panel, kSomewhere});
+        spots.push_back({panel, kOffCenter});
     }
     if (spots.empty()) continue;
     const auto angles = SolidAngles(

@@ -50,6 +50,7 @@ class Discretization {
   const Cell& cell(std::size_t panel) const { return *surface_->panels()[panel].root; }
   const Element& element(std::size_t panel) const { return *panels_[panel].element; }
   std::size_t first_node(std::size_t panel) const { return panels_[panel].first_node; }
+  std::uint32_t patch(std::size_t panel) const { return surface_->panels()[panel].patch; }
   std::uint32_t body(std::size_t panel) const { return panels_[panel].body; }
   // In the panel's square.
   Uv NodeAt(std::size_t panel, int node) const;

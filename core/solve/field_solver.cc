@@ -19,8 +19,11 @@ constexpr double kLoosest = 1e-3;
 // A residual is measured with an error that is this much smaller.
 constexpr double kCheckMargin = 1e-3;
 
-// Neumann data are never taken as compatible with more net flux than this part of their total.
-constexpr double kMostIncompatibility = 1e-2;
+// Neumann data are never taken as compatible with more net flux than this part of their total,
+// however coarse they are: data of one sign are plainly wrong.
+constexpr double kMostIncompatibility = 0.9;
+// Errors of interpolation change sign within a patch, and this much of them is left in an integral.
+constexpr double kUncancelled = 0.1;
 
 double Largest(std::span<const double> values) {
   double largest = 0;
@@ -33,11 +36,6 @@ PanelSeries Scaled(PanelSeries function, double factor) {
     for (double& c : series.c) c *= factor;
   }
   return function;
-}
-
-bool AnyMissed(const Results& results) {
-  return std::count(results.statuses.begin(), results.statuses.end(),
-                    TargetStatus::kToleranceMissed) > 0;
 }
 
 // Makes the norm of GMRES that of functions on the surface, which keeps the number of iterations
@@ -55,12 +53,30 @@ std::vector<double> NormWeights(const Discretization& nodes) {
 
 FieldSolver::FieldSolver(const Discretization& nodes, const Density& data,
                          const SolveOptions& options)
-    : given_(&data), options_(&options), mu_(nodes.panel_count()) {
+    : given_(&data),
+      options_(&options),
+      mu_(nodes.panel_count()),
+      stitching_(nodes.surface().summary().patch_count) {
   for (std::size_t panel = 0; panel < nodes.panel_count(); ++panel) {
     const Series2<double>& series = data_.emplace_back(data.state().density.OnPanel(panel));
     const int order = nodes.element(panel).order();
-    data_error_ = std::max(data_error_, Bound(series.c) - Bound(series.Resized(order, order).c));
+    double& moved = stitching_[nodes.patch(panel)];
+    moved = std::max(moved, Bound(series.c) - Bound(series.Resized(order, order).c));
   }
+}
+
+double FieldSolver::DataError(const Discretization& nodes, std::size_t panel) const {
+  const std::uint32_t patch = nodes.patch(panel);
+  return std::max(stitching_[patch], given_->state().density.ErrorOnPatch(patch));
+}
+
+absl::StatusOr<Results> FieldSolver::Measure(const Discretization& nodes, Field field,
+                                             std::span<const Spot> spots,
+                                             const EvaluateOptions& options) {
+  absl::StatusOr<Results> results = Probe(nodes, std::move(field), spots, options);
+  if (results.ok() && std::ranges::count(results->statuses, TargetStatus::kToleranceMissed) > 0)
+    is_reliable_ = false;
+  return results;
 }
 
 absl::Status FieldSolver::MakeCompatible(const Discretization& nodes, const Equation& equation) {
@@ -70,13 +86,20 @@ absl::Status FieldSolver::MakeCompatible(const Discretization& nodes, const Equa
   for (double& value : values) value = std::abs(value);
   const std::vector<double> sizes = equation.GroupMeans(values);
   const GeometryInfo& surface = nodes.surface().summary();
-  // Errors of interpolation change sign within a patch, and mostly cancel in the integral.
-  const double explained =
-      std::max(options_->tolerance, 0.1 * (given_->summary().relative_error +
-                                           surface.surface_error / surface.max_patch_diameter));
+  for (std::size_t panel = 0; panel < nodes.panel_count(); ++panel) {
+    // Of data that are not resolved at all, nothing cancels.
+    const double error = DataError(nodes, panel);
+    std::fill_n(&values[nodes.first_node(panel)], nodes.element(panel).size(),
+                std::clamp(10 * error, kUncancelled, 1.0) * error);
+  }
+  const std::vector<double> doubts = equation.GroupMeans(values);
+
   for (std::uint32_t body = 0; body < means.size(); ++body) {
+    const double explained =
+        doubts[body] + kUncancelled * surface.surface_error / surface.max_patch_diameter;
     const double allowed =
-        std::min(explained, kMostIncompatibility * sizes[body] + options_->tolerance);
+        options_->tolerance + std::min(explained, kMostIncompatibility * sizes[body]);
+    removed_mean_ = std::max(removed_mean_, std::abs(means[body]));
     if (std::abs(means[body]) <= allowed) continue;
     const double unit = given_->summary().max_abs * equation.GroupArea(body) *
                         std::pow(nodes.surface().units().length, 2);
@@ -100,9 +123,14 @@ PanelSeries FieldSolver::Sigma(const Discretization& nodes, const Equation& equa
   return sigma;
 }
 
+Field FieldSolver::ToWorkingField(const Discretization& nodes, const Equation& equation) const {
+  return {nodes.ToDensity(Sigma(nodes, equation)),
+          nodes.ToDoubleLayer(mu_, is_dirichlet() ? given_ : nullptr)};
+}
+
 absl::StatusOr<std::vector<double>> FieldSolver::RightHandSide(const Discretization& nodes,
                                                                const Equation& equation,
-                                                               double tolerance) const {
+                                                               double tolerance) {
   if (is_dirichlet()) return nodes.Sample(data_);
   std::vector<Spot> spots;
   for (std::size_t panel = 0; panel < nodes.panel_count(); ++panel) {
@@ -110,10 +138,10 @@ absl::StatusOr<std::vector<double>> FieldSolver::RightHandSide(const Discretizat
       spots.push_back({panel, nodes.NodeAt(panel, node)});
   }
   absl::StatusOr<Results> results =
-      Probe(nodes, {.slp = nodes.ToDensity(Scaled(Sigma(nodes, equation), -1))}, spots,
-            {.tolerance = std::max(tolerance, kTightest),
-             .side = equation.side(),
-             .threads = options_->threads});
+      Measure(nodes, {.slp = nodes.ToDensity(Scaled(Sigma(nodes, equation), -1))}, spots,
+              {.tolerance = std::max(tolerance, kTightest),
+               .side = equation.side(),
+               .threads = options_->threads});
   if (!results.ok()) return results.status();
   return std::move(results->values);
 }
@@ -122,6 +150,7 @@ absl::Status FieldSolver::Solve(const SurfaceOperator& layers, const Equation& e
                                 absl::FunctionRef<void(const GmresSummary&)> report) {
   const Discretization& nodes = layers.nodes();
   const double tolerance = layers.tolerance();
+  is_reliable_ = true;
   const absl::StatusOr<std::vector<double>> rhs = RightHandSide(nodes, equation, tolerance);
   if (!rhs.ok()) return rhs.status();
   std::vector<double> mu = nodes.Sample(mu_);
@@ -144,43 +173,41 @@ absl::Status FieldSolver::Solve(const SurfaceOperator& layers, const Equation& e
   return absl::OkStatus();
 }
 
-void FieldSolver::SetGoal(const Discretization& nodes, double size, double largest_mu) {
+void FieldSolver::SetGoal(const Discretization& nodes, double largest_mu) {
   const GeometryInfo& surface = nodes.surface().summary();
   const double patch = surface.max_patch_diameter / nodes.surface().units().length;
   // A rough error in a Neumann datum is smoothed over a fraction of a patch.
-  const double data = data_error_ * (is_dirichlet() ? 1 : 0.1 * patch / size);
-  const double rounding = std::max(5 * kTightest, options_->tolerance / 5) * largest_mu / size;
-  // The surface's error acts only through the faint kinks between its patches.
-  goal_ = std::max(
-      {options_->tolerance, rounding, data, 0.1 * surface.surface_error / surface.diameter});
+  const double data = Largest(stitching_) * (is_dirichlet() ? 1 : kUncancelled * patch / size_);
+  const double rounding = std::max(5 * kTightest, options_->tolerance / 5) * largest_mu / size_;
+  promise_ = std::max(options_->tolerance, rounding);
+  // The surface's error acts on the residual only through the faint kinks between its patches.
+  goal_ = std::max({promise_, data, kUncancelled * surface.surface_error / surface.diameter});
 }
 
 absl::Status FieldSolver::Check(const Discretization& nodes, const Equation& equation) {
   const std::vector<double> mu = nodes.Sample(mu_);
-  const double size = is_dirichlet() || Largest(mu) == 0 ? 1 : Largest(mu);
-  SetGoal(nodes, size, Largest(mu));
+  size_ = is_dirichlet() || Largest(mu) == 0 ? 1 : Largest(mu);
+  SetGoal(nodes, Largest(mu));
   const std::vector<double> added = equation.Completion(mu);
   const std::vector<Spot> spots = SpotsBetweenNodes(nodes);
-  const Field field = {nodes.ToDensity(Sigma(nodes, equation)),
-                       nodes.ToDoubleLayer(mu_, is_dirichlet() ? given_ : nullptr)};
+  const Field field = ToWorkingField(nodes, equation);
 
   double expected = 0;
   for (const Series2<double>& series : mu_)
-    expected = std::max(expected, MeasureDecay(series, series.nu, 0, size).error / size);
+    expected = std::max(expected, MeasureDecay(series, series.nu, 0, size_).error / size_);
   const double tightest = std::clamp(goal_ / 10, kTightest, kLoosest / 10);
   do {
     check_tolerance_ = std::clamp(kCheckMargin * expected, tightest, kLoosest / 10);
-    absl::StatusOr<Results> results = Probe(
+    absl::StatusOr<Results> results = Measure(
         nodes, field, spots,
         {.tolerance = check_tolerance_, .side = equation.side(), .threads = options_->threads});
     if (!results.ok()) return results.status();
     for (std::size_t k = 0; k < spots.size(); ++k) {
       const auto& [panel, at] = spots[k];
       results->values[k] += is_dirichlet() ? -ValueAt(data_[panel], at) : added[nodes.body(panel)];
-      results->values[k] /= size;
+      results->values[k] /= size_;
     }
     residual_ = Residual::Of(nodes, results->values);
-    is_reliable_ = !AnyMissed(*results);
     expected = residual_.max;
   } while (check_tolerance_ > std::max(tightest, 30 * kCheckMargin * expected));
   return absl::OkStatus();
@@ -191,20 +218,56 @@ void FieldSolver::Refine(std::span<const Halving> halvings) {
   mu_ = Refined(mu_, halvings);
 }
 
+absl::Status FieldSolver::EstimateErrors(const Discretization& nodes, const Equation& equation) {
+  const Surface& given = *given_->state().geometry->state().surface;
+  errors_.assign(nodes.panel_count(), {});
+  std::vector<Spot> middles;
+  for (std::size_t panel = 0; panel < nodes.panel_count(); ++panel) {
+    SourceErrors& errors = errors_[panel];
+    errors[ErrorSource::kDensity] = std::max(residual_.panels[panel].u, residual_.panels[panel].v);
+    errors[ErrorSource::kData] = DataError(nodes, panel);
+    if (given.patch_errors()[nodes.patch(panel)] > 0) middles.push_back({panel, kOffCenter});
+  }
+  if (!is_dirichlet()) {
+    // An error in du/dn changes u by itself times the length over which it keeps its sign.
+    std::vector<double> spacings(stitching_.size());
+    for (const Panel& panel : given.panels()) {
+      spacings[panel.patch] =
+          2 * panel.root->radius() / given.layout().patches[panel.patch].element->order();
+    }
+    const double radius = given.tree().nodes()[0].bounds.radius;
+    for (std::size_t panel = 0; panel < nodes.panel_count(); ++panel) {
+      double& error = errors_[panel][ErrorSource::kData];
+      error = std::max(error * spacings[nodes.patch(panel)], removed_mean_ * radius) / size_;
+    }
+  }
+
+  // Moving the boundary changes u there by the distance times its gradient.
+  const absl::StatusOr<Results> slopes = Measure(
+      nodes, ToWorkingField(nodes, equation), middles,
+      {.tolerance = kLoosest, .gradient = true, .side = domain(), .threads = options_->threads});
+  if (!slopes.ok()) return slopes.status();
+  for (std::size_t k = 0; k < middles.size(); ++k) {
+    const double* slope = &slopes->gradients[3 * k];
+    errors_[middles[k].panel][ErrorSource::kSurface] =
+        given.patch_errors()[nodes.patch(middles[k].panel)] * given.units().length *
+        std::hypot(slope[0], slope[1], slope[2]) / size_;
+  }
+  return absl::OkStatus();
+}
+
 absl::StatusOr<SolvedField> FieldSolver::Summarize(const Discretization& nodes,
-                                                   const Equation& equation) const {
+                                                   const Equation& equation) {
   SolvedField summary;
   summary.iterations = iterations_;
-  summary.is_resolved = is_reliable_ && residual_.max <= goal_;
   Residual residual = residual_;
   if (!is_dirichlet()) {
     const std::vector<Spot> spots = SpotsBetweenNodes(nodes);
-    absl::StatusOr<Results> results = Probe(
-        nodes, {nodes.ToDensity(Sigma(nodes, equation)), nodes.ToDoubleLayer(mu_, nullptr)}, spots,
-        {.tolerance = check_tolerance_,
-         .gradient = true,
-         .side = IsInterior(options_->problem) ? Side::kInterior : Side::kExterior,
-         .threads = options_->threads});
+    absl::StatusOr<Results> results = Measure(nodes, ToWorkingField(nodes, equation), spots,
+                                              {.tolerance = check_tolerance_,
+                                               .gradient = true,
+                                               .side = domain(),
+                                               .threads = options_->threads});
     if (!results.ok()) return results.status();
     for (std::size_t k = 0; k < spots.size(); ++k) {
       const auto& [panel, at] = spots[k];
@@ -218,6 +281,9 @@ absl::StatusOr<SolvedField> FieldSolver::Summarize(const Discretization& nodes,
   }
   summary.max_residual = residual.max;
   summary.rms_residual = residual.rms;
+  for (const SourceErrors& errors : errors_)
+    summary.estimated_error = std::max(summary.estimated_error, errors.largest());
+  summary.is_resolved = is_reliable_ && summary.estimated_error <= promise_;
   if (options_->problem == Problem::kExteriorDirichlet) {
     summary.fluxes = equation.Fluxes(nodes.Sample(mu_));
     for (double& flux : summary.fluxes) flux *= given_->summary().max_abs;

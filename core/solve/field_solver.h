@@ -10,6 +10,7 @@
 #include "absl/status/status.h"
 #include "core/engine.h"
 #include "core/solve/equation.h"
+#include "core/solve/error_sources.h"
 #include "core/solve/gmres.h"
 #include "core/solve/residual.h"
 
@@ -37,32 +38,51 @@ class FieldSolver {
   // Carries the data and the density over to the halves.
   void Refine(std::span<const Halving> halvings);
 
-  // Both need a Check first.
-  absl::StatusOr<SolvedField> Summarize(const Discretization& nodes,
-                                        const Equation& equation) const;
+  // The rest needs a Check first. Call this once, after the last.
+  absl::Status EstimateErrors(const Discretization& nodes, const Equation& equation);
+  // For each panel.
+  const std::vector<SourceErrors>& errors() const { return errors_; }
+  // The tolerance, or what rounding leaves of it.
+  double promise() const { return promise_; }
+  // False if the engine missed its tolerance in the last round, so that errors() may be too small.
+  bool is_reliable() const { return is_reliable_; }
+
+  absl::StatusOr<SolvedField> Summarize(const Discretization& nodes, const Equation& equation);
   Field ToField(const Discretization& nodes, const Equation& equation) const;
 
  private:
   bool is_dirichlet() const { return IsDirichlet(options_->problem); }
+  // The solution in the unit of `mu_`.
+  Field ToWorkingField(const Discretization& nodes, const Equation& equation) const;
   PanelSeries Sigma(const Discretization& nodes, const Equation& equation) const;
   absl::StatusOr<std::vector<double>> RightHandSide(const Discretization& nodes,
-                                                    const Equation& equation,
-                                                    double tolerance) const;
-  void SetGoal(const Discretization& nodes, double size, double largest_mu);
+                                                    const Equation& equation, double tolerance);
+  // Probe, which notes a missed tolerance.
+  absl::StatusOr<Results> Measure(const Discretization& nodes, Field field,
+                                  std::span<const Spot> spots, const EvaluateOptions& options);
+  // Over the largest datum, how far the data on a panel may be from the function that they sample.
+  double DataError(const Discretization& nodes, std::size_t panel) const;
+  Side domain() const { return IsInterior(options_->problem) ? Side::kInterior : Side::kExterior; }
+  void SetGoal(const Discretization& nodes, double largest_mu);
 
   const Density* given_;
   const SolveOptions* options_;
   // Both are over the largest datum. A Neumann datum is a derivative in working units.
   PanelSeries data_;
   PanelSeries mu_;
-  // How far stitching has moved the data, which shows their error of interpolation.
-  double data_error_ = 0;
+  // For each patch, how far stitching has moved the data, which shows their error of interpolation.
+  std::vector<double> stitching_;
+  // The largest mean that MakeCompatible took out of the data.
+  double removed_mean_ = 0;
+  // Of the solution, in the unit of `mu_`.
+  double size_ = 1;
   int iterations_ = 0;
   double check_tolerance_ = 0;
-  // False if the engine missed its tolerance on the way.
   bool is_reliable_ = true;
   Residual residual_;
   double goal_ = 0;
+  double promise_ = 0;
+  std::vector<SourceErrors> errors_;
 };
 
 }  // namespace layerpot::core

@@ -18,6 +18,9 @@ struct Spot {
   Uv at;
 };
 
+// A point of a panel's square that no symmetry puts on another panel's side.
+inline constexpr Uv kOffCenter = {0.137, -0.291};
+
 // Keeps nothing but what it adds to the caches of the geometry.
 absl::StatusOr<Results> Probe(const Discretization& nodes, Field field, std::span<const Spot> spots,
                               const EvaluateOptions& options);

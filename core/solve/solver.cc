@@ -8,6 +8,7 @@
 #include "core/engine_state.h"
 #include "core/geometry/closest_point.h"
 #include "core/math/parallel.h"
+#include "core/potential/error_map.h"
 #include "core/solve/adaptive_solve.h"
 #include "core/solve/scratch.h"
 
@@ -45,7 +46,7 @@ absl::StatusOr<std::shared_ptr<const Solution>> Solution::Solve(
   }
   const std::shared_ptr<Solution> solution(new Solution);
   solution->given_ = data[0]->state().geometry;
-  solution->domain_ = IsInterior(options.problem) ? Side::kInterior : Side::kExterior;
+  solution->domain_.side = IsInterior(options.problem) ? Side::kInterior : Side::kExterior;
 
   AdaptiveSolve solve(data, options, hooks.progress);
   if (absl::Status status = solve.CheckProblem(); !status.ok()) return status;
@@ -61,6 +62,8 @@ absl::StatusOr<std::shared_ptr<const Solution>> Solution::Solve(
   if (!summary.ok()) return summary.status();
   solution->summary_ = *std::move(summary);
   solution->was_cut_short_ = solve.was_cut_short();
+  solution->fingerprint_ = solve.fingerprint();
+  solution->domain_.errors = solve.MapErrors();
   solution->fields_ = solve.ToFields();
   solution->geometry_ = solution->fields_[0].dlp->state().geometry;
   if (solution->geometry_ != solution->given_) {
@@ -94,7 +97,8 @@ Solution::Samples Solution::SampleDensities(std::size_t field, int threads) cons
 }
 
 std::size_t Solution::memory_bytes() const {
-  std::size_t bytes = sizeof(*this) + (geometry_ != given_ ? geometry_->state().bare_bytes : 0);
+  std::size_t bytes = sizeof(*this) + domain_.errors->memory_bytes() +
+                      (geometry_ != given_ ? geometry_->state().bare_bytes : 0);
   for (const auto& [slp, dlp] : fields_) bytes += slp->memory_bytes() + dlp->memory_bytes();
   return bytes;
 }

@@ -8,6 +8,7 @@
 #define CORE_SOLVE_SOLVER_H_
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <vector>
@@ -56,9 +57,10 @@ class Solution {
 
   const SolveReport& summary() const { return summary_; }
   // Whether `max_operator_bytes` or `max_refinements` stopped a refinement that would have gone on.
-  // They bear on a solution in no other way, so the data, the other options and
-  // summary().refinements determine it.
   bool was_cut_short() const { return was_cut_short_; }
+  // A hash of which panels were halved. With the data and the options, it determines the solution
+  // to within the tolerance.
+  std::uint64_t fingerprint() const { return fingerprint_; }
 
   // Has a field for each of the data, and knows the problem's domain.
   absl::StatusOr<std::shared_ptr<const Potential>> MakePotential() const;
@@ -81,10 +83,11 @@ class Solution {
 
   std::shared_ptr<const Geometry> given_;
   std::shared_ptr<const Geometry> geometry_;
-  Side domain_ = Side::kInterior;
+  Domain domain_;
   std::vector<Field> fields_;
   SolveReport summary_;
   bool was_cut_short_ = false;
+  std::uint64_t fingerprint_ = 0;
 };
 
 // For callers that want to fail before they queue work.

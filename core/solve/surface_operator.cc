@@ -173,7 +173,7 @@ std::vector<double> SurfaceOperator::Apply(std::span<const double> sigma,
       SurfaceDensity::OfPanels(std::move(charges), largest(sigma) / surface.units().length);
   const SurfaceDensity dipoles = SurfaceDensity::OfPanels(nodes_.Interpolate(mu), largest(mu));
   const ScaledField field(surface, &single, &dipoles);
-  // The far field makes no fits.
+  // The far field makes no fits. If it misses its tolerance, the check of the residual shows that.
   const Factorizations none;
   const Plan plan(surface, none, {&field, 1}, {.tolerance = tolerance, .threads = threads});
   const FreedOnExit freed(plan);

@@ -92,6 +92,11 @@ std::size_t Cache::Reweigh(const Pin& pin) {
   return bytes;
 }
 
+std::size_t Cache::BytesOf(const Pin& pin) const {
+  const std::lock_guard lock(mutex_);
+  return pin->is_listed ? pin->bytes : 0;
+}
+
 std::vector<std::pair<std::string, Cache::Item>> Cache::List(const std::string& prefix,
                                                              const std::string& after,
                                                              std::size_t count) const {
@@ -205,6 +210,11 @@ std::ptrdiff_t Cache::ResidentExcess(std::size_t coming_bytes) const {
   const std::size_t resident =
       process_ != nullptr ? process_->ResidentBytes() + arriving_ + coming_bytes : 0;
   return static_cast<std::ptrdiff_t>(resident - (budget_ + kProcessAllowance));
+}
+
+std::size_t Cache::Headroom() const {
+  const auto above = static_cast<std::ptrdiff_t>(kPromisedAllowance - kProcessAllowance);
+  return std::max<std::ptrdiff_t>(0, above - ResidentExcess(0));
 }
 
 bool Cache::HasRoom(std::size_t coming_bytes) const {

@@ -57,33 +57,44 @@ class Cache {
     std::shared_ptr<const void> parent = nullptr;
   };
 
+  // A second count of some reservations.
+  using Tally = std::shared_ptr<std::atomic<std::size_t>>;
+
   // Bytes that count against the budget until this object goes.
   class Reservation {
    public:
     Reservation() = default;
-    // Makes no room.
-    Reservation(Cache& cache, std::size_t bytes) : cache_(&cache), bytes_(bytes) {
+    // Makes no room. `tally` may be null.
+    Reservation(Cache& cache, std::size_t bytes, Tally tally = nullptr)
+        : cache_(&cache), bytes_(bytes), tally_(std::move(tally)) {
       cache.reserved_ += bytes;
+      if (tally_ != nullptr) *tally_ += bytes;
     }
     Reservation(Reservation&& other) noexcept { Absorb(std::move(other)); }
     Reservation& operator=(Reservation other) noexcept {
       std::swap(cache_, other.cache_);
       std::swap(bytes_, other.bytes_);
+      std::swap(tally_, other.tally_);
       return *this;
     }
     ~Reservation() {
       if (cache_ != nullptr) cache_->reserved_ -= bytes_;
+      if (tally_ != nullptr) *tally_ -= bytes_;
     }
 
     std::size_t bytes() const { return bytes_; }
+    // Both must have the same tally, unless one is empty.
     void Absorb(Reservation&& other) {
-      if (other.cache_ != nullptr) cache_ = other.cache_;
+      if (other.cache_ == nullptr) return;
+      cache_ = other.cache_;
+      tally_ = other.tally_;
       bytes_ += std::exchange(other.bytes_, 0);
     }
 
    private:
     Cache* cache_ = nullptr;
     std::size_t bytes_ = 0;
+    Tally tally_;
   };
 
   // `process` may be null.
@@ -97,6 +108,8 @@ class Cache {
   Item Insert(const std::string& key, Content content);
   // For an object that may have grown. Returns its size, or 0 if it was evicted.
   std::size_t Reweigh(const Pin& pin);
+  // As it was last weighed.
+  std::size_t BytesOf(const Pin& pin) const;
   // Evicts one entry, unless its object is held.
   void Evict(const Pin& pin);
 
@@ -119,6 +132,9 @@ class Cache {
   // smaller than `spared_bytes` stay. `coming_bytes` of the count are not resident yet.
   bool MakeRoom(std::size_t spared_bytes, std::size_t coming_bytes = 0);
   bool HasRoom(std::size_t coming_bytes = 0) const;
+
+  // What the process may still take before it passes the budget plus kPromisedAllowance.
+  std::size_t Headroom() const;
 
   std::size_t budget() const { return budget_; }
   std::size_t used() const { return entry_bytes_ + reserved_ + work_; }

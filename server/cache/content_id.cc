@@ -183,8 +183,12 @@ std::string DensityId(const std::string& geometry_id, std::span<const double> va
   return hasher.Finish(kDensityIdPrefix);
 }
 
-std::string SolutionId(std::span<const std::string> data_ids, const core::SolveOptions& options) {
+std::string SolutionFamily(std::span<const std::string> data_ids,
+                           const core::SolveOptions& options) {
+  // Raise this when the solver's results change. Replicas of two releases may serve one client.
+  constexpr int kSolverVersion = 2;
   RecordHasher hasher;
+  hasher.AddInteger("solver", kSolverVersion);
   hasher.AddText("domain", core::IsInterior(options.problem) ? "interior" : "exterior");
   hasher.AddText("condition", core::IsDirichlet(options.problem) ? "dirichlet" : "neumann");
   for (const std::string& id : data_ids) hasher.AddText("data", id);
@@ -193,7 +197,13 @@ std::string SolutionId(std::span<const std::string> data_ids, const core::SolveO
   if (options.max_nodes != 0) hasher.AddText("max_nodes", absl::StrCat(options.max_nodes));
   if (options.max_iterations != core::SolveOptions().max_iterations)
     hasher.AddInteger("max_iterations", options.max_iterations);
-  return hasher.Finish(kSolutionIdPrefix);
+  const std::string hash = hasher.Finish(kSolutionIdPrefix);
+  // The fingerprint takes the place of the last digits.
+  return hash.substr(0, hash.size() - 2 * sizeof(std::uint64_t));
+}
+
+std::string SolutionId(const std::string& family, const core::Solution& solution) {
+  return absl::StrCat(family, absl::Hex(solution.fingerprint(), absl::kZeroPad16));
 }
 
 std::string ConstantDensityId(const std::string& geometry_id, double value) {

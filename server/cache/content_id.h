@@ -13,6 +13,7 @@
 
 #include "core/geometry/surface_input.h"
 #include "core/solve/problem.h"
+#include "core/solve/solver.h"
 #include "core/types.h"
 
 namespace layerpot::server {
@@ -28,8 +29,11 @@ std::string DensityId(const std::string& geometry_id, std::span<const double> va
 
 std::string ConstantDensityId(const std::string& geometry_id, double value);
 
-// The ids of the data name their geometry too.
-std::string SolutionId(std::span<const std::string> data_ids, const core::SolveOptions& options);
+// The start of the ids of all solutions that one request may have. The ids of the data name their
+// geometry too. What only cuts refinement short is left out.
+std::string SolutionFamily(std::span<const std::string> data_ids,
+                           const core::SolveOptions& options);
+std::string SolutionId(const std::string& family, const core::Solution& solution);
 
 }  // namespace layerpot::server
 

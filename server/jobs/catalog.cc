@@ -9,6 +9,10 @@
 namespace layerpot::server {
 
 absl::StatusOr<GeometryHandle> Catalog::Find(Task& task, const std::string& id) {
+  return HeldBy(task, FindOrLoad(task, id));
+}
+
+absl::StatusOr<GeometryHandle> Catalog::FindOrLoad(Task& task, const std::string& id) {
   if (!IsStored(id)) return registry_.FindGeometry(id);
   absl::StatusOr<Registration> loaded = registry_.AddGeometry(
       task, id, [&]() -> absl::StatusOr<std::shared_ptr<const core::Geometry>> {

@@ -36,6 +36,7 @@ class Catalog {
   absl::Status Delete(Task& task, const std::string& id);
 
  private:
+  absl::StatusOr<GeometryHandle> FindOrLoad(Task& task, const std::string& id);
   bool IsStored(const std::string& id) const { return store_ != nullptr && store_->Describe(id); }
   v1::GeometryInfo Describe(const GeometryHandle& handle) const;
 

@@ -94,6 +94,15 @@ v1::GeometryInfo ToMessage(const GeometryHandle& handle) {
   return info;
 }
 
+v1::Contacts ToMessage(const Contacts& contacts) {
+  v1::Contacts message;
+  message.set_pair_count(contacts.pair_count);
+  if (contacts.pair_count == 0) return message;
+  Append(contacts.faces, message.mutable_faces());
+  Append(contacts.point, message.mutable_point());
+  return message;
+}
+
 v1::DensityInfo ToMessage(const DensityHandle& handle) {
   const DensityInfo& summary = handle.density->summary();
   v1::DensityInfo info;

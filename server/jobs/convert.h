@@ -18,6 +18,7 @@ DensityOptions ToOptions(const v1::Density& density);
 core::EvaluateOptions ToOptions(const v1::EvaluateSetup& setup);
 
 v1::GeometryInfo ToMessage(const GeometryHandle& handle);
+v1::Contacts ToMessage(const Contacts& contacts);
 v1::DensityInfo ToMessage(const DensityHandle& handle);
 v1::ReadNodesResponse ToMessage(std::span<const core::Node> nodes);
 v1::ReadFacetsResponse ToMessage(const Facets& facets);

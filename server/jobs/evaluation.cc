@@ -64,7 +64,7 @@ absl::StatusOr<Evaluation> Evaluation::Start(const v1::EvaluateSetup& setup, Cat
   absl::StatusOr<SolutionHandle> solution =
       SolutionHandle{.id = "", .solution = nullptr, .geometry = *geometry};
   if (!setup.solution_id().empty())
-    solution = catalog.registry().FindSolution(*geometry, setup.solution_id());
+    solution = HeldBy(task, catalog.registry().FindSolution(*geometry, setup.solution_id()));
   if (!solution.ok()) return solution.status();
 
   Evaluation evaluation(setup, *std::move(solution), catalog.registry(), task);

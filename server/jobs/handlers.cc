@@ -48,6 +48,8 @@ absl::Status Handlers::Handle(std::string_view name, Transport& transport) {
       return absl::ResourceExhaustedError(
           absl::StrCat("the server has its limit of ", kMaxStreams, " streams open"));
     }
+    if (absl::Status status = call.task().seat().OpenStream(kMaxStreams); !status.ok())
+      return status;
     const absl::StatusOr<Cache::Reservation> room = call.task().Reserve("a stream", kStreamBytes);
     return room.ok() ? (this->*method.handle)(call) : room.status();
   });
@@ -73,9 +75,18 @@ absl::Status Handlers::RegisterGeometry(Call& call) {
 absl::Status Handlers::GetGeometry(Call& call) {
   v1::GetGeometryRequest request;
   if (absl::Status status = call.ReadOnly(&request); !status.ok()) return status;
+  v1::GetGeometryResponse response;
+  if (request.find_contacts()) {
+    const absl::StatusOr<GeometryHandle> handle = catalog_.Find(call.task(), request.geometry_id());
+    if (!handle.ok()) return handle.status();
+    absl::Status status = call.task().Compute("the search for contacts", [&] {
+      *response.mutable_contacts() = ToMessage(handle->geometry->contacts());
+      return absl::OkStatus();
+    });
+    if (!status.ok()) return status;
+  }
   absl::StatusOr<v1::GeometryInfo> info = catalog_.Describe(request.geometry_id());
   if (!info.ok()) return info.status();
-  v1::GetGeometryResponse response;
   *response.mutable_geometry() = *std::move(info);
   return call.WriteLast(response);
 }

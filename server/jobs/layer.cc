@@ -4,8 +4,10 @@
 
 namespace layerpot::server {
 
-absl::StatusOr<DensityHandle> ResolveLayer(const v1::Layer& layer, const GeometryHandle& geometry,
-                                           Registry& registry, Task& task) {
+namespace {
+
+absl::StatusOr<DensityHandle> FindOrAdd(const v1::Layer& layer, const GeometryHandle& geometry,
+                                        Registry& registry, Task& task) {
   switch (layer.source_case()) {
     case v1::Layer::kDensityId:
       return registry.FindDensity(geometry, layer.density_id());
@@ -20,6 +22,13 @@ absl::StatusOr<DensityHandle> ResolveLayer(const v1::Layer& layer, const Geometr
       break;
   }
   return DensityHandle{};
+}
+
+}  // namespace
+
+absl::StatusOr<DensityHandle> ResolveLayer(const v1::Layer& layer, const GeometryHandle& geometry,
+                                           Registry& registry, Task& task) {
+  return HeldBy(task, FindOrAdd(layer, geometry, registry, task));
 }
 
 }  // namespace layerpot::server

@@ -1,6 +1,7 @@
 #include "server/jobs/registry.h"
 
 #include <algorithm>
+#include <climits>
 #include <cmath>
 
 #include "absl/strings/escaping.h"
@@ -82,14 +83,23 @@ absl::StatusOr<Registry::Found> Registry::FindOrBuild(Task& task, const char* wh
                                                       const std::string& key,
                                                       const Cache::Content& content,
                                                       Builder<void> build) {
-  Found found = {.item = cache_.Find(key)};
+  return FindOrBuild(
+      task, what, key, content, build, [&] { return cache_.Find(key); },
+      [&](const void*) { return key; });
+}
+
+absl::StatusOr<Registry::Found> Registry::FindOrBuild(
+    Task& task, const char* what, const std::string& lock, const Cache::Content& content,
+    Builder<void> build, absl::FunctionRef<Cache::Item()> find,
+    absl::FunctionRef<std::string(const void*)> key_of) {
+  Found found = {.item = find()};
   absl::Status status;
   if (found.item.object == nullptr) {
-    // The key is held within the work, so that a build that gives way lets go of it.
+    // The lock is held within the work, so that a build that gives way lets go of it.
     status = task.Compute(what, [&] {
-      KeyedMutex::Ticket ticket(building_, key);
+      KeyedMutex::Ticket ticket(building_, lock);
       if (absl::Status waited = task.Await(ticket); !waited.ok()) return waited;
-      found.item = cache_.Find(key);
+      found.item = find();
       if (found.item.object != nullptr) return absl::OkStatus();
 
       absl::StatusOr<std::shared_ptr<const void>> object = build();
@@ -98,6 +108,7 @@ absl::StatusOr<Registry::Found> Registry::FindOrBuild(Task& task, const char* wh
       const core::ExpectedBytes uncounted(bytes - std::min(bytes, task.unsettled_bytes()));
       Cache::Content whole = content;
       whole.object = *std::move(object);
+      const std::string key = key_of(whole.object.get());
       found = {.item = cache_.Insert(key, std::move(whole)), .is_new = true};
       task.Settle();
       return absl::OkStatus();
@@ -187,14 +198,8 @@ absl::StatusOr<DensityHandle> Registry::AddDensity(Task& task, const GeometryHan
 absl::StatusOr<DensityHandle> Registry::AddConstantDensity(Task& task,
                                                            const GeometryHandle& geometry,
                                                            double value) {
-  if (!std::isfinite(value)) {
-    return absl::InvalidArgumentError(absl::StrCat("the constant ", value, " is not finite"));
-  }
-  return AddDensity(task, geometry, ConstantDensityId(geometry.id, value), [&] {
-    const std::vector<double> values(geometry.geometry->summary().node_count, value);
-    return core::Density::Create(geometry.geometry, values,
-                                 {.continuity = Continuity::kContinuous});
-  });
+  return AddDensity(task, geometry, ConstantDensityId(geometry.id, value),
+                    [&] { return core::Density::Constant(geometry.geometry, value); });
 }
 
 absl::StatusOr<DensityHandle> Registry::FindDensity(const GeometryHandle& geometry,
@@ -208,16 +213,31 @@ absl::StatusOr<DensityHandle> Registry::FindDensity(const GeometryHandle& geomet
 }
 
 absl::StatusOr<SolutionHandle> Registry::AddSolution(Task& task, const GeometryHandle& geometry,
-                                                     const std::string& id,
+                                                     const std::string& family,
+                                                     std::optional<int> max_refinements,
                                                      Builder<core::Solution> solve) {
+  const auto id_of = [&](const void* object) {
+    return SolutionId(family, *static_cast<const core::Solution*>(object));
+  };
+  const auto find = [&] {
+    for (const auto& [key, item] : cache_.List(KeyOf(geometry, family), "", SIZE_MAX)) {
+      const auto& solution = *static_cast<const core::Solution*>(item.object.get());
+      const int rounds = solution.summary().refinements;
+      if (rounds == max_refinements ||
+          (!solution.was_cut_short() && rounds < max_refinements.value_or(INT_MAX)))
+        return cache_.Find(key);
+    }
+    return Cache::Item();
+  };
   const absl::StatusOr<Found> found = FindOrBuild(
-      task, "the solve", KeyOf(geometry, id), {.object = {}, .weigh = Weigh<core::Solution>},
+      task, "the solve", KeyOf(geometry, family), {.object = {}, .weigh = Weigh<core::Solution>},
       [&]() -> absl::StatusOr<std::shared_ptr<const void>> {
         const Cache::Item caches = CachesOf(task, geometry);
         return solve();
-      });
+      },
+      find, [&](const void* object) { return KeyOf(geometry, id_of(object)); });
   if (!found.ok()) return found.status();
-  return ToSolutionHandle(geometry, id, found->item);
+  return ToSolutionHandle(geometry, id_of(found->item.object.get()), found->item);
 }
 
 absl::StatusOr<SolutionHandle> Registry::FindSolution(const GeometryHandle& geometry,

@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <utility>
@@ -47,6 +48,14 @@ struct SolutionHandle {
   // build as the one that it was refined from.
   GeometryHandle geometry;
 };
+
+// Counts a handle's object against the share of the task's client.
+template <typename Handle>
+absl::StatusOr<Handle> HeldBy(Task& task, absl::StatusOr<Handle> handle) {
+  if (!handle.ok()) return handle;
+  if (absl::Status status = task.seat().Hold(handle->pin); !status.ok()) return status;
+  return handle;
+}
 
 struct Registration {
   GeometryHandle handle;
@@ -92,9 +101,12 @@ class Registry {
                                                    double value);
   absl::StatusOr<DensityHandle> FindDensity(const GeometryHandle& geometry, const std::string& id);
 
-  // Calls `solve`, within Task::Compute, unless the solution is there.
+  // Calls `solve`, within Task::Compute, unless `family` has a solution that it could not better
+  // in `max_refinements`.
   absl::StatusOr<SolutionHandle> AddSolution(Task& task, const GeometryHandle& geometry,
-                                             const std::string& id, Builder<core::Solution> solve);
+                                             const std::string& family,
+                                             std::optional<int> max_refinements,
+                                             Builder<core::Solution> solve);
   absl::StatusOr<SolutionHandle> FindSolution(const GeometryHandle& geometry,
                                               const std::string& id);
 
@@ -140,6 +152,11 @@ class Registry {
   // `content` lacks only its object.
   absl::StatusOr<Found> FindOrBuild(Task& task, const char* what, const std::string& key,
                                     const Cache::Content& content, Builder<void> build);
+  // The same for an object whose key is known only once it is built. `lock` is held meanwhile.
+  absl::StatusOr<Found> FindOrBuild(Task& task, const char* what, const std::string& lock,
+                                    const Cache::Content& content, Builder<void> build,
+                                    absl::FunctionRef<Cache::Item()> find,
+                                    absl::FunctionRef<std::string(const void*)> key_of);
   absl::StatusOr<DensityHandle> AddDensity(Task& task, const GeometryHandle& geometry,
                                            std::string id, Builder<core::Density> build);
   // The entry that stands for the geometry's factorizations and halves.

@@ -1,6 +1,7 @@
 #include "server/jobs/solving.h"
 
 #include <algorithm>
+#include <climits>
 #include <memory>
 #include <string>
 #include <utility>
@@ -47,6 +48,9 @@ absl::StatusOr<core::SolveOptions> ToOptions(const v1::SolveRequest& request) {
   if (request.has_tolerance()) options.tolerance = request.tolerance();
   options.refine = !request.no_refine();
   options.max_nodes = request.max_nodes();
+  if (request.has_max_refinements())
+    options.max_refinements =
+        static_cast<int>(std::min<std::uint32_t>(request.max_refinements(), INT_MAX));
   if (request.max_iterations() > 0)
     options.max_iterations = static_cast<int>(request.max_iterations());
   if (absl::Status status = core::CheckOptions(options); !status.ok()) return status;
@@ -68,10 +72,12 @@ v1::SolveResponse ToResponse(const SolveProgress& progress) {
   return response;
 }
 
-v1::SolveResponse ToResponse(const std::string& id, const SolveReport& summary) {
+v1::SolveResponse ToResponse(const SolutionHandle& handle) {
+  const SolveReport& summary = handle.solution->summary();
   v1::SolveResponse response;
   v1::SolutionInfo& info = *response.mutable_solution();
-  info.set_id(id);
+  info.set_id(handle.id);
+  info.set_was_cut_short(handle.solution->was_cut_short());
   info.set_refinements(summary.refinements);
   info.set_node_count(summary.node_count);
   for (const SolvedField& field : summary.fields) {
@@ -80,6 +86,7 @@ v1::SolveResponse ToResponse(const std::string& id, const SolveReport& summary) 
     message.set_max_residual(field.max_residual);
     message.set_rms_residual(field.rms_residual);
     message.set_is_resolved(field.is_resolved);
+    message.set_estimated_error(field.estimated_error);
     message.mutable_fluxes()->Add(field.fluxes.begin(), field.fluxes.end());
   }
   for (const std::string& warning : summary.warnings) info.add_warnings(warning);
@@ -115,7 +122,7 @@ absl::StatusOr<SolutionHandle> FindOrSolve(const GeometryHandle& geometry,
     if (!derived.ok()) return derived.status();
     return derived->object;
   };
-  return registry.AddSolution(task, geometry, SolutionId(ids, options),
+  return registry.AddSolution(task, geometry, SolutionFamily(ids, options), options.max_refinements,
                               [&] { return core::Solution::Solve(densities, options, hooks); });
 }
 
@@ -174,7 +181,7 @@ absl::Status AnswerSolve(const v1::SolveRequest& request, Catalog& catalog, Call
       FindOrSolve(*geometry, data, *options, catalog.registry(), call);
   if (!solution.ok()) return solution.status();
 
-  absl::Status status = call.Write(ToResponse(solution->id, solution->solution->summary()));
+  absl::Status status = call.Write(ToResponse(*solution));
   for (std::size_t field = 0; field < data.size() && status.ok() && !request.omit_densities();
        ++field)
     status = WriteDensities(*geometry, *solution, field, catalog.registry(), call);

@@ -87,9 +87,14 @@ class CallMonitor::Call final : public grpc::experimental::Interceptor {
       batch->GetSendInitialMetadata()->emplace(transport::kReplicaHeader, monitor_.replica_id_);
     }
     if (at(Hook::PRE_SEND_MESSAGE)) Sending();
-    if (at(Hook::POST_SEND_MESSAGE)) AwaitClient(client_sends_);
+    if (at(Hook::POST_SEND_MESSAGE)) AwaitClient(client_sends_ && !is_told_of_reads_);
     if (at(Hook::PRE_SEND_STATUS)) End(batch->GetSendStatus());
     batch->Proceed();
+  }
+
+  void SetReading(bool is_reading) {
+    is_told_of_reads_ = true;
+    AwaitClient(is_reading);
   }
 
   // If the call has been idle for too long, a new reference to it, once. Only while it is open.
@@ -109,13 +114,12 @@ class CallMonitor::Call final : public grpc::experimental::Interceptor {
     if (method_.health) return;
     AwaitClient(client_sends_);
     const absl::MutexLock lock(&monitor_.mutex_);
-    monitor_.open_.insert(this);
+    monitor_.open_.emplace(&context_, this);
   }
 
-  // An upload waits for its next message, but a two-way stream now owes an answer.
   void Received(bool got_message) {
     client_sends_ = got_message && method_.client_streams;
-    AwaitClient(client_sends_ && !method_.server_streams);
+    AwaitClient(false);
     if (client_sends_ && method_.server_streams) asked_ = Clock::now();
   }
 
@@ -129,7 +133,7 @@ class CallMonitor::Call final : public grpc::experimental::Interceptor {
   void End(const grpc::Status& status) {
     {
       const absl::MutexLock lock(&monitor_.mutex_);
-      monitor_.open_.erase(this);
+      monitor_.open_.erase(&context_);
     }
     // A handler whose call was cut off sees only a stream that ends. Report what the client got.
     auto code = static_cast<absl::StatusCode>(status.error_code());
@@ -162,6 +166,7 @@ class CallMonitor::Call final : public grpc::experimental::Interceptor {
   std::atomic<bool> client_sends_ = true;
   std::atomic<Clock::time_point> waiting_since_ = kNever;
   std::atomic<Clock::time_point> asked_ = kNever;
+  std::atomic<bool> is_told_of_reads_ = false;
   std::atomic<bool> idle_ = false;
 };
 
@@ -193,6 +198,13 @@ CallMonitor::InterceptorFactory() {
   return std::make_unique<Factory>(*this);
 }
 
+std::function<void(bool)> CallMonitor::WatchReads(const grpc::ServerContextBase& context) {
+  const absl::MutexLock lock(&mutex_);
+  Call* call = open_.at(&context);
+  call->SetReading(false);
+  return [call](bool is_reading) { call->SetReading(is_reading); };
+}
+
 void CallMonitor::RecordRefusal(const std::string& path, const std::string& reason) {
   const std::string method = FindMethod(path).label;
   metrics_.CountCall(method, absl::StatusCode::kUnauthenticated);
@@ -209,7 +221,7 @@ void CallMonitor::EndIdleCalls() {
   std::vector<grpc_call*> idle;
   {
     const absl::MutexLock lock(&mutex_);
-    for (Call* call : open_) {
+    for (const auto& [context, call] : open_) {
       if (grpc_call* reference = call->TakeIfIdle()) idle.push_back(reference);
     }
   }

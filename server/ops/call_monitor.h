@@ -7,8 +7,9 @@
 #include <grpcpp/support/server_interceptor.h>
 
 #include <cstddef>
+#include <functional>
+#include <map>
 #include <memory>
-#include <set>
 #include <string>
 #include <thread>
 
@@ -30,6 +31,10 @@ class CallMonitor {
 
   std::unique_ptr<grpc::experimental::ServerInterceptorFactoryInterface> InterceptorFactory();
 
+  // For the handler of an open call, which alone knows whether it waits for a request or works. It
+  // says so through the result, until it returns. Without this, a stream waits between responses.
+  std::function<void(bool is_reading)> WatchReads(const grpc::ServerContextBase& context);
+
   // For a call that was refused before it reached the interceptors.
   void RecordRefusal(const std::string& path, const std::string& reason);
 
@@ -47,7 +52,7 @@ class CallMonitor {
   const absl::Duration idle_timeout_;
   const std::string replica_id_;
   mutable absl::Mutex mutex_;
-  std::set<Call*> open_ ABSL_GUARDED_BY(mutex_);
+  std::map<const grpc::ServerContextBase*, Call*> open_ ABSL_GUARDED_BY(mutex_);
   absl::Notification stop_;
   std::jthread watchdog_;
 };

@@ -3,6 +3,7 @@
 #include <grpc/grpc.h>
 #include <grpc/grpc_security.h>
 #include <grpcpp/security/server_credentials.h>
+#include <grpcpp/server_context.h>
 #include <openssl/crypto.h>
 #include <openssl/sha.h>
 
@@ -70,6 +71,12 @@ absl::string_view FindHeader(std::span<const grpc_metadata> headers, absl::strin
   return {};
 }
 
+// `authorization` starts with the scheme of bearer tokens.
+absl::string_view TokenOf(absl::string_view authorization) {
+  return absl::StripAsciiWhitespace(
+      authorization.substr(absl::string_view(transport::kBearer).size()));
+}
+
 // gRPC's C++ classes check no metadata without TLS, and renew no certificates. Its C API does both.
 class CoreCredentials final : public grpc::ServerCredentials {
  public:
@@ -117,6 +124,8 @@ class Guard::State {
       return std::filesystem::is_fifo(path, ignored);
     });
   }
+
+  const SecurityOptions& options() const { return options_; }
 
   grpc_server_credentials* CreateCredentials() {
     // A certificate is verified if there is one, and required by Check: health probes have none.
@@ -179,9 +188,9 @@ class Guard::State {
       }
     }
     if (options_.token_file.empty()) return nullptr;
-    const absl::string_view scheme = transport::kBearer;
-    if (!absl::StartsWithIgnoreCase(authorization, scheme)) return "a bearer token is required";
-    const Digest given = Hash(absl::StripAsciiWhitespace(authorization.substr(scheme.size())));
+    if (!absl::StartsWithIgnoreCase(authorization, transport::kBearer))
+      return "a bearer token is required";
+    const Digest given = Hash(TokenOf(authorization));
     bool known = false;
     const absl::ReaderMutexLock lock(&mutex_);
     for (const Digest& token : secrets_.tokens) {
@@ -217,6 +226,22 @@ Guard::~Guard() = default;
 
 std::shared_ptr<grpc::ServerCredentials> Guard::Credentials() {
   return std::make_shared<CoreCredentials>([this] { return state_->CreateCredentials(); });
+}
+
+std::string Guard::Identify(const grpc::ServerContext& context) const {
+  const std::string peer = context.peer();
+  if (!peer.starts_with("ipv")) return "";
+  if (!state_->options().tls_client_ca.empty()) {
+    const auto found = context.auth_context()->FindPropertyValues(GRPC_X509_PEM_CERT_PROPERTY_NAME);
+    if (!found.empty()) return {found[0].data(), found[0].size()};
+  }
+  const auto header = context.client_metadata().find(transport::kAuthorizationHeader);
+  if (!state_->options().token_file.empty() && header != context.client_metadata().end())
+    return std::string(TokenOf({header->second.data(), header->second.size()}));
+  // Such as "ipv4:127.0.0.1:40000" or "ipv6:%5B::1%5D:40000".
+  const std::string host = peer.substr(0, peer.rfind(':'));
+  const bool is_loopback = host.starts_with("ipv4:127.") || host == "ipv6:%5B::1%5D";
+  return is_loopback ? peer : host;
 }
 
 absl::StatusOr<bool> Guard::Reload() {

@@ -16,6 +16,7 @@
 #include "server/ops/security_options.h"
 
 namespace grpc {
+class ServerContext;
 class ServerCredentials;
 }  // namespace grpc
 
@@ -36,6 +37,11 @@ class Guard {
   ~Guard();
 
   std::shared_ptr<grpc::ServerCredentials> Credentials();
+
+  // A name for the client of a call that has passed the check: its certificate or token if the
+  // server asks for one, or else its host. On loopback, where all have one address, it is the
+  // connection. Empty within the process.
+  std::string Identify(const grpc::ServerContext& context) const;
 
   // Reads the files again, and tells whether they have changed. Tokens then hold for new calls, and
   // certificates for new connections. After an error, all stays as it was.

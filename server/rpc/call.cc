@@ -40,7 +40,9 @@ absl::Status Call::Run(Resources& resources, Transport& transport,
 }
 
 Call::Call(Resources& resources, Transport& transport)
-    : transport_(transport), task_(resources, [&transport] { return transport.IsCancelled(); }) {}
+    : transport_(transport),
+      task_(
+          resources, [&transport] { return transport.IsCancelled(); }, transport.client()) {}
 
 bool Call::Read(google::protobuf::Message* request,
                 absl::FunctionRef<void(const std::string&)> on_bytes) {
@@ -59,7 +61,8 @@ absl::Status Call::Parse(std::size_t length, google::protobuf::Message& request,
   // even when open calls hold the whole budget.
   constexpr std::size_t kShort = 4096;
   const auto reserve = [&](std::size_t bytes) -> absl::StatusOr<Cache::Reservation> {
-    if (bytes + kept_room_.bytes() <= kShort) return Cache::Reservation(task_.cache(), bytes);
+    if (bytes + kept_room_.bytes() <= kShort)
+      return Cache::Reservation(task_.cache(), bytes, task_.seat().buffers());
     return task_.Reserve("the request", bytes);
   };
   // Otherwise calls that come together would all be given the same resident memory.

@@ -18,6 +18,8 @@ namespace layerpot::server {
 
 class Transport {
  public:
+  // Tells one client from the others. Empty for one that has the server to itself.
+  virtual std::string client() const = 0;
   // Waits for the next request, and returns its length. Nothing once there are no more.
   virtual std::optional<std::size_t> Receive() = 0;
   // The bytes of that request.

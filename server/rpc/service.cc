@@ -18,11 +18,16 @@ using ByteStream = grpc::ServerReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer>;
 
 class GrpcTransport final : public Transport {
  public:
-  GrpcTransport(grpc::ServerContext& context, ByteStream& stream)
-      : context_(context), stream_(stream) {}
+  GrpcTransport(grpc::ServerContext& context, ByteStream& stream, CallWatch watch)
+      : context_(context), stream_(stream), watch_(std::move(watch)) {}
+
+  std::string client() const override { return watch_.client; }
 
   std::optional<std::size_t> Receive() override {
-    if (!stream_.Read(&request_)) return std::nullopt;
+    watch_.on_read(true);
+    const bool has_request = stream_.Read(&request_);
+    watch_.on_read(false);
+    if (!has_request) return std::nullopt;
     return request_.Length();
   }
 
@@ -58,6 +63,7 @@ class GrpcTransport final : public Transport {
  private:
   grpc::ServerContext& context_;
   ByteStream& stream_;
+  const CallWatch watch_;
   grpc::ByteBuffer request_;
 };
 
@@ -70,7 +76,8 @@ grpc::Status ToGrpc(const absl::Status& status) {
 
 class ByteService final : public v1::bytes::LayerpotService::Service {
  public:
-  explicit ByteService(CallHandler handler) : handler_(std::move(handler)) {}
+  ByteService(CallHandler handler, CallWatcher watcher)
+      : handler_(std::move(handler)), watcher_(std::move(watcher)) {}
 
 #define LAYERPOT_METHOD(name)                                                    \
   grpc::Status name(grpc::ServerContext* context, ByteStream* stream) override { \
@@ -81,17 +88,18 @@ class ByteService final : public v1::bytes::LayerpotService::Service {
 
  private:
   grpc::Status Serve(std::string_view method, grpc::ServerContext& context, ByteStream& stream) {
-    GrpcTransport transport(context, stream);
+    GrpcTransport transport(context, stream, watcher_(context));
     return ToGrpc(handler_(method, transport));
   }
 
   const CallHandler handler_;
+  const CallWatcher watcher_;
 };
 
 }  // namespace
 
-std::unique_ptr<grpc::Service> MakeService(CallHandler handler) {
-  return std::make_unique<ByteService>(std::move(handler));
+std::unique_ptr<grpc::Service> MakeService(CallHandler handler, CallWatcher watcher) {
+  return std::make_unique<ByteService>(std::move(handler), std::move(watcher));
 }
 
 }  // namespace layerpot::server

@@ -10,12 +10,14 @@
 
 #include <functional>
 #include <memory>
+#include <string>
 #include <string_view>
 
 #include "absl/status/status.h"
 #include "server/rpc/call.h"
 
 namespace grpc {
+class ServerContext;
 class Service;
 }  // namespace grpc
 
@@ -24,7 +26,16 @@ namespace layerpot::server {
 // Answers one call, on that call's own thread. `method` is a name such as "Evaluate".
 using CallHandler = std::function<absl::Status(std::string_view method, Transport& transport)>;
 
-std::unique_ptr<grpc::Service> MakeService(CallHandler handler);
+// What the rest of the server knows and wants to know about a call.
+struct CallWatch {
+  // As Transport::client.
+  std::string client;
+  // Told when the call starts and stops waiting for a request.
+  std::function<void(bool is_reading)> on_read;
+};
+using CallWatcher = std::function<CallWatch(const grpc::ServerContext&)>;
+
+std::unique_ptr<grpc::Service> MakeService(CallHandler handler, CallWatcher watcher);
 
 }  // namespace layerpot::server
 

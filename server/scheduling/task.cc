@@ -132,16 +132,20 @@ absl::Status Task::Compute(const char* what, absl::FunctionRef<absl::Status()> w
 }
 
 absl::StatusOr<Cache::Reservation> Task::Reserve(const char* what, std::size_t bytes) {
+  if (absl::Status status = seat_.CheckRoom(bytes); !status.ok()) {
+    ++resources_.refusals_;
+    return status;
+  }
   if (bytes <= cache().budget() && cache().used() + bytes <= cache().budget() &&
       cache().HasRoom(bytes)) {
-    Cache::Reservation reservation(cache(), bytes);
+    Cache::Reservation reservation(cache(), bytes, seat_.buffers());
     // Another thread may have seen the same room.
     if (cache().HasRoom()) return reservation;
   }
   Cache::Reservation reservation;
   const auto reserve = [&] {
     EndExpectation(Expect(bytes, static_cast<Thread*>(core::Supervisor::Current())));
-    reservation = Cache::Reservation(cache(), bytes);
+    reservation = Cache::Reservation(cache(), bytes, seat_.buffers());
     return absl::OkStatus();
   };
   if (absl::Status status = is_running_ ? reserve() : Run(what, reserve); !status.ok())

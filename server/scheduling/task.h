@@ -22,6 +22,7 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "server/cache/cache.h"
+#include "server/scheduling/client_shares.h"
 #include "server/scheduling/keyed_mutex.h"
 #include "server/scheduling/scheduler.h"
 
@@ -32,8 +33,11 @@ class Task;
 // What all tasks of a server share. Thread-safe.
 class Resources {
  public:
-  Resources(std::size_t memory_bytes, int threads, std::unique_ptr<ProcessMemory> process = nullptr)
-      : cache_(memory_bytes, std::move(process)), scheduler_(threads) {}
+  Resources(std::size_t memory_bytes, int threads, std::unique_ptr<ProcessMemory> process = nullptr,
+            double client_share = 1)
+      : cache_(memory_bytes, std::move(process)),
+        scheduler_(threads),
+        shares_(cache_, client_share) {}
 
   Cache& cache() { return cache_; }
   Scheduler& scheduler() { return scheduler_; }
@@ -44,6 +48,7 @@ class Resources {
 
   Cache cache_;
   Scheduler scheduler_;
+  ClientShares shares_;
   KeyedMutex priority_;
   std::atomic<std::uint64_t> refusals_ = 0;
   std::mutex mutex_;
@@ -56,12 +61,16 @@ class Task {
  public:
   // `is_cancelled` is called on any thread.
   explicit Task(
-      Resources& resources, std::function<bool()> is_cancelled = [] { return false; })
-      : resources_(resources), is_cancelled_(std::move(is_cancelled)) {}
+      Resources& resources, std::function<bool()> is_cancelled = [] { return false; },
+      std::string client = "")
+      : resources_(resources),
+        is_cancelled_(std::move(is_cancelled)),
+        seat_(resources.shares_, std::move(client)) {}
   Task(const Task&) = delete;
   Task& operator=(const Task&) = delete;
 
   Cache& cache() const { return resources_.cache_; }
+  ClientShares::Seat& seat() { return seat_; }
   // For the engine's parallel loops.
   int threads() const { return resources_.scheduler_.threads(); }
 
@@ -74,7 +83,7 @@ class Task {
   // should not block on the network, and must keep no recomputable object beyond its own return.
   absl::Status Compute(const char* what, absl::FunctionRef<absl::Status()> work);
 
-  // Sets bytes aside, or fails like Compute.
+  // Sets bytes aside within the client's share, or fails like Compute.
   absl::StatusOr<Cache::Reservation> Reserve(const char* what, std::size_t bytes);
 
   // Returns once `ticket` holds its lock, or CANCELLED.
@@ -111,6 +120,7 @@ class Task {
 
   Resources& resources_;
   const std::function<bool()> is_cancelled_;
+  ClientShares::Seat seat_;
   Scheduler::Account account_;
   std::atomic<Scheduler::Clock::time_point> next_cancel_check_ = {};
   std::atomic<bool> was_cancelled_ = false;

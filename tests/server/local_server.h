@@ -17,6 +17,7 @@ namespace layerpot::server {
 
 // A client whose requests are all known beforehand.
 struct Script final : Transport {
+  std::string client() const override { return name; }
   std::optional<std::size_t> Receive() override {
     if (next == requests.size()) return std::nullopt;
     return requests[next].size();
@@ -29,6 +30,7 @@ struct Script final : Transport {
   }
   bool IsCancelled() override { return is_cancelled(); }
 
+  std::string name;
   std::vector<std::string> requests;
   std::size_t next = 0;
   std::vector<std::string> responses;
@@ -38,7 +40,7 @@ struct Script final : Transport {
 
 struct LocalServer {
   LocalServer(std::size_t memory_bytes, int threads, std::unique_ptr<Store> opened = nullptr)
-      : resources(memory_bytes, threads), store(std::move(opened)) {}
+      : resources(memory_bytes, threads, nullptr, /*client_share=*/0.5), store(std::move(opened)) {}
 
   absl::Status Run(const std::string& method, Script& script) {
     return handlers.Handle(method, script);

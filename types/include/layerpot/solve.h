@@ -50,7 +50,7 @@ struct SolvedField {
   // The boundary condition's residual between the nodes, over the largest datum.
   double max_residual = 0;
   double rms_residual = 0;
-  // False if the density is still too coarse. SolveReport::warnings then says by how much.
+  // False if `estimated_error` is above the tolerance. SolveReport::warnings then says why.
   bool is_resolved = true;
   // For the exterior Dirichlet problem, the integral of du/dn over each body: minus its charge.
   std::vector<double> fluxes = {};
@@ -58,6 +58,9 @@ struct SolvedField {
   // refinement these are samples only, and give u less well than the solution's potential.
   std::vector<double> sigma = {};
   std::vector<double> mu = {};
+  // The largest error of u over its size, from the density, the data and the surface together. It
+  // is reached on the surface. 0 from a server that makes no estimate.
+  double estimated_error = 0;
 };
 
 struct SolveReport {

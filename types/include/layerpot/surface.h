@@ -134,6 +134,19 @@ struct GeometryInfo {
   bool persistent = false;
 };
 
+// Where a surface crosses or touches itself, away from the edges and vertices that join its faces.
+struct Contacts {
+  // The search stops at this many pairs.
+  static constexpr std::uint64_t kMaxCount = 100'000;
+
+  // Pairs of faces that have a point in common.
+  std::uint64_t pair_count = 0;
+  // The first such pair, and a point on both. They are faces of the mesh, or patches if the surface
+  // is not made of meshes alone.
+  std::array<std::uint64_t, 2> faces = {};
+  std::array<double, 3> point = {};
+};
+
 // The n points at which densities are given, in their order.
 struct Nodes {
   // (n, 3).

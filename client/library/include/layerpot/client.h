@@ -88,7 +88,7 @@ class Potential {
 // A solved boundary value problem.
 struct Solution {
   // Has a field for each set of data. Its domain takes the place of EvaluateOptions::side. A
-  // replica that lacks it solves the problem again.
+  // replica that lacks it solves the problem again, and is not used if it gets another solution.
   Potential potential;
   SolveReport report;
 };
@@ -102,6 +102,8 @@ class Geometry {
   // As it was when this handle was made. Client::Find gives the present state.
   const GeometryInfo& info() const;
 
+  // The first call, of any client, searches the surface. UNIMPLEMENTED on an older server.
+  absl::StatusOr<Contacts> FindContacts() const;
   absl::StatusOr<Nodes> ReadNodes() const;
   absl::StatusOr<Facets> ReadFacets() const;
 

@@ -30,7 +30,7 @@ from layerpot._errors import (
 )
 from layerpot._field import Field, Status
 from layerpot._geometry import Geometry
-from layerpot._info import GeometryInfo, Nodes, Repairs
+from layerpot._info import Contacts, GeometryInfo, Nodes, Repairs
 from layerpot._potential import Potential
 from layerpot._progress import SolveProgress
 from layerpot._solution import Solution
@@ -41,6 +41,7 @@ __all__ = [
     "AccuracyWarning",
     "AuthenticationError",
     "Client",
+    "Contacts",
     "ConvergenceError",
     "DeadlineError",
     "Field",

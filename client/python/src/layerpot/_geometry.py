@@ -7,7 +7,7 @@ import numpy as np
 
 from layerpot import _progress
 from layerpot._errors import AccuracyWarning, InputError, warn
-from layerpot._info import GeometryInfo, Nodes
+from layerpot._info import Contacts, GeometryInfo, Nodes
 from layerpot._input import options
 from layerpot._input.arrays import Floats
 from layerpot._input.densities import Density, DensityReader
@@ -49,6 +49,11 @@ class Geometry:
             with Scope(self._timeout) as scope:
                 self._nodes = self._remote.read_nodes(scope)
         return self._nodes
+
+    def contacts(self) -> Contacts:
+        """Where the surface crosses or touches itself. The first call, of any client, searches."""
+        with Scope(self._timeout) as scope:
+            return self._remote.find_contacts(scope)
 
     def potential(
         self,

@@ -68,6 +68,18 @@ class GeometryInfo:
     """Whether the geometry is in the server's store."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class Contacts:
+    """Where a surface crosses or touches itself, away from the edges that join its faces."""
+
+    pair_count: int
+    """Pairs of faces that have a point in common. The search stops at 100,000."""
+    faces: tuple[int, ...]
+    """The first such pair, or nothing. They are patches unless every part is a mesh."""
+    point: tuple[float, ...]
+    """A point on both, or nothing."""
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Nodes:
     """The n points at which densities are given, in their order. The arrays are read-only."""

@@ -14,7 +14,7 @@ from layerpot._rpc.solve_call import SolveReply
 class Solution(Potential):
     """A potential, and a report on its solve. An axis [k] is there if the data had one.
 
-    A replica that lacks the solution solves the problem again.
+    A replica that lacks the solution solves the problem again, and is not used if it gets another.
     """
 
     iterations: NDArray[np.int64]
@@ -24,7 +24,9 @@ class Solution(Potential):
     rms_residual: NDArray[np.float64]
     """([k]): its root mean square."""
     is_resolved: NDArray[np.bool_]
-    """([k]): false if the density is still too coarse. `warnings` then says by how much."""
+    """([k]): false if `estimated_error` is above the tolerance. `warnings` then says why."""
+    estimated_error: NDArray[np.float64]
+    """([k]): the largest error of u over its size, from the density, the data and the surface."""
     sigma: NDArray[np.float64]
     """(nodes, [k]): u = S[sigma] + D[mu]. After a refinement these are samples only."""
     mu: NDArray[np.float64]
@@ -49,6 +51,7 @@ class Solution(Potential):
         self.max_residual = by_field(np.array([field.max_residual for field in fields]))
         self.rms_residual = by_field(np.array([field.rms_residual for field in fields]))
         self.is_resolved = by_field(np.array([field.is_resolved for field in fields]))
+        self.estimated_error = by_field(np.array([field.estimated_error for field in fields]))
         self.sigma = by_field(reply.sigma)
         self.mu = by_field(reply.mu)
         self.refinements = reply.solution.refinements

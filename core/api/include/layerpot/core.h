@@ -64,6 +64,8 @@ class Geometry {
   // Its id is empty.
   GeometryInfo info() const;
   Nodes nodes() const;
+  // The first call searches the surface.
+  Contacts FindContacts() const;
 
   absl::StatusOr<local::Potential> Potential(const Field& field) const;
   // The same for several fields, which are then evaluated together.

@@ -8,11 +8,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from layerpot._errors import NotFoundError
-from layerpot._info import GeometryInfo, Nodes
+from layerpot._errors import NotFoundError, ResourceError
+from layerpot._info import Contacts, GeometryInfo, Nodes
 from layerpot._input.densities import Samples
 from layerpot._rpc import convert, upload
-from layerpot._rpc.messages import Message, v1
+from layerpot._rpc.messages import Message, unpack, v1
 from layerpot._rpc.replica import Replica
 from layerpot._rpc.replica_set import ReplicaSet
 from layerpot._rpc.retry import repeat_after_not_found, run_on_any
@@ -55,6 +55,17 @@ class RemoteGeometry:
         for _ in range(copies):
             replica.call("RegisterGeometry", iter(self.surface), scope)
 
+    def find_contacts(self, scope: Scope) -> Contacts:
+        request = v1.GetGeometryRequest(geometry_id=self.info.id, find_contacts=True)
+        found = self.run(
+            scope, lambda replica: replica.call("GetGeometry", request.SerializeToString(), scope)
+        ).contacts
+        return Contacts(
+            pair_count=found.pair_count,
+            faces=tuple(found.faces),
+            point=tuple(unpack(found.point).tolist()),
+        )
+
     def read_nodes(self, scope: Scope) -> Nodes:
         request = v1.ReadNodesRequest(geometry_id=self.info.id).SerializeToString()
 
@@ -81,6 +92,7 @@ class RemotePotential:
     infos: list[Message] = field(default_factory=list)
     # For a solution, the SolveRequest that makes it again.
     solve: bytes | None = None
+    solved_nodes: int = 0
 
     def add_layer(self, density: float | Samples, scope: Scope) -> Message:
         """Uploads to one replica, and returns a Layer. Others get it when they need it."""
@@ -107,4 +119,15 @@ class RemotePotential:
         if self.solve is not None:
             for _ in range(copies):
                 with contextlib.suppress(NotFoundError):
-                    list(replica.stream("Solve", self.solve, scope))
+                    for response in replica.stream("Solve", self.solve, scope):
+                        if response.HasField("solution"):
+                            self._check_repeated(replica, response.solution)
+
+    def _check_repeated(self, replica: Replica, solution: Message) -> None:
+        # The count is for older servers, whose ids depend on the request alone.
+        if (solution.id, solution.node_count) != (self.setup.solution_id, self.solved_nodes):
+            raise ResourceError(
+                f"{replica.address} cannot repeat the solution, which has {self.solved_nodes} nodes: "
+                f"it found one with {solution.node_count}, as it has less memory free or is of "
+                "another release. Solve again"
+            )

@@ -36,6 +36,9 @@ def solve(
         ),
     )
     request.omit_densities = True
+    if reply.solution.was_cut_short:
+        request.max_refinements = reply.solution.refinements
+    remote.solved_nodes = reply.solution.node_count
     remote.solve = request.SerializeToString()
     remote.setup.solution_id = reply.solution.id
     remote.field_count = len(request.data)
