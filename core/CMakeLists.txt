@@ -34,7 +34,8 @@ target_compile_definitions(layerpot_core_math PRIVATE EIGEN_DONT_PARALLELIZE)
 layerpot_core_part(quadrature SOURCES grid.cc series.cc USES layerpot_core_math)
 
 layerpot_core_part(geometry
-  SOURCES cell.cc closest_point.cc element.cc facets.cc input_check.cc layers.cc panel.cc
+  SOURCES cell.cc closest_point.cc element.cc extent.cc facets.cc input_check.cc layers.cc
+          panel.cc patch_errors.cc
           patch_set.cc seams.cc shapes.cc size_estimate.cc sphere_tree.cc stitch.cc surface.cc
           surface_density.cc survey.cc
   USES layerpot_core_quadrature layerpot_types absl::status absl::statusor absl::str_format

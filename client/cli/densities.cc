@@ -95,7 +95,9 @@ class LayerLoader {
   }
 
   absl::Status AddFile(const std::string& path) {
-    const absl::StatusOr<io::Array> array = io::ReadDensity(path);
+    io::Notes notes;
+    const absl::StatusOr<io::Array> array = io::ReadDensity(path, &notes);
+    for (const std::string& note : notes) Note(note);
     if (!array.ok()) return array.status();
     const absl::StatusOr<Support> support = FindSupport(*array);
     if (!support.ok()) return support.status();
@@ -104,17 +106,16 @@ class LayerLoader {
   }
 
   absl::Status AddField(const FieldReference& reference) {
-    const absl::StatusOr<io::MeshField> field = ReadMeshField(reference, arguments_.geometry);
+    const absl::StatusOr<FieldTable> field = ReadMeshField(reference, arguments_.geometry, nodes_);
     if (!field.ok()) return At(flag_, field.status());
     const std::size_t rows = field->values.size() / field->columns;
-    const std::size_t needed = field->by_face ? geometry_.face_count : geometry_.vertex_count;
-    if (rows != needed) {
-      return absl::InvalidArgumentError(absl::StrCat(
-          flag_, ": ", reference.path, " has ", rows, field->by_face ? " faces" : " vertices",
-          ", but ", GeometryName(arguments_.geometry), " has ", needed));
+    const Support support = Supports()[static_cast<int>(field->location)];
+    if (rows != support.size) {
+      return absl::InvalidArgumentError(
+          absl::StrCat(flag_, ": ", reference.path, " has ", rows, " ", support.name, ", but ",
+                       GeometryName(arguments_.geometry), " has ", support.size));
     }
-    AddColumns(field->values, rows,
-               field->by_face ? DensityLocation::kFaces : DensityLocation::kVertices);
+    AddColumns(field->values, rows, field->location);
     return absl::OkStatus();
   }
 
@@ -134,12 +135,16 @@ class LayerLoader {
         DensityOptions{.location = location, .continuity = arguments_.densities.continuity});
   }
 
+  // In the order of DensityLocation.
+  std::vector<Support> Supports() const {
+    return {{DensityLocation::kNodes, "nodes", geometry_.node_count},
+            {DensityLocation::kVertices, "vertices", geometry_.vertex_count},
+            {DensityLocation::kFaces, "faces", geometry_.face_count}};
+  }
+
   // Those that the geometry has and --density-at allows.
   std::vector<Support> AllowedSupports() const {
-    std::vector<Support> supports = {
-        {DensityLocation::kNodes, "nodes", geometry_.node_count},
-        {DensityLocation::kVertices, "vertices", geometry_.vertex_count},
-        {DensityLocation::kFaces, "faces", geometry_.face_count}};
+    std::vector<Support> supports = Supports();
     std::erase_if(supports, [&](const Support& support) {
       return support.size == 0 ||
              support.location != arguments_.densities.location.value_or(support.location);

@@ -61,11 +61,12 @@ bool IsShapeName(const std::string& source) {
          !std::filesystem::exists(source, ignored);
 }
 
-absl::StatusOr<SurfacePart> ReadPart(const std::string& source,
+absl::StatusOr<SurfacePart> ReadPart(const std::vector<std::string>& pieces,
                                      const GeometryArguments& arguments) {
+  const std::string source = absl::StrJoin(pieces, " + ");
   if (io::HasExtension(source, ".npy")) return ReadPatches(source, arguments.patch_nodes);
   if (IsShapeName(source)) return BuiltInShape{.name = source};
-  absl::StatusOr<io::Mesh> mesh = io::ReadMesh(source, {.groups = arguments.groups});
+  absl::StatusOr<io::Mesh> mesh = io::ReadMeshPieces(pieces, {.groups = arguments.groups});
   if (!mesh.ok()) return mesh.status();
   for (const std::string& note : mesh->notes) Note(absl::StrCat(source, ": ", note));
   return Mesh{.vertices = std::move(mesh->vertices),
@@ -82,14 +83,14 @@ bool Has(const Surface& surface) {
 
 // The server knows no file names. It starts a message about one of several parts with "part 1 of 2:
 // ", and quotes a bad shape's name itself.
-absl::Status NameThePart(const absl::Status& status, const GeometryArguments& arguments) {
+absl::Status NameThePart(const absl::Status& status, const GeometryArguments& arguments,
+                         const std::vector<std::vector<std::string>>& sources) {
   if (!absl::IsInvalidArgument(status)) return status;
-  const std::vector<std::string>& sources = arguments.sources;
   std::string place = GeometryName(arguments);
   absl::string_view cause = status.message();
   for (std::size_t i = 0; i < sources.size(); ++i) {
     if (absl::ConsumePrefix(&cause, absl::StrCat("part ", i + 1, " of ", sources.size(), ": "))) {
-      place = sources[i];
+      place = absl::StrJoin(sources[i], " + ");
     }
   }
   const absl::Status error = absl::InvalidArgumentError(cause);
@@ -104,8 +105,9 @@ absl::StatusOr<Geometry> RegisterSources(const Client& client, const GeometryArg
                      .smooth = arguments.smooth,
                      .crease_angle = arguments.crease,
                      .smooth_tolerance = arguments.smooth_tolerance};
-  for (const std::string& source : arguments.sources) {
-    absl::StatusOr<SurfacePart> part = ReadPart(source, arguments);
+  const std::vector<std::vector<std::string>> sources = io::GroupByMesh(arguments.sources);
+  for (const std::vector<std::string>& pieces : sources) {
+    absl::StatusOr<SurfacePart> part = ReadPart(pieces, arguments);
     if (!part.ok()) return part.status();
     surface.parts.push_back(*std::move(part));
   }
@@ -117,7 +119,7 @@ absl::StatusOr<Geometry> RegisterSources(const Client& client, const GeometryArg
     Warn("--patch-nodes applies to .npy triangle patches only");
   }
   absl::StatusOr<Geometry> geometry = client.Register(std::move(surface), options);
-  if (!geometry.ok()) return NameThePart(geometry.status(), arguments);
+  if (!geometry.ok()) return NameThePart(geometry.status(), arguments, sources);
   return geometry;
 }
 

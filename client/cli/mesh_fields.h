@@ -5,9 +5,11 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "client/cli/arguments.h"
+#include "client/cli/lazy_nodes.h"
 #include "client/io/mesh.h"
 
 namespace layerpot::cli {
@@ -21,9 +23,17 @@ struct FieldReference {
 // Nothing if `source` has neither form.
 std::optional<FieldReference> ParseFieldReference(const std::string& source);
 
-// The field of each file, one after another, as the vertices and faces of a surface are numbered.
-absl::StatusOr<io::MeshField> ReadMeshField(const FieldReference& reference,
-                                            const GeometryArguments& geometry);
+struct FieldTable {
+  DensityLocation location = DensityLocation::kVertices;
+  std::size_t columns = 0;
+  // (rows, columns).
+  std::vector<double> values = {};
+};
+
+// The field of each mesh, one after another, as the vertices and faces of a surface are numbered.
+// One that jumps between faces, and varies within them, is sampled at the nodes.
+absl::StatusOr<FieldTable> ReadMeshField(const FieldReference& reference,
+                                         const GeometryArguments& geometry, LazyNodes& nodes);
 
 }  // namespace layerpot::cli
 

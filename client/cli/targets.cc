@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "client/cli/report.h"
 #include "client/io/read.h"
 
 namespace layerpot::cli {
@@ -11,7 +12,9 @@ constexpr char kOwnNodes[] = "nodes";
 absl::StatusOr<Targets> Targets::Read(const Arguments& arguments) {
   Targets targets;
   if (arguments.targets.empty() || arguments.targets == kOwnNodes) return targets;
-  absl::StatusOr<std::vector<double>> points = io::ReadTargets(arguments.targets);
+  io::Notes notes;
+  absl::StatusOr<std::vector<double>> points = io::ReadTargets(arguments.targets, &notes);
+  for (const std::string& note : notes) Note(note);
   if (!points.ok()) return points.status();
   targets.points_ = *std::move(points);
   return targets;

@@ -4,13 +4,16 @@ find_package(fmt CONFIG REQUIRED)
 add_library(layerpot_io STATIC
   array.cc
   cells.cc
+  corner_values.cc
   expression.cc
   expression_operations.cc
   expression_parser.cc
   expression_tokens.cc
+  file_kinds.cc
   gmsh.cc
   gmsh_data.cc
   gmsh_elements.cc
+  gmsh_parser.cc
   gmsh_scanner.cc
   gmsh_solids.cc
   gmsh_surface.cc
@@ -29,6 +32,7 @@ add_library(layerpot_io STATIC
   stl.cc
   table_layout.cc
   table_rows.cc
+  table_totals.cc
   table_writer.cc
   tables.cc
   text.cc
@@ -36,6 +40,6 @@ add_library(layerpot_io STATIC
 target_include_directories(layerpot_io PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(layerpot_io
   PUBLIC absl::flat_hash_map absl::status absl::statusor
-  PRIVATE absl::cleanup absl::flat_hash_set absl::strings
+  PRIVATE absl::cleanup absl::flat_hash_set absl::hash absl::strings
           FastFloat::fast_float fmt::fmt)
 add_library(layerpot::io ALIAS layerpot_io)

@@ -1,7 +1,9 @@
-// Gmsh's MSH format, versions 2.2 and 4.1, in ASCII and binary.
-
+// Gmsh's MSH format, versions 2.2, 4.0 and 4.1, in ASCII and binary.
 #ifndef CLIENT_IO_GMSH_H_
 #define CLIENT_IO_GMSH_H_
+
+#include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "client/io/input_file.h"
@@ -10,8 +12,21 @@
 namespace layerpot::io {
 
 // Returns all nodes, and the triangles and quadrilaterals of every order that FindGmshSurface
-// picks. A field is a $NodeData or an $ElementData.
+// picks. A field is a $NodeData, an $ElementData or an $ElementNodeData.
 absl::StatusOr<Mesh> ParseGmsh(InputFile file, const MeshOptions& options = {});
+
+// The same for files that are pieces of one mesh.
+absl::StatusOr<Mesh> ParseGmshPieces(std::vector<InputFile> files, const MeshOptions& options = {});
+
+// What a file needs others for.
+struct GmshRole {
+  bool is_data_only = false;
+  // If it holds some of a mesh's partitions, a name that the files of the others have too.
+  std::string partitioned_mesh;
+};
+
+// A file that cannot be read stands alone.
+GmshRole FindGmshRole(InputFile file);
 
 }  // namespace layerpot::io
 

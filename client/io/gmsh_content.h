@@ -3,6 +3,7 @@
 #ifndef CLIENT_IO_GMSH_CONTENT_H_
 #define CLIENT_IO_GMSH_CONTENT_H_
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <map>
@@ -44,6 +45,20 @@ struct GmshContent {
   // Whether an element may be listed again for each further group that it is in, as in version 2.
   bool repeats_for_groups = false;
 
+  // For each element that a later file or view lists again, its new tag and its first.
+  std::vector<std::pair<std::int64_t, std::int64_t>> aliases;
+
+  // Whether two pieces give one tag to different elements, so that data by element are unclear.
+  bool has_ambiguous_tags = false;
+
+  // Equal for elements of one kind on the same nodes.
+  std::vector<std::uint32_t> SignatureOf(const GmshElement& element) const {
+    const std::span<const std::uint32_t> nodes = NodesOf(element);
+    std::vector<std::uint32_t> signature(nodes.begin(), nodes.end());
+    std::sort(signature.begin(), signature.end());
+    signature.push_back(element.type.corner_count);
+    return signature;
+  }
   std::span<const std::uint32_t> NodesOf(const GmshElement& element) const {
     return std::span(element_nodes).subspan(element.first_node, element.type.node_count);
   }

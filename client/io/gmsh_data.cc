@@ -3,10 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <numeric>
 #include <optional>
 #include <span>
 
 #include "client/io/array.h"
+#include "client/io/corner_values.h"
 #include "client/io/records.h"
 #include "client/io/text.h"
 
@@ -27,12 +29,38 @@ void CompleteValues(const GmshElementType& type, std::span<const std::uint32_t> 
   }
 }
 
+absl::Status NoValue(const InputFile& file, const std::string& name, const GmshFaceSource& source) {
+  return file.Error(fmt::format("field {} has no finite value on element {}", Quote(name),
+                                source.surface_tag.value_or(source.solid_tag.value_or(0))));
+}
+
 }  // namespace
 
-const double* GmshData::Step::Find(std::int64_t tag) const {
-  const auto found = start_of_tag.find(tag);
-  return found == start_of_tag.end() ? nullptr : &values[found->second];
+std::span<const double> GmshData::Step::Find(std::int64_t tag) const {
+  const auto found = rows.find(tag);
+  if (found == rows.end()) return {};
+  return std::span(values).subspan(found->second.first, found->second.second);
 }
+
+// Finds an element's values under any of its tags.
+class GmshData::ElementRows {
+ public:
+  ElementRows(const Step& step, const GmshSurface& surface) : step_(step) {
+    for (const auto& [repeat, first] : surface.repeats) {
+      if (const std::span<const double> row = Find(repeat); !row.empty()) on_repeats_[first] = row;
+    }
+  }
+
+  std::span<const double> Find(std::optional<std::int64_t> tag) const {
+    if (!tag) return {};
+    const auto found = on_repeats_.find(*tag);
+    return found != on_repeats_.end() ? found->second : step_.Find(*tag);
+  }
+
+ private:
+  const Step& step_;
+  absl::flat_hash_map<std::int64_t, std::span<const double>> on_repeats_;
+};
 
 bool GmshData::IsSection(std::string_view section) {
   return section == "NodeData" || section == "ElementData" || section == "ElementNodeData";
@@ -46,16 +74,13 @@ bool GmshData::ReadSection(std::string_view section, GmshScanner& in) {
     other_names_.insert(name);
     return false;
   }
-  if (section == "ElementNodeData") {
-    in.Fail(
-        fmt::format("field {} has values at each element's own nodes, which cannot be read; "
-                    "save it as $NodeData or $ElementData",
-                    Quote(name)));
-  }
-  if (!steps_.empty() && by_element_ != (section == "ElementData")) {
+  using enum MeshField::Place;
+  const MeshField::Place place = section == "NodeData"      ? kVertex
+                                 : section == "ElementData" ? kFace
+                                                            : kCorner;
+  if (!steps_.empty() && place != place_)
     in.Fail("the nodes and the elements each have a field " + Quote(name));
-  }
-  by_element_ = section == "ElementData";
+  place_ = place;
   for (std::int64_t i = 1; i < strings && in.ok(); ++i) in.Name();
   for (auto left = in.CheckCount(in.TextInt(), "tags"); left > 0 && in.ok(); --left) in.Word();
   const std::int64_t integers = in.CheckCount(in.TextInt(), "tags");
@@ -73,15 +98,17 @@ bool GmshData::ReadSection(std::string_view section, GmshScanner& in) {
   return true;
 }
 
-void GmshData::ReadValues(std::int64_t count, GmshScanner& in, Step& step) {
+void GmshData::ReadValues(std::int64_t count, GmshScanner& in, Step& step) const {
   for (; count > 0 && in.ok(); --count) {
     in.BeginRecord();
     const std::int64_t tag = in.Int();
+    const std::size_t size =
+        step.components *
+        (place_ == MeshField::Place::kCorner ? in.CheckCount(in.Int(), "nodes") : 1);
     const std::size_t start = step.values.size();
-    for (std::size_t c = 0; c < step.components; ++c) step.values.push_back(in.Double());
-    const auto [entry, is_new] = step.start_of_tag.try_emplace(tag, start);
-    if (!is_new && !std::equal(step.values.begin() + start, step.values.end(),
-                               step.values.begin() + entry->second)) {
+    for (std::size_t c = 0; c < size && in.ok(); ++c) step.values.push_back(in.Double());
+    const bool is_new = step.rows.try_emplace(tag, start, step.values.size() - start).second;
+    if (!is_new && !std::ranges::equal(std::span(step.values).subspan(start), step.Find(tag))) {
       in.Fail(fmt::format("tag {} has two different values in one time step", tag));
     }
     in.EndRecord();
@@ -90,24 +117,48 @@ void GmshData::ReadValues(std::int64_t count, GmshScanner& in, Step& step) {
 
 absl::StatusOr<std::vector<double>> GmshData::OnFaces(const InputFile& file, const Step& step,
                                                       const GmshSurface& surface) const {
-  absl::flat_hash_map<std::int64_t, const double*> on_repeats;
-  for (const auto& [repeat, first] : surface.repeats) {
-    if (const double* row = step.Find(repeat)) on_repeats[first] = row;
-  }
-  const auto find = [&](std::optional<std::int64_t> tag) -> const double* {
-    if (!tag) return nullptr;
-    return on_repeats.contains(*tag) ? on_repeats[*tag] : step.Find(*tag);
-  };
+  const ElementRows rows(step, surface);
   std::vector<double> values;
   for (const GmshFaceSource& source : surface.sources) {
-    const double* row = find(source.surface_tag);
-    if (row == nullptr) row = find(source.solid_tag);
-    if (row == nullptr || !AllFinite({row, step.components})) {
-      return file.Error(fmt::format("field {} has no finite value on element {}", Quote(name_),
-                                    source.surface_tag ? *source.surface_tag : *source.solid_tag));
-    }
-    values.insert(values.end(), row, row + step.components);
+    std::span<const double> row = rows.Find(source.surface_tag);
+    if (row.empty()) row = rows.Find(source.solid_tag);
+    if (row.empty() || !AllFinite(row)) return NoValue(file, name_, source);
+    values.insert(values.end(), row.begin(), row.end());
   }
+  return values;
+}
+
+absl::StatusOr<std::vector<double>> GmshData::OnCorners(const InputFile& file, const Step& step,
+                                                        const GmshContent& content,
+                                                        const GmshSurface& surface) const {
+  const Mesh& mesh = surface.mesh;
+  const ElementRows rows(step, surface);
+  std::vector<double> values(mesh.indices.size() * step.components);
+  for (std::size_t face = 0, first = 0; face < surface.sources.size(); ++face) {
+    const GmshFaceSource& source = surface.sources[face];
+    const bool is_own = !rows.Find(source.surface_tag).empty();
+    const std::span<const double> row = rows.Find(is_own ? source.surface_tag : source.solid_tag);
+    if (row.empty() || !AllFinite(row)) return NoValue(file, name_, source);
+    const std::span<const std::uint32_t> nodes = content.NodesOf(*source.elements[is_own ? 0 : 1]);
+    if (row.size() != nodes.size() * step.components) {
+      return file.Error(fmt::format(
+          "field {} has {} values on element {}, which has {} nodes; save it at the mesh's order",
+          Quote(name_), row.size() / step.components, source.elements[is_own ? 0 : 1]->tag,
+          nodes.size()));
+    }
+    std::vector<std::uint32_t> corners(mesh.vertex_count_of(face));
+    std::iota(corners.begin(), corners.end(), first);
+    for (int k = 0; k < source.type.node_count; ++k) {
+      const std::size_t place = std::ranges::find(nodes, mesh.indices[first + k]) - nodes.begin();
+      if (place == nodes.size()) return NoValue(file, name_, source);
+      std::copy_n(&row[place * step.components], step.components,
+                  &values[corners[k] * step.components]);
+    }
+    if (source.type.MimicsCompleteType())
+      CompleteValues(source.type, corners, step.components, values);
+    first += corners.size();
+  }
+  if (!AllFinite(values)) return file.Error(fmt::format("field {} is too large", Quote(name_)));
   return values;
 }
 
@@ -120,15 +171,14 @@ absl::StatusOr<std::vector<double>> GmshData::OnVertices(const InputFile& file, 
   for (std::size_t face = 0; face < surface.sources.size(); ++face) {
     const GmshElementType& type = surface.sources[face].type;
     for (const std::uint32_t vertex : rest.first(type.node_count)) {
-      const double* row = step.Find(content.node_tags[vertex]);
-      if (row == nullptr || !AllFinite({row, step.components})) {
+      const std::span<const double> row = step.Find(content.node_tags[vertex]);
+      if (row.empty() || !AllFinite(row)) {
         return file.Error(fmt::format("field {} has no finite value at node {}", Quote(name_),
                                       content.node_tags[vertex]));
       }
-      std::copy_n(row, step.components, &values[vertex * step.components]);
+      std::ranges::copy(row, &values[vertex * step.components]);
     }
-    const std::size_t size =
-        mesh.vertex_counts.empty() ? type.node_count : mesh.vertex_counts[face];
+    const std::size_t size = mesh.vertex_count_of(face);
     if (type.MimicsCompleteType()) CompleteValues(type, rest.first(size), step.components, values);
     rest = rest.subspan(size);
   }
@@ -143,22 +193,31 @@ absl::StatusOr<MeshField> GmshData::FieldOn(const InputFile& file, const GmshCon
     return file.Error(NoSuchName("field", name_, known));
   }
   std::vector<std::pair<std::size_t, std::vector<double>>> blocks;
-  MeshField field = {.by_face = by_element_, .columns = 0};
+  using enum MeshField::Place;
+  if (place_ != kVertex && content.has_ambiguous_tags) {
+    return file.Error(fmt::format(
+        "its pieces number the elements differently, so it is unclear where field {} lies; keep "
+        "each view in its own file",
+        Quote(name_)));
+  }
+  MeshField field = {.place = place_, .columns = 0};
   for (const auto& [number, step] : steps_) {
-    absl::StatusOr<std::vector<double>> values =
-        by_element_ ? OnFaces(file, step, surface) : OnVertices(file, step, content, surface);
+    absl::StatusOr<std::vector<double>> values = place_ == kFace ? OnFaces(file, step, surface)
+                                                 : place_ == kCorner
+                                                     ? OnCorners(file, step, content, surface)
+                                                     : OnVertices(file, step, content, surface);
     if (!values.ok()) return values.status();
     blocks.emplace_back(step.components, *std::move(values));
     field.columns += step.components;
   }
-  const std::size_t rows = by_element_ ? surface.sources.size() : surface.mesh.vertex_count();
+  const std::size_t rows = blocks[0].second.size() / blocks[0].first;
   field.values.reserve(rows * field.columns);
   for (std::size_t row = 0; row < rows; ++row) {
     for (const auto& [width, values] : blocks) {
       field.values.insert(field.values.end(), &values[row * width], &values[row * width] + width);
     }
   }
-  return field;
+  return place_ == kCorner ? Simplified(surface.mesh, std::move(field)) : field;
 }
 
 }  // namespace layerpot::io

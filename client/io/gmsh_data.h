@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <map>
 #include <set>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -40,25 +41,30 @@ class GmshData {
   // A time step may be spread over several sections, one a partition.
   struct Step {
     std::size_t components = 0;
-    // Where the values of each node or element start.
-    absl::flat_hash_map<std::int64_t, std::size_t> start_of_tag;
+    // Where the values of each node or element start, and how many they are.
+    absl::flat_hash_map<std::int64_t, std::pair<std::size_t, std::size_t>> rows;
     std::vector<double> values;
 
-    // Null if there are none.
-    const double* Find(std::int64_t tag) const;
+    // Empty if there are none.
+    std::span<const double> Find(std::int64_t tag) const;
   };
 
-  static void ReadValues(std::int64_t count, GmshScanner& in, Step& step);
+  class ElementRows;
+
+  void ReadValues(std::int64_t count, GmshScanner& in, Step& step) const;
   // These give (rows, components).
   absl::StatusOr<std::vector<double>> OnFaces(const InputFile& file, const Step& step,
                                               const GmshSurface& surface) const;
+  absl::StatusOr<std::vector<double>> OnCorners(const InputFile& file, const Step& step,
+                                                const GmshContent& content,
+                                                const GmshSurface& surface) const;
   absl::StatusOr<std::vector<double>> OnVertices(const InputFile& file, const Step& step,
                                                  const GmshContent& content,
                                                  const GmshSurface& surface) const;
 
   std::string name_;
   std::set<std::string> other_names_;
-  bool by_element_ = false;
+  MeshField::Place place_ = MeshField::Place::kVertex;
   std::map<std::int64_t, Step> steps_;
 };
 

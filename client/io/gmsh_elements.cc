@@ -166,6 +166,43 @@ GmshElementType GmshFaceType(int corner_count, int degree, bool incomplete) {
       .incomplete = incomplete};
 }
 
+std::optional<GmshElementType> FindGmshFaceType(int corner_count, std::int64_t node_count) {
+  constexpr int kMaxDegree = 10;
+  for (const bool incomplete : {false, true}) {
+    for (int degree = 1; degree <= kMaxDegree; ++degree) {
+      const GmshElementType type = GmshFaceType(corner_count, degree, incomplete);
+      if (type.node_count == node_count) return type;
+    }
+  }
+  return std::nullopt;
+}
+
+std::vector<double> ShapeFunctions(const GmshElementType& type, double u, double v) {
+  std::vector<double> weights;
+  if (type.incomplete) {
+    std::vector<double> one(std::size_t{3} * type.node_count);
+    for (std::size_t first = 0; first < one.size(); first += 3) {
+      one[first] = 1;
+      weights.push_back(Blend(type, one, 0).At(u, v));
+      one[first] = 0;
+    }
+    return weights;
+  }
+  const int d = type.degree;
+  // Of degree n: 1 at t = n / d, and 0 at the multiples of 1 / d below.
+  const auto rising = [d](int n, double t) {
+    double product = 1;
+    for (int m = 0; m < n; ++m) product *= (d * t - m) / (n - m);
+    return product;
+  };
+  for (const auto& [i, j] : Lattice(type.corner_count, d)) {
+    weights.push_back(rising(i, u) * rising(j, v) *
+                      (type.corner_count == 3 ? rising(d - i - j, 1 - u - v)
+                                              : rising(d - i, 1 - u) * rising(d - j, 1 - v)));
+  }
+  return weights;
+}
+
 void TurnOver(const GmshElementType& type, std::span<std::uint32_t> nodes) {
   const std::vector<LatticePoint> lattice = Lattice(type.corner_count, type.degree);
   for (std::size_t k = 0; k < nodes.size(); ++k) {

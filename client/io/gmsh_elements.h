@@ -35,6 +35,12 @@ std::optional<GmshElementType> FindGmshElementType(std::int64_t number);
 // The type of a triangle or quadrilateral.
 GmshElementType GmshFaceType(int corner_count, int degree, bool incomplete);
 
+// The type that a Mesh means by these counts: a complete one if there is such.
+std::optional<GmshElementType> FindGmshFaceType(int corner_count, std::int64_t node_count);
+
+// The weight of each node of a triangle or quadrilateral at (u, v), which run from 0 to 1.
+std::vector<double> ShapeFunctions(const GmshElementType& type, double u, double v);
+
 // Reorders the nodes of a triangle or quadrilateral so that its normal points the other way.
 void TurnOver(const GmshElementType& type, std::span<std::uint32_t> nodes);
 

@@ -23,6 +23,7 @@ class GmshScanner {
   // Reads the integer 1 that shows the byte order, and makes all later numbers binary.
   // `size_bytes` is the width of the writer's size_t.
   void StartBinary(std::int64_t size_bytes);
+  void StopBinary() { binary_ = false; }
   bool binary() const { return binary_; }
 
   // Moves into the next section and returns its name without the "$". Empty at the end of the file.

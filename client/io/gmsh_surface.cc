@@ -30,13 +30,26 @@ std::int64_t WithoutSign(std::int64_t tag) {
   return tag < 0 && tag > std::numeric_limits<std::int64_t>::min() ? -tag : tag;
 }
 
+// Gmsh may replace a group by one for each partition, with names like
+// "_part{1}_physical{3}_dim{2}".
+Key WholeGroup(const GmshContent& content, const Key& group) {
+  constexpr std::string_view kMark = "}_physical{";
+  const auto found = content.group_names.find(group);
+  if (found == content.group_names.end() || !found->second.starts_with("_part{")) return group;
+  std::string_view rest = found->second;
+  const std::size_t mark = rest.find(kMark);
+  if (mark == std::string_view::npos) return group;
+  rest.remove_prefix(mark + kMark.size());
+  return {group.first, ParseInteger(rest.substr(0, rest.find('}'))).value_or(group.second)};
+}
+
 // The surface and volume groups by name. One that has no name goes by its number.
 std::map<Key, std::string> NamedGroups(const GmshContent& content) {
   std::map<Key, std::string> named;
   for (const auto& [owner, tags] : content.groups) {
     if (owner.first < 2) continue;
     for (const std::int64_t tag : tags) {
-      const Key group = {owner.first, WithoutSign(tag)};
+      const Key group = WholeGroup(content, {owner.first, WithoutSign(tag)});
       const auto name = content.group_names.find(group);
       const bool has_name = name != content.group_names.end() && !name->second.empty();
       named[group] = has_name ? name->second : std::to_string(group.second);
@@ -68,7 +81,8 @@ absl::StatusOr<Selection> Select(const InputFile& file, const GmshContent& conte
   Selection selection;
   for (const auto& [owner, tags] : content.groups) {
     for (const std::int64_t tag : tags) {
-      if (wanted.contains({owner.first, WithoutSign(tag)})) selection.try_emplace(owner, tag < 0);
+      if (wanted.contains(WholeGroup(content, {owner.first, WithoutSign(tag)})))
+        selection.try_emplace(owner, tag < 0);
     }
   }
   return selection;
@@ -93,6 +107,7 @@ class SurfaceBuilder {
   GmshSurface Build() && {
     Mesh& mesh = surface_.mesh;
     mesh.vertices = content_.vertices;
+    surface_.repeats = content_.aliases;
     if (content_.repeats_for_groups) FindRepeats();
     for (const GmshElement& element : content_.elements) {
       if (Dimension(element.type) == 3 && Takes(element)) solids_.push_back(&element);
@@ -130,15 +145,11 @@ class SurfaceBuilder {
 
   // Fills `originals_`, and the surface's list of repeats.
   void FindRepeats() {
-    // By an element's sorted nodes and its number of corners.
     absl::flat_hash_map<std::vector<std::uint32_t>, const GmshElement*> first_listed;
     first_listed.reserve(content_.elements.size());
     for (const GmshElement& element : content_.elements) {
-      const std::span<const std::uint32_t> nodes = content_.NodesOf(element);
-      std::vector<std::uint32_t> key(nodes.begin(), nodes.end());
-      std::sort(key.begin(), key.end());
-      key.push_back(element.type.corner_count);
-      const GmshElement* first = first_listed.try_emplace(std::move(key), &element).first->second;
+      const GmshElement* first =
+          first_listed.try_emplace(content_.SignatureOf(element), &element).first->second;
       if (first->owner == element.owner) continue;
       originals_[&element] = first;
       surface_.repeats.emplace_back(element.tag, first->tag);
@@ -226,6 +237,7 @@ class SurfaceBuilder {
     source.type = type;
     if (element != nullptr) source.surface_tag = OriginalOf(element)->tag;
     if (solid != nullptr) source.solid_tag = OriginalOf(solid)->tag;
+    source.elements = {element, solid};
   }
 
   const GmshContent& content_;

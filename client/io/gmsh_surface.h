@@ -3,6 +3,7 @@
 #ifndef CLIENT_IO_GMSH_SURFACE_H_
 #define CLIENT_IO_GMSH_SURFACE_H_
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -24,6 +25,8 @@ struct GmshFaceSource {
   // The surface element that it is, and the volume element that it bounds.
   std::optional<std::int64_t> surface_tag;
   std::optional<std::int64_t> solid_tag;
+  // The same two within the content, or null.
+  std::array<const GmshElement*, 2> elements = {};
 };
 
 struct GmshSurface {

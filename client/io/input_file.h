@@ -6,11 +6,15 @@
 #include <cstddef>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 
 namespace layerpot::io {
+
+// Choices of a reader that the user should know about, as sentences.
+using Notes = std::vector<std::string>;
 
 // Parsers take this and never touch the file system.
 struct InputFile {

@@ -22,8 +22,11 @@ struct MeshOptions {
 
 // Values that a file gives with its mesh.
 struct MeshField {
-  // Whether there is a row for each face, rather than for each vertex.
-  bool by_face = false;
+  // What there is a row for. A corner is an entry of Mesh::indices: each face then has values of
+  // its own at its vertices.
+  enum class Place { kVertex, kFace, kCorner };
+
+  Place place = Place::kVertex;
   // One for each component and time step.
   std::size_t columns = 1;
   // (rows, columns), finite.
@@ -48,6 +51,9 @@ struct Mesh {
   std::vector<std::string> notes;
 
   std::size_t vertex_count() const { return vertices.size() / 3; }
+  std::size_t vertex_count_of(std::size_t face) const {
+    return (vertex_counts.empty() ? corner_counts : vertex_counts)[face];
+  }
 
   // Adds a polygon on the last `corners` vertices, for formats in which faces share none.
   void AddFaceOnLastVertices(std::size_t corners) {

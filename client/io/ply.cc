@@ -153,7 +153,7 @@ class PlyParser {
     }
     body_.ExpectEnd();
     if (!body_.ok()) return body_.status();
-    if (mesh_.field && mesh_.field->by_face &&
+    if (mesh_.field && mesh_.field->place == MeshField::Place::kFace &&
         mesh_.field->values.size() != mesh_.corner_counts.size()) {
       return file_.Error(fmt::format("field {} covers only some of the faces", Quote(field)));
     }
@@ -189,7 +189,8 @@ class PlyParser {
         if (property.name != name) continue;
         if (field_ != nullptr) return file_.Error("has two fields called " + Quote(name));
         field_ = &property;
-        mesh_.field = MeshField{.by_face = element.name == "face"};
+        mesh_.field = MeshField{.place = element.name == "face" ? MeshField::Place::kFace
+                                                                : MeshField::Place::kVertex};
       }
     }
     return field_ != nullptr ? absl::OkStatus() : file_.Error(NoSuchName("field", name, known));

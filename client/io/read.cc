@@ -6,12 +6,14 @@
 #include <array>
 #include <cmath>
 #include <filesystem>
+#include <map>
 #include <optional>
 #include <string_view>
 #include <system_error>
 #include <utility>
 
 #include "absl/strings/ascii.h"
+#include "client/io/file_kinds.h"
 #include "client/io/gmsh.h"
 #include "client/io/input_file.h"
 #include "client/io/msms.h"
@@ -93,9 +95,18 @@ const MeshFormat* FindMeshFormat(const std::string& path) {
 absl::StatusOr<Mesh> ReadAnyMesh(const std::string& path, const MeshOptions& options) {
   absl::StatusOr<InputFile> file = ReadInputFile(path);
   if (!file.ok()) return file.status();
-  if (const MeshFormat* format = FindMeshFormat(path)) {
-    return format->parse(*std::move(file), options);
+  // The content is looked at only after a failure, so that it never overrules a parser.
+  const MeshFormat* format = FindMeshFormat(path);
+  if (format != nullptr) {
+    absl::StatusOr<Mesh> mesh = format->parse(*std::move(file), options);
+    if (mesh.ok() && !mesh->corner_counts.empty()) return mesh;
+    std::error_code ignored;
+    if (!std::filesystem::is_regular_file(path, ignored)) return mesh;
+    file = ReadInputFile(path);
+    absl::Status misnamed = file.ok() ? CheckKindOfFile(*file) : absl::OkStatus();
+    return misnamed.ok() ? mesh : misnamed;
   }
+  if (absl::Status status = CheckKindOfFile(*file); !status.ok()) return status;
   std::string known;
   for (const MeshFormat& format : kMeshFormats) known += fmt::format(" {}", format.extension);
   return file->Error("its extension is not one of the mesh formats:" + known);
@@ -136,11 +147,15 @@ std::optional<std::vector<double>> PointsOfNodes(const Array& array) {
   return points;
 }
 
-absl::StatusOr<std::vector<double>> ReadPoints(const std::string& path, std::string_view axes) {
+absl::StatusOr<std::vector<double>> ReadPoints(const std::string& path, std::string_view axes,
+                                               Notes* notes) {
   absl::StatusOr<InputFile> file = ReadInputFile(path);
   if (!file.ok()) return file.status();
   if (IsMeshPath(path)) return file->Error("is a mesh, not a .npy file or a table of points");
-  if (!IsNpy(*file)) return ParsePointTable(*std::move(file), axes);
+  if (!IsNpy(*file)) {
+    if (absl::Status status = CheckKindOfFile(*file); !status.ok()) return status;
+    return ParsePointTable(*std::move(file), axes, notes);
+  }
 
   absl::StatusOr<Array> array = ParseNpy(*file);
   if (!array.ok()) return array.status();
@@ -178,31 +193,69 @@ absl::StatusOr<Mesh> ReadMesh(const std::string& path, const MeshOptions& option
   return mesh;
 }
 
+std::vector<std::vector<std::string>> GroupByMesh(std::span<const std::string> sources) {
+  const auto is_gmsh = [](const std::string& path) {
+    std::error_code ignored;
+    return HasExtension(path, ".msh") && std::filesystem::is_regular_file(path, ignored);
+  };
+  const bool may_join = std::ranges::count_if(sources, is_gmsh) > 1;
+  std::vector<std::vector<std::string>> groups;
+  std::map<std::string, std::size_t> partitioned;
+  std::optional<std::size_t> last_gmsh;
+  for (const std::string& source : sources) {
+    std::size_t group = groups.size();
+    if (may_join && is_gmsh(source)) {
+      const GmshRole role = FindGmshRole(ReadInputFile(source).value_or(InputFile()));
+      if (role.is_data_only) group = last_gmsh.value_or(group);
+      if (!role.partitioned_mesh.empty())
+        group = partitioned.try_emplace(role.partitioned_mesh, group).first->second;
+      last_gmsh = group;
+    }
+    if (group == groups.size()) groups.emplace_back();
+    groups[group].push_back(source);
+  }
+  return groups;
+}
+
+absl::StatusOr<Mesh> ReadMeshPieces(std::span<const std::string> paths,
+                                    const MeshOptions& options) {
+  if (paths.size() == 1) return ReadMesh(paths[0], options);
+  std::vector<InputFile> files;
+  for (const std::string& path : paths) {
+    absl::StatusOr<InputFile> file = ReadInputFile(path);
+    if (!file.ok()) return file.status();
+    files.push_back(*std::move(file));
+  }
+  return ParseGmshPieces(std::move(files), options);
+}
+
 absl::StatusOr<Array> ReadNpy(const std::string& path) {
   const absl::StatusOr<InputFile> file = ReadInputFile(path);
   if (!file.ok()) return file.status();
   return ParseNpy(*file);
 }
 
-absl::StatusOr<std::vector<double>> ReadTargets(const std::string& path) {
+absl::StatusOr<std::vector<double>> ReadTargets(const std::string& path, Notes* notes) {
   if (IsMeshPath(path)) return ReadVertices(path);
-  if (!HasExtension(path, ".pqr")) return ReadPoints(path, "xyz");
+  if (!HasExtension(path, ".pqr")) return ReadPoints(path, "xyz", notes);
   absl::StatusOr<InputFile> file = ReadInputFile(path);
   if (!file.ok()) return file.status();
   return ParsePqr(*std::move(file));
 }
 
 absl::StatusOr<std::vector<double>> ReadPatchNodes(const std::string& path) {
-  return ReadPoints(path, "uv");
+  return ReadPoints(path, "uv", nullptr);
 }
 
-absl::StatusOr<Array> ReadDensity(const std::string& path) {
+absl::StatusOr<Array> ReadDensity(const std::string& path, Notes* notes) {
   absl::StatusOr<InputFile> file = ReadInputFile(path);
   if (!file.ok()) return file.status();
   if (IsMeshPath(path)) {
     return file->Error(fmt::format("is a mesh; name one of its fields, as in {}:NAME", path));
   }
-  return IsNpy(*file) ? ParseNpy(*file) : ParseDensityTable(*std::move(file));
+  if (IsNpy(*file)) return ParseNpy(*file);
+  if (absl::Status status = CheckKindOfFile(*file); !status.ok()) return status;
+  return ParseDensityTable(*std::move(file), notes);
 }
 
 }  // namespace layerpot::io

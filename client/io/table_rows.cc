@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include "client/io/cells.h"
+#include "client/io/table_totals.h"
 #include "client/io/text.h"
 
 namespace layerpot::io {
@@ -62,18 +63,30 @@ std::string NameColumn(const TableHeader* header, std::size_t column) {
 
 absl::StatusOr<std::vector<double>> ReadTableRows(const InputFile& file, const TableLayout& layout,
                                                   const TableHeader* header,
-                                                  std::span<const std::size_t> columns) {
+                                                  std::span<const std::size_t> columns,
+                                                  Notes* notes) {
   std::vector<double> values;
   if (layout.first_line == 0) return values;
   const std::size_t most_cells = header != nullptr ? header->names.size() : layout.width;
   std::vector<std::string_view> cells;
   DecimalMarks marks;
   std::size_t rows = 0;
+  TableTotals totals(columns);
+  const auto note = [&](std::size_t line, const std::string& text) {
+    if (notes != nullptr) notes->push_back(fmt::format("{}:{}: {}", file.name, line, text));
+  };
+  std::size_t last_line = 0;
   LineReader lines(file.bytes);
   while (const std::optional<std::string_view> line = lines.Next()) {
     if (lines.number() < layout.first_line || CommentText(*line)) continue;
     const std::size_t filled = SplitCells(*line, layout.separator, cells);
     if (filled == 0) continue;
+    if (const std::optional<std::string_view> label = totals.LabelOfSummary(cells, values)) {
+      note(lines.number(),
+           fmt::format("the row {} sums up others, and is left out", Quote(*label)));
+      continue;
+    }
+    last_line = lines.number();
     if (filled > most_cells || cells.size() < layout.width) {
       return file.ErrorAt(lines.number(),
                           fmt::format("the table has {} columns, but this row has {}: {}",
@@ -91,6 +104,8 @@ absl::StatusOr<std::vector<double>> ReadTableRows(const InputFile& file, const T
     ++rows;
   }
   if (absl::Status status = marks.Check(file, layout.separator); !status.ok()) return status;
+  if (totals.EndsInSums(values))
+    note(last_line, "the last row is the sum of the others; delete it if it is a row of totals");
   if (layout.announced_rows.value_or(rows) != rows) {
     return file.Error(fmt::format("starts with the count {}, but has {} rows: it may be cut off",
                                   *layout.announced_rows, rows));

@@ -14,10 +14,11 @@
 namespace layerpot::io {
 
 // The finite numbers in `columns` of all rows, row-major. Other columns may hold anything. `header`
-// is the one that the caller went by, or null.
+// is the one that the caller went by, or null. Rows of totals are left out, with a note.
 absl::StatusOr<std::vector<double>> ReadTableRows(const InputFile& file, const TableLayout& layout,
                                                   const TableHeader* header,
-                                                  std::span<const std::size_t> columns);
+                                                  std::span<const std::size_t> columns,
+                                                  Notes* notes);
 
 }  // namespace layerpot::io
 

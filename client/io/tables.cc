@@ -140,7 +140,8 @@ absl::Status NoNumbers(const InputFile& file, const TableLayout& layout) {
 
 }  // namespace
 
-absl::StatusOr<std::vector<double>> ParsePointTable(InputFile file, std::string_view axes) {
+absl::StatusOr<std::vector<double>> ParsePointTable(InputFile file, std::string_view axes,
+                                                    Notes* notes) {
   const absl::StatusOr<TableLayout> layout = DecodeTable(file, axes.size());
   if (!layout.ok()) return layout.status();
   if (layout->first_line == 0) {
@@ -151,7 +152,7 @@ absl::StatusOr<std::vector<double>> ParsePointTable(InputFile file, std::string_
 
   for (const TableHeader& header : layout->headers) {
     const std::optional<Columns> columns = FindAxes(header, axes);
-    if (header.fits && columns) return ReadTableRows(file, *layout, &header, *columns);
+    if (header.fits && columns) return ReadTableRows(file, *layout, &header, *columns, notes);
   }
   for (const TableHeader& header : layout->headers) {
     if (absl::Status status = CheckUnusedHeader(file, *layout, header, axes); !status.ok()) {
@@ -172,10 +173,10 @@ absl::StatusOr<std::vector<double>> ParsePointTable(InputFile file, std::string_
                     fmt::join(axes, ", "), columns.size(),
                     columns.size() > axes.size() ? "; add a header that names them" : ""));
   }
-  return ReadTableRows(file, *layout, header, columns);
+  return ReadTableRows(file, *layout, header, columns, notes);
 }
 
-absl::StatusOr<Array> ParseDensityTable(InputFile file) {
+absl::StatusOr<Array> ParseDensityTable(InputFile file, Notes* notes) {
   const absl::StatusOr<TableLayout> layout = DecodeTable(file, 1);
   if (!layout.ok()) return layout.status();
   if (layout->first_line == 0) return NoNumbers(file, *layout);
@@ -193,7 +194,7 @@ absl::StatusOr<Array> ParseDensityTable(InputFile file) {
   if (columns.size() == (numbered ? 1 : 0)) {
     return file.ErrorAt(layout->first_line, "has nodes, but no column with a density");
   }
-  absl::StatusOr<std::vector<double>> values = ReadTableRows(file, *layout, header, columns);
+  absl::StatusOr<std::vector<double>> values = ReadTableRows(file, *layout, header, columns, notes);
   if (!values.ok()) return values.status();
 
   std::size_t width = columns.size();

@@ -27,6 +27,23 @@ struct SurfaceJet {
   double MeanCurvature() const;
 };
 
+// A patch with its second derivatives.
+class Derivatives {
+ public:
+  explicit Derivatives(const Series2<Vec3>& shape)
+      : du_(Derivative(shape, Axis::kU)), dv_(Derivative(shape, Axis::kV)) {}
+
+  SurfaceJet At(Uv at) const {
+    const Tangents<Vec3> du = TangentsAt(du_, at);
+    const Tangents<Vec3> dv = TangentsAt(dv_, at);
+    return {{}, du.value, dv.value, du.du, du.dv, dv.dv};
+  }
+
+ private:
+  Series2<Vec3> du_;
+  Series2<Vec3> dv_;
+};
+
 class Shape {
  public:
   static absl::StatusOr<Shape> Parse(const std::string& name);

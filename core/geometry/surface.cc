@@ -7,6 +7,8 @@
 #include <limits>
 #include <utility>
 
+#include "core/geometry/extent.h"
+#include "core/geometry/patch_errors.h"
 #include "core/geometry/stitch.h"
 #include "core/geometry/survey.h"
 
@@ -96,27 +98,15 @@ int Surface::CountRivals(std::size_t panel) const {
 }
 
 void Surface::MeasureBox() {
-  Box box;
-  for (const Panel& panel : panels_) {
-    Checkpoint();
-    // The bilinear part lies between its corners, and each other term adds at most its own size.
-    const Series2<Vec3>& shape = panel.root->shape();
-    const Series2<Vec3> bilinear = shape.Resized(2, 2);
-    Vec3 margin;
-    for (int j = 0; j < shape.nv; ++j) {
-      for (int i = j < 2 ? 2 : 0; i < shape.nu; ++i) margin += Max(shape(i, j), -1.0 * shape(i, j));
-    }
-    for (int corner = 0; corner < 4; ++corner) {
-      const Vec3 point = panel.root->center() + ValueAt(bilinear, OnSide(corner, -1));
-      box.Include(units_.ToUser(point - margin));
-      box.Include(units_.ToUser(point + margin));
-    }
-  }
+  const Box own = BoxRound(panels_);
+  const Box box = {units_.ToUser(own.low), units_.ToUser(own.high)};
   summary_.box_min = ToArray(box.low);
   summary_.box_max = ToArray(box.high);
   const Vec3 extent = Max(box.high, -1.0 * box.low);
-  // The factor keeps a coordinate that is a power of two from falling below it by rounding.
-  const double largest = std::max({extent.x, extent.y, extent.z}) * (1 + 1e-14);
+  // The factor keeps a coordinate that is a power of two from falling below it by rounding, or
+  // by the error of a curved patch.
+  const double largest =
+      std::max({extent.x, extent.y, extent.z}) * (1 + 1e-14) + summary_.surface_error;
   thickness_ =
       std::ldexp(64 * std::numeric_limits<double>::epsilon(), std::ilogb(largest)) / units_.length;
 }

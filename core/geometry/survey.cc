@@ -5,7 +5,6 @@
 #include <cstddef>
 #include <map>
 
-#include "core/geometry/decay.h"
 #include "core/geometry/wording.h"
 #include "core/math/disjoint_sets.h"
 #include "core/math/supervisor.h"
@@ -22,23 +21,6 @@ Vec3 AreaVector(const Series2<Vec3>& shape) {
   const Tangents<Vec3> middle = TangentsAt(shape, {0, 0});
   return 4 * Cross(middle.du, middle.dv);
 }
-
-// A patch with its second derivatives.
-class Derivatives {
- public:
-  explicit Derivatives(const Series2<Vec3>& shape)
-      : du_(Derivative(shape, Axis::kU)), dv_(Derivative(shape, Axis::kV)) {}
-
-  SurfaceJet At(Uv at) const {
-    const Tangents<Vec3> du = TangentsAt(du_, at);
-    const Tangents<Vec3> dv = TangentsAt(dv_, at);
-    return {{}, du.value, dv.value, du.du, du.dv, dv.dv};
-  }
-
- private:
-  Series2<Vec3> du_;
-  Series2<Vec3> dv_;
-};
 
 std::vector<SurfaceJet> JetsAtNodes(const Element& element, const Series2<Vec3>& shape) {
   const Derivatives derivatives(shape);
@@ -205,45 +187,6 @@ std::vector<double> FlatShares(const Element& element) {
 }
 
 }  // namespace
-
-std::vector<double> EstimatePatchErrors(const PatchSet& set, const std::vector<Seam>& seams) {
-  std::vector<double> errors(set.sheets.size());
-  for (std::size_t patch = 0; patch < set.sheets.size(); ++patch) {
-    Checkpoint();
-    double& error = errors[patch];
-    if (set.layout.is_smoothed && set.layout.patches[patch].lagrange != nullptr) {
-      error = set.smoothing_error;
-      continue;
-    }
-    const Sheet<Vec3>& sheet = set.sheets[patch];
-    const auto& [shape, index] = set.analytic[patch];
-    if (shape == nullptr) {
-      const Tangents<Vec3> middle = TangentsAt(sheet.series, {0, 0});
-      const double size = std::max(Norm(middle.du), Norm(middle.dv));
-      error = MeasureDecay(sheet.series, sheet.series.nu, 1, size).error;
-      continue;
-    }
-    // An interpolant through Gauss nodes is at its worst on the rim.
-    for (int side = 0; side < 4; ++side) {
-      for (const double t : {-1.0, 0.0}) {
-        const Vec3 exact = set.units.ToWorking(shape->At(index, OnSide(side, t)).r);
-        error = std::max(error,
-                         2 * Norm(sheet.anchor + ValueAt(sheet.series, OnSide(side, t)) - exact));
-      }
-    }
-  }
-  for (const Seam& seam : seams) {
-    const Sheet<Vec3>& a = set.sheets[seam.a.patch];
-    const Sheet<Vec3>& b = set.sheets[seam.b.patch];
-    if (!seam.has_two_sides() || (a.exact_rim && b.exact_rim)) continue;
-    Series1<Vec3> gap = Difference(Trace(a.series, seam.a.side), TraceOfB(seam, b.series));
-    gap[0] += a.anchor - b.anchor;
-    // Neighbours err much alike, so their gap shows only a part of the error.
-    for (const std::size_t patch : {seam.a.patch, seam.b.patch})
-      errors[patch] = std::max(errors[patch], 2 * Bound(gap));
-  }
-  return errors;
-}
 
 std::vector<Node> MakeNodes(const PatchSet& set, const std::vector<Seam>& seams) {
   DisjointSets bodies(set.sheets.size());

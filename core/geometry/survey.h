@@ -11,10 +11,6 @@
 
 namespace layerpot::core {
 
-// The distance between each patch and the surface that it samples, in working units. Takes the
-// patches before stitching, since their gaps are part of the evidence.
-std::vector<double> EstimatePatchErrors(const PatchSet& set, const std::vector<Seam>& seams);
-
 // Both take the patches after stitching. The summary's `surface_error` is left to the caller.
 std::vector<Node> MakeNodes(const PatchSet& set, const std::vector<Seam>& seams);
 GeometryInfo Summarize(const PatchSet& set, const std::vector<Seam>& seams,

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 #include <cmath>
 #include <cstdint>
 #include <limits>
@@ -9,6 +10,7 @@
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
 #include "core/math/supervisor.h"
 #include "core/mesh/edges.h"
 
@@ -20,6 +22,9 @@ namespace {
 constexpr double kDefaultTolerance = 1e-7;
 constexpr double kMostAutomatic = 1e-5;
 constexpr double kWidestCrack = 1e-3;
+// The most that coordinates with few decimal digits raise it to. Six digits are 1e-5 of a
+// coordinate just above 1.
+constexpr double kMostForText = 1e-4;
 constexpr double kStep = 16;
 constexpr std::uint32_t kNone = std::numeric_limits<std::uint32_t>::max();
 
@@ -147,6 +152,37 @@ Welds FindNear(const PolyMesh& mesh, std::span<const OpenVertex> vertices, doubl
   return welds;
 }
 
+int SignificantDigits(double x) {
+  std::array<char, 32> text = {};
+  const char* end = std::to_chars(text.begin(), text.end(), x, std::chars_format::scientific).ptr;
+  return static_cast<int>(std::count_if(text.cbegin(), std::find(text.cbegin(), end, 'e'),
+                                        [](char c) { return c >= '0' && c <= '9'; }));
+}
+
+// If the coordinates were rounded to a few decimal digits, a unit in the last place of the largest,
+// in the user's units. Otherwise 0.
+double DecimalRounding(const PolyMesh& mesh) {
+  // Fewer digits are typed and meant. More are within the default tolerance.
+  constexpr int kFewestDigits = 5;
+  constexpr int kMostDigits = 8;
+  // Rounding leaves many coordinates with all digits, where a gap that is meant leaves one or two.
+  constexpr std::size_t kFewestRounded = 3;
+  std::array<absl::flat_hash_set<double>, kMostDigits + 1> by_digits;
+  double largest = 0;
+  for (const Corner& corner : mesh.corners) {
+    for (const double x : ToArray(mesh.units.ToUser(mesh.points[corner.vertex]))) {
+      const int digits = SignificantDigits(x);
+      if (digits > kMostDigits) return 0;
+      if (by_digits[digits].size() < kFewestRounded) by_digits[digits].insert(std::abs(x));
+      largest = std::max(largest, std::abs(x));
+    }
+  }
+  int digits = kMostDigits;
+  while (digits >= kFewestDigits && by_digits[digits].empty()) --digits;
+  if (digits < kFewestDigits || by_digits[digits].size() < kFewestRounded) return 0;
+  return std::pow(10.0, std::floor(std::log10(largest)) + 1 - digits);
+}
+
 // Returns the sides that are open afterwards.
 std::vector<FaceSide> Apply(const Welds& welds, PolyMesh& mesh) {
   std::vector<std::uint32_t> target(mesh.points.size());
@@ -174,6 +210,10 @@ WeldTolerance::WeldTolerance(const PolyMesh& mesh, std::optional<double> relativ
   if (!relative && std::all_of(mesh.corners.begin(), mesh.corners.end(), is_single)) {
     distance = std::max(distance, std::min(2 * std::numeric_limits<float>::epsilon() * largest,
                                            kMostAutomatic * diagonal));
+  }
+  if (!relative) {
+    distance = std::max(
+        distance, std::min(2 * DecimalRounding(mesh) / mesh.units.length, kMostForText * diagonal));
   }
 }
 

@@ -4,7 +4,8 @@ target_link_libraries(layerpot_core_test_support PUBLIC layerpot_core_engine lay
 target_compile_options(layerpot_core_test_support PRIVATE $<$<CONFIG:Release>:-O2>)
 
 layerpot_test(core_test
-  SOURCES far/multipole_test.cc geometry/closest_point_test.cc geometry/surface_test.cc potential/box_test.cc
+  SOURCES contacts/contacts_test.cc far/multipole_test.cc geometry/closest_point_test.cc
+          geometry/patch_errors_test.cc geometry/surface_test.cc potential/box_test.cc
           potential/hard_shapes_test.cc potential/instruction_sets_test.cc
           potential/real_meshes_test.cc potential/smooth_surface_test.cc
           potential/tolerance_sweep_test.cc

@@ -3,6 +3,7 @@
 // names the file.
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <cstdio>
@@ -15,7 +16,9 @@
 #include <vector>
 
 #include "client/io/array.h"
+#include "client/io/corner_values.h"
 #include "client/io/expression.h"
+#include "client/io/file_kinds.h"
 #include "client/io/gmsh.h"
 #include "client/io/msms.h"
 #include "client/io/npy.h"
@@ -48,9 +51,14 @@ void Check(const Mesh& mesh) {
           "one index for each vertex of each face");
   for (const std::uint32_t index : mesh.indices) Require(index < mesh.vertex_count(), "indices");
   if (!mesh.field) return;
-  const std::size_t rows = mesh.field->by_face ? sizes.size() : mesh.vertex_count();
+  const std::size_t rows = std::array{mesh.vertex_count(), sizes.size(),
+                                      mesh.indices.size()}[static_cast<int>(mesh.field->place)];
   Require(mesh.field->values.size() == rows * mesh.field->columns, "the field's shape");
   Require(AllFinite(mesh.field->values), "a finite field");
+  if (mesh.field->place != MeshField::Place::kCorner) return;
+  std::vector<double> samples;
+  const std::size_t count = SampleOnFaces(mesh, *mesh.field, std::array{0.25, 0.25, 0.0}, samples);
+  Require(samples.size() == count * mesh.field->columns, "a row for each sample");
 }
 
 void Check(const Array& array) {
@@ -84,6 +92,7 @@ void FuzzGmsh(const InputFile& file) {
   }
   if (Mentions(file, "\"f\"")) options.field = "f";
   Check(ParseGmsh(file, options));
+  FindGmshRole(file);
 }
 
 // A bar parts the .vert file from the .face file.
@@ -96,8 +105,10 @@ void FuzzMsms(const InputFile& file) {
 }
 
 void FuzzTable(const InputFile& file) {
-  Check(ParsePointTable(file, "xyz"));
-  Check(ParseDensityTable(file));
+  Notes notes;
+  IdentifyFile(file.bytes);
+  Check(ParsePointTable(file, "xyz", &notes));
+  Check(ParseDensityTable(file, &notes));
 }
 
 void FuzzExpression(const InputFile& file) {

@@ -56,9 +56,12 @@ class RawStream {
 };
 
 // Sends a batch on each of many streams at once. Each reads one answer and then no more.
-void Flood(int count, int mebibytes) {
+void Flood(int count, int mebibytes, bool is_cache_full) {
   Server server({"--threads", "2", "--memory", absl::StrCat(kFloodBudgetMebibytes, "MiB")});
   const Client client = Client::Connect(server.address()).value();
+  // Twelve of these take 320 MiB.
+  for (int columns = 48; is_cache_full && columns < 60; ++columns)
+    client.Register({.parts = {BuiltInShape{absl::StrCat("torus:36x", columns, ":p=7")}}}).value();
   const Problem problem = Problem::Cube(1, 1);
   const Geometry geometry = client.Register(problem.surface()).value();
   v1::EvaluateRequest batch;
@@ -80,9 +83,11 @@ void Flood(int count, int mebibytes) {
   // Returns only if the stalled streams hold no thread that computes.
   server.MillisecondsToRest();
   const double peak = server.PeakMebibytes();
-  absl::PrintF("%d streams of %d MiB: %d answered, %d refused, peak resident %.0f MiB of %d + %d\n",
-               count, mebibytes, counts["answered"], counts["refused"], peak, kFloodBudgetMebibytes,
-               kAllowanceMebibytes);
+  absl::PrintF(
+      "%d streams of %d MiB, cache %s: %d answered, %d refused, peak resident %.0f MiB of %d + "
+      "%d\n",
+      count, mebibytes, is_cache_full ? "full" : "empty", counts["answered"], counts["refused"],
+      peak, kFloodBudgetMebibytes, kAllowanceMebibytes);
   Require(kIsSanitized || peak <= kFloodBudgetMebibytes + kAllowanceMebibytes,
           "the server took too much memory");
   Require(client.List().ok(), "the server does not answer beside stalled streams");
@@ -91,9 +96,12 @@ void Flood(int count, int mebibytes) {
 }  // namespace
 
 void RunFloods() {
-  Flood(100, 1);
-  Flood(16, 60);
-  Flood(2, 500);
+  for (const bool is_cache_full : {false, true}) {
+    Flood(100, 1, is_cache_full);
+    Flood(1, 63, is_cache_full);
+    Flood(16, 60, is_cache_full);
+    Flood(2, 500, is_cache_full);
+  }
 }
 
 }  // namespace layerpot::soak

@@ -14,7 +14,8 @@ using ::testing::HasSubstr;
 TEST_F(CliTest, SolvesFlowRoundASphere) {
   Write("t.csv", "0,0,2\n0,0,0.5\n");
   const Outcome outcome = Layerpot(
-      "solve sphere:2:p=7 --problem exterior-neumann --data=-nz --gradient --targets t.csv "
+      "solve sphere:2:p=7 --problem exterior-neumann --data=-nz --gradient --tol 1e-7 --targets "
+      "t.csv "
       "--status s.txt");
   ASSERT_EQ(outcome.exit_code, 0) << outcome.err;
   const Csv csv = ParseCsv(outcome.out);

@@ -210,7 +210,7 @@ TEST(Ply, BinaryInEitherByteOrderAndAnyOrderOfElements) {
       const Mesh mesh = Accepted(ParsePly({"a", BinaryPly(order, line_end)}, "f"));
       EXPECT_THAT(FacePoints(mesh), IsTheTriangle());
       ASSERT_TRUE(mesh.field.has_value());
-      EXPECT_TRUE(mesh.field->by_face);
+      EXPECT_EQ(mesh.field->place, MeshField::Place::kFace);
       EXPECT_THAT(mesh.field->values, ElementsAre('\n'));
     }
   }

@@ -266,6 +266,90 @@ TEST(SolverTest, KeepsTheJumpsOfItsData) {
   EXPECT_NEAR(solved.Gradient(1).z * kDepth, 2 / kPi, 5e-3);
 }
 
+struct Verdict {
+  double estimate_over_truth = 0;
+  int fine_count = 0;
+};
+
+// Checks that no target that is called fine misses the tolerance by more than the estimate may.
+Verdict Judge(const GeometryPtr& geometry, Problem problem, const Harmonic& u, double tolerance) {
+  const auto solution =
+      OrThrow(Solution::Solve({DataOf(geometry, problem, u)},
+                              {.problem = problem, .tolerance = tolerance, .max_nodes = 4000}));
+  testing::Random random(7);
+  std::vector<Vec3> targets;
+  double size = 0;
+  const double mean = problem == kInteriorNeumann ? MeanOver(geometry, u, {0}) : 0;
+  for (const Node& node : geometry->nodes())
+    size = std::max(size, std::abs(u(ToVec(node.point)).value - mean));
+  while (targets.size() < 1500) {
+    const Node& node = geometry->nodes()[random.Below(static_cast<int>(geometry->nodes().size()))];
+    const Vec3 normal = ToVec(node.normal);
+    targets.push_back(
+        ToVec(node.point) + 0.05 * Cross(normal, random.InCube()) +
+        (IsInterior(problem) ? -random.PowerOfTen(-2.5, 0) : random.PowerOfTen(-3, 1)) * normal);
+  }
+  const testing::Evaluation solved = At(*solution, targets);
+  const SolvedField& field = solution->summary().fields[0];
+  EXPECT_EQ(field.is_resolved, solution->summary().warnings.empty());
+  Verdict verdict;
+  double worst = 0;
+  for (std::size_t i = 0; i < targets.size(); ++i) {
+    if (solved.results.statuses[i] == TargetStatus::kOutsideDomain) continue;
+    const double error = std::abs(solved.Value(i) + mean - u(targets[i]).value) / size;
+    worst = std::max(worst, error);
+    if (solved.results.statuses[i] == TargetStatus::kToleranceMissed) continue;
+    ++verdict.fine_count;
+    const double slope_error = Norm(solved.Gradient(i) - u(targets[i]).gradient) / size;
+    if (error < 2 * tolerance &&
+        slope_error * geometry->summary().max_patch_diameter < 200 * tolerance)
+      continue;
+    ADD_FAILURE() << "target " << i << " is off by " << error << " and " << slope_error;
+    break;
+  }
+  verdict.estimate_over_truth = field.estimated_error / worst;
+  return verdict;
+}
+
+TEST(SolverTest, FlagsEveryTargetThatCoarseDataOrPatchesSpoil) {
+  const GeometryPtr sphere = MakeShape("sphere:2:p=7");
+  const GeometryPtr cube =
+      testing::MakeGeometry(testing::BoxMesh({-0.5, -0.5, -0.5}, {0.5, 0.5, 0.5}));
+  const Harmonic dipole = [](const Vec3& x) {
+    const Vec3 r = x - Vec3{0, 0, 0.9};
+    const double cube_of_r = std::pow(Norm(r), 3);
+    return FieldValue{r.z / cube_of_r, (1 / cube_of_r) * (Vec3{0, 0, 1} - 3 * r.z / Dot(r, r) * r)};
+  };
+  struct Case {
+    GeometryPtr geometry;
+    Problem problem;
+    Harmonic u;
+    double tolerance;
+    bool has_fine_targets;
+  };
+  int number = 0;
+  for (const Case& c :
+       std::vector<Case>{{cube, kExteriorDirichlet, Charge({}), 1e-3, false},
+                         {cube, kExteriorNeumann, Charge({}), 1e-3, false},
+                         {sphere, kExteriorDirichlet, Charge({0, 0, 1 / 1.05}), 1e-4, false},
+                         {sphere, kExteriorNeumann, dipole, 1e-3, false},
+                         {sphere, kExteriorDirichlet, Charge({0, 0.2, 0.5}), 1e-6, true},
+                         {sphere, kInteriorDirichlet, Charge({0, 1, 1}), 1e-5, true},
+                         {sphere, kInteriorNeumann, Charge({0, 1, 1}), 1e-5, true},
+                         {MakeShape("sphere:2:p=5"), kExteriorDirichlet, Charge({}), 1e-6, true}}) {
+    SCOPED_TRACE(number++);
+    const Verdict verdict = Judge(c.geometry, c.problem, c.u, c.tolerance);
+    EXPECT_GT(verdict.estimate_over_truth, 0.5);
+    EXPECT_LT(verdict.estimate_over_truth, 30);
+    EXPECT_TRUE(!c.has_fine_targets || verdict.fine_count > 100) << verdict.fine_count;
+  }
+  // A dipole has no net flux, though its samples have.
+  const auto solution = OrThrow(
+      Solution::Solve({DataOf(sphere, kInteriorNeumann, dipole)}, {.problem = kInteriorNeumann}));
+  EXPECT_THAT(solution->summary().warnings[0], ::testing::HasSubstr("the data are not resolved"));
+  EXPECT_EQ(At(*solution, {{0, 0, 0}}).results.statuses[0], TargetStatus::kToleranceMissed);
+}
+
 TEST(SolverTest, ZeroDataGiveZero) {
   const DensityPtr zero = testing::MakeConstant(MakeShape("sphere:1:p=4"), 0);
   for (const Problem problem : {kInteriorDirichlet, kInteriorNeumann}) {
@@ -290,6 +374,8 @@ TEST(SolverTest, SaysWhyItCannotSolve) {
   EXPECT_THAT(solve({open}), Fails(kFailedPrecondition, "open along 4 edges"));
   EXPECT_THAT(solve({ball({}, -1)}), Fails(kFailedPrecondition, "point inward"));
   EXPECT_THAT(solve({ball({}, 1), ball({0.8, 0, 0}, 1)}),
+              Fails(kFailedPrecondition, "cross or touch at"));
+  EXPECT_THAT(solve({ball({}, 1), ball({}, 0.5)}),
               Fails(kFailedPrecondition, "within another part"));
   EXPECT_THAT(solve({ball({}, 1)}, {.max_iterations = 2}), Fails(kAborted, "after 2 iterations"));
   EXPECT_THAT(solve({ball({}, 1)}, {.tolerance = 1}), Fails(kInvalidArgument, "tolerance"));

@@ -71,6 +71,35 @@ TEST(Budget, AStreamThatOutgrowsItDropsItsCachesAndGoesOn) {
   EXPECT_GT(server.resources.cache().evictions(), 0);
 }
 
+// Opens streams of one client, each within the last, until one is refused. Calls `meanwhile` then.
+absl::Status OpenStreams(LocalServer& server, const std::string& id, int number,
+                         const std::function<void(int)>& meanwhile) {
+  Script script = Job(id, 1 + number, 0, 0);
+  script.name = "greedy";
+  absl::Status refusal;
+  script.on_response = [&] { refusal = OpenStreams(server, id, number + 1, meanwhile); };
+  const absl::Status status = server.Run("Evaluate", script);
+  if (!status.ok()) meanwhile(number);
+  return status.ok() ? refusal : status;
+}
+
+TEST(Budget, OneClientLeavesMemoryAndStreamsForAnother) {
+  for (const auto& [budget, most, limit] :
+       {std::tuple(32 * kMebibyte, 31, "of the server's memory is 16.0 MiB"),
+        std::tuple(2048 * kMebibyte, 450, "has 450 streams open")}) {
+    LocalServer server(budget, 1);
+    const std::string id = Add(server, "sphere:1:p=4").id;
+    const auto serve_another = [&, most = most](int open) {
+      EXPECT_EQ(open, most);
+      Script other = Job(id, 1, 10);
+      other.name = "modest";
+      EXPECT_EQ(server.Run("Evaluate", other), absl::OkStatus());
+    };
+    for (int round = 0; round < 2; ++round)
+      EXPECT_THAT(OpenStreams(server, id, 0, serve_another), Fails(kResourceExhausted, limit));
+  }
+}
+
 TEST(Budget, AStreamWhosePlanCannotFitIsRefused) {
   LocalServer server(kAmple, 2);
   Script script = Job(Add(server, "sphere:8:p=6").id, 1, 2);

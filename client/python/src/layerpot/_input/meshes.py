@@ -3,7 +3,7 @@
 import itertools
 import re
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -68,10 +68,18 @@ def _is_like_meshio(given: object) -> bool:
     return hasattr(given, "points") and hasattr(given, "cells")
 
 
-def _from_meshio(mesh: Any) -> Mesh:
-    points = as_points("points", mesh.points, "vertices")
-    faces: list[Faces] = []
-    of_solids: list[Faces] = []
+class _Block(NamedTuple):
+    name: str
+    kind: str
+    dimension: int
+    cells: Indices
+
+
+def _distinct_cells(mesh: Any, vertex_count: int) -> list[_Block]:
+    """The surface and volume cells. Gmsh's version 2 lists one again for each further group."""
+    groups = getattr(mesh, "cell_data", {}).get("gmsh:physical")
+    blocks: list[_Block] = []
+    owners: list[Any] = []
     for number, block in enumerate(mesh.cells):
         if not hasattr(block, "type"):
             raise InputError(f"the cells of {type(mesh).__name__} are not meshio's cell blocks")
@@ -79,13 +87,39 @@ def _from_meshio(mesh: Any) -> Mesh:
         if dimension < 2 or len(block.data) == 0:
             continue
         name = f"cells[{number}].data"
-        cells = as_indices(name, block.data, len(points))
+        cells = as_indices(name, block.data, vertex_count)
         if cells.ndim != 2:
             raise InputError(f"{name} has shape {cells.shape}, but must have a row a cell")
-        if dimension == 2:
-            faces.append(_surface_cells(name, block.type, cells))
+        blocks.append(_Block(name, block.type, dimension, cells))
+        # Faces that are doubled within one group are kept. A doubled solid is never meant.
+        if dimension == 3:
+            owners.append(-1 - np.arange(len(cells)) - sum(map(len, owners)))
         else:
-            of_solids += faces_of_solids(name, block.type, cells, points)
+            owners.append(np.zeros(len(cells)) if groups is None else np.asarray(groups[number]))
+
+    for shape in {(block.kind, block.cells.shape[1]) for block in blocks}:
+        alike = [k for k, block in enumerate(blocks) if (block.kind, block.cells.shape[1]) == shape]
+        owner = np.concatenate([owners[k] for k in alike])
+        if np.all(owner == owner[0]):
+            continue
+        keys = np.sort(np.concatenate([blocks[k].cells for k in alike]), axis=1)
+        _, firsts, names = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+        is_kept = owner == owner[firsts[names.ravel()]]
+        ends = np.cumsum([len(owners[k]) for k in alike])
+        for k, kept in zip(alike, np.split(is_kept, ends[:-1])):
+            blocks[k] = blocks[k]._replace(cells=blocks[k].cells[kept])
+    return [block for block in blocks if len(block.cells) > 0]
+
+
+def _from_meshio(mesh: Any) -> Mesh:
+    points = as_points("points", mesh.points, "vertices")
+    faces: list[Faces] = []
+    of_solids: list[Faces] = []
+    for name, kind, dimension, cells in _distinct_cells(mesh, len(points)):
+        if dimension == 2:
+            faces.append(_surface_cells(name, kind, cells))
+        else:
+            of_solids += faces_of_solids(name, kind, cells, points)
     if of_solids:
         faces = boundary(faces, of_solids)
     if not faces:

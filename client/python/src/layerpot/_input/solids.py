@@ -19,15 +19,25 @@ class _Solid(NamedTuple):
     """Each word lists corners by their digits."""
 
     faces: str
-    # In the order of their middle vertices.
-    edges: str
+    # In the order of their middle vertices: the edges, and then the quadrilaterals.
+    middles: str
+    # The same in Gmsh's order, which meshio keeps for some types if it has read a Gmsh file.
+    gmsh_middles: str = ""
 
 
 _TETRA = _Solid("021 013 032 123", "01 12 20 03 13 23")
-_PYRAMID = _Solid("0321 014 124 234 304", "01 12 23 30 04 14 24 34")
-_WEDGE = _Solid("021 345 0143 1254 2035", "01 12 20 34 45 53 03 14 25")
-# The faces are in the order of their middle vertices too.
-_HEXAHEDRON = _Solid("0473 1265 0154 3762 0321 4567", "01 12 23 30 45 56 67 74 04 15 26 37")
+_PYRAMID = _Solid(
+    "0321 014 124 234 304", "01 12 23 30 04 14 24 34 0123", "01 03 04 12 14 23 24 34 0123"
+)
+_WEDGE = _Solid(
+    "021 345 0143 1254 2035",
+    "01 12 20 34 45 53 03 14 25 0143 1254 2035",
+    "01 02 03 12 14 25 34 35 45 0143 0253 1254",
+)
+_HEXAHEDRON = _Solid(
+    "0473 1265 0154 3762 0321 4567",
+    "01 12 23 30 45 56 67 74 04 15 26 37 0473 1265 0154 3762 0321 4567",
+)
 
 # For each type: its shape, corners and vertices.
 _SOLIDS = {
@@ -35,12 +45,31 @@ _SOLIDS = {
     "tetra10": (_TETRA, 4, 10),
     "pyramid": (_PYRAMID, 5, 5),
     "pyramid13": (_PYRAMID, 5, 13),
+    "pyramid14": (_PYRAMID, 5, 14),
     "wedge": (_WEDGE, 6, 6),
     "wedge15": (_WEDGE, 6, 15),
+    "wedge18": (_WEDGE, 6, 18),
     "hexahedron": (_HEXAHEDRON, 8, 8),
     "hexahedron20": (_HEXAHEDRON, 8, 20),
     "hexahedron27": (_HEXAHEDRON, 8, 27),
 }
+
+
+def _middles(solid: _Solid, corner_count: int, cells: Indices, points: Floats) -> list[set[str]]:
+    """The corners that each further vertex lies between, in whichever order fits the points."""
+
+    def misfit(words: list[str]) -> float:
+        return sum(
+            float(np.abs(points[cells[:, list(map(int, word))]].mean(1) - points[middle]).sum())
+            for word, middle in zip(words, cells[:, corner_count:].T)
+        )
+
+    orders = [
+        order.split()[: cells.shape[1] - corner_count]
+        for order in (solid.middles, solid.gmsh_middles)
+        if order
+    ]
+    return [set(word) for word in min(orders, key=misfit)]
 
 
 def faces_of_solids(name: str, kind: str, cells: Indices, points: Floats) -> list[Faces]:
@@ -53,12 +82,11 @@ def faces_of_solids(name: str, kind: str, cells: Indices, points: Floats) -> lis
     solid, corner_count, width = _SOLIDS[kind]
     if cells.shape[1] != width:
         raise InputError(f"{name} has shape {cells.shape}, which does not fit {kind!r}")
-    edges = [set(edge) for edge in solid.edges.split()]
+    middles = _middles(solid, corner_count, cells, points)
 
-    def places(number: int, face: str) -> list[int]:
-        sides = [corner_count + edges.index({a, b}) for a, b in zip(face, face[1:] + face[0])]
-        middle = [corner_count + len(edges) + number] if kind == "hexahedron27" else []
-        return [*map(int, face), *(sides if width > corner_count else []), *middle]
+    def places(face: str) -> list[int]:
+        parts = [*({a, b} for a, b in zip(face, face[1:] + face[0])), set(face)]
+        return [*map(int, face), *(corner_count + middles.index(p) for p in parts if p in middles)]
 
     # Six times the volume, from fans of triangles.
     corners = points[cells[:, :corner_count]] - points[cells[:, :1]]
@@ -71,9 +99,9 @@ def faces_of_solids(name: str, kind: str, cells: Indices, points: Floats) -> lis
     return [
         Faces(
             len(face),
-            np.where(is_mirrored, cells[:, places(k, face[::-1])], cells[:, places(k, face)]),
+            np.where(is_mirrored, cells[:, places(face[::-1])], cells[:, places(face)]),
         )
-        for k, face in enumerate(solid.faces.split())
+        for face in solid.faces.split()
     ]
 
 
