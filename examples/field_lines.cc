@@ -49,7 +49,7 @@ absl::StatusOr<double> Step(layerpot::Stream& stream, Points& points) {
     if (!field.ok()) return field.status();
     if (std::count(field->statuses.begin(), field->statuses.end(), layerpot::TargetStatus::kFine) !=
         kLines) {
-      return absl::OutOfRangeError("a line has left the domain");
+      return absl::OutOfRangeError("a line has left the domain, or its field is not accurate");
     }
     if (stage == 0) u = field->values;
     for (std::size_t i = 0; i < points.size(); ++i) {
@@ -71,7 +71,8 @@ absl::Status Trace(const std::string& address) {
   const auto solution =
       electrode->Solve(layerpot::Problem::kExteriorDirichlet, {1.0}, {.tolerance = 1e-8});
   if (!solution.ok()) return solution.status();
-  auto stream = solution->potential.OpenStream({.gradient = true});
+  // Next to the electrode its patches leave six digits, and targets say so if more are asked for.
+  auto stream = solution->potential.OpenStream({.gradient = true, .tolerance = 1e-6});
   if (!stream.ok()) return stream.status();
 
   Points points;

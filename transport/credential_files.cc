@@ -176,6 +176,11 @@ absl::StatusOr<std::string> ReadAuthoritiesOfEnvironment() {
       return Bad(path == file ? "SSL_CERT_FILE" : "SSL_CERT_DIR", text.status().message());
     absl::StrAppend(&authorities, *text, "\n");
   }
+  // gRPC reads its own variable only if it is given no authorities.
+  if (const std::string own = VariableOrEmpty("GRPC_DEFAULT_SSL_ROOTS_FILE_PATH");
+      !own.empty() && !authorities.empty()) {
+    absl::StrAppend(&authorities, ReadText(own).value_or(""));
+  }
   return authorities;
 }
 

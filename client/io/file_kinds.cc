@@ -76,7 +76,7 @@ std::optional<KnownFormat> IdentifyByLines(std::string_view text) {
   if (widths["v"] >= 4 && widths["f"] >= 4 && widths["e"] == 0)
     return KnownFormat{"an OBJ mesh", ".obj"};
   if (widths["Q"] == 14 || widths["T"] == 11) return KnownFormat{"a FastCap panel file", ".qui"};
-  if (widths["ATOM"] >= 9) return KnownFormat{"a PQR or PDB molecule", ".pqr"};
+  if (widths["ATOM"] >= 8) return KnownFormat{"a PQR or PDB molecule", ".pqr"};
   return std::nullopt;
 }
 

@@ -197,19 +197,21 @@ class GmshParser {
     const GmshContent::Key parent = {in_.Int(), in_.Int()};
     const bool is_cut = parent.first > entity.first;
     const std::int64_t count = in_.CheckCount(Tag4(), "partitions");
-    if (count == 1) pieces_.partitions.insert(in_.Int());
+    parts_[entity] = {is_cut, count == 1 ? in_.Int() : 0};
     if (count > 1) SkipInts(count);
-    is_cut_[entity] = is_cut;
     // Some releases of Gmsh give a part groups of its own, in place of those of the whole.
     if (const auto whole = content_.groups.find(parent); !is_cut && whole != content_.groups.end())
       content_.groups[entity] = std::vector(whole->second);
     return is_cut;
   }
 
-  // Cuts between partitions lie inside the volume, and ghosts are copies from another partition.
-  bool HoldsRealElements(const GmshContent::Key& entity) const {
-    const auto found = is_cut_.find(entity);
-    return found != is_cut_.end() ? !found->second : !ghosts_.contains(entity.second);
+  // Whether the elements of `entity` count. Cuts between partitions lie inside the volume, and
+  // ghosts are copies from another partition.
+  bool EnterBlock(const GmshContent::Key& entity) {
+    const auto found = parts_.find(entity);
+    if (found == parts_.end()) return !ghosts_.contains(entity.second);
+    if (found->second.partition != 0) pieces_.partitions.insert(found->second.partition);
+    return !found->second.is_cut;
   }
 
   // Reads the frame that nodes and elements share in version 4. `read_block` takes the dimension
@@ -252,7 +254,7 @@ class GmshParser {
     pieces_.has_elements = true;
     ReadBlocks4("elements", [&](std::int64_t dimension, std::int64_t entity) {
       const GmshElementType type = ReadType();
-      const bool wanted = HoldsRealElements({dimension, entity});
+      const bool wanted = EnterBlock({dimension, entity});
       const std::int64_t count = in_.CheckCount(in_.Size(), "elements");
       for (std::int64_t i = 0; i < count && in_.ok(); ++i) {
         in_.BeginRecord();
@@ -335,8 +337,12 @@ class GmshParser {
   // 2 or 4, once $MeshFormat has been read.
   int version_ = 0;
   bool is_4_0_ = false;
-  // For each entity of a partition, whether it lies between two.
-  absl::flat_hash_map<GmshContent::Key, bool> is_cut_;
+  struct PartOfEntity {
+    bool is_cut = false;
+    // 0 if it is in several.
+    std::int64_t partition = 0;
+  };
+  absl::flat_hash_map<GmshContent::Key, PartOfEntity> parts_;
   absl::flat_hash_set<std::int64_t> ghosts_;
   // The tags of the first `indexed_` elements, which are those of earlier pieces.
   std::size_t indexed_ = 0;

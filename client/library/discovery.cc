@@ -182,14 +182,12 @@ absl::StatusOr<Credentials> ReadCredentials(const ConnectOptions& options) {
   if (!options.tls.has_value()) return credentials;
   const TlsOptions& tls = *options.tls;
   grpc::SslCredentialsOptions ssl;
-  // With no authorities, gRPC takes those of its own variable, or else the system's.
-  if (!tls.ca_file.empty() || std::getenv("GRPC_DEFAULT_SSL_ROOTS_FILE_PATH") == nullptr) {
-    const absl::StatusOr<std::string> authorities = tls.ca_file.empty()
-                                                        ? transport::ReadAuthoritiesOfEnvironment()
-                                                        : transport::ReadCertificates(tls.ca_file);
-    if (!authorities.ok()) return authorities.status();
-    ssl.pem_root_certs = *authorities;
-  }
+  // With no authorities, gRPC takes the system's.
+  const absl::StatusOr<std::string> authorities = tls.ca_file.empty()
+                                                      ? transport::ReadAuthoritiesOfEnvironment()
+                                                      : transport::ReadCertificates(tls.ca_file);
+  if (!authorities.ok()) return authorities.status();
+  ssl.pem_root_certs = *authorities;
   if (tls.cert_file.empty() != tls.key_file.empty()) {
     return absl::InvalidArgumentError("a client certificate and its key must be given together");
   }

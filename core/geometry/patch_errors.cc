@@ -11,9 +11,10 @@
 namespace layerpot::core {
 namespace {
 
-// Neighbours err much alike, so their gap or kink shows only a part of the error. With this factor
-// the estimate is 1 to 6 times the truth on the shapes of patch_errors_test.cc.
+// Neighbours err much alike, so their gap or kink shows only a part of the error. With these
+// factors the estimate is 1 to 7 times the truth on spheres, tori and waves of order 2 to 10.
 constexpr double kUnseenError = 2;
+constexpr double kUnseenByKinks = 4;
 
 // The error of a Lagrange element, over its jumps in slope and in curvature against a like one.
 struct KinkFactors {

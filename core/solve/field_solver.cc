@@ -229,11 +229,11 @@ absl::Status FieldSolver::EstimateErrors(const Discretization& nodes, const Equa
     if (given.patch_errors()[nodes.patch(panel)] > 0) middles.push_back({panel, kOffCenter});
   }
   if (!is_dirichlet()) {
-    // An error in du/dn changes u by itself times the length over which it keeps its sign.
+    // An error in du/dn of the wave number k changes u by itself over k.
     std::vector<double> spacings(stitching_.size());
     for (const Panel& panel : given.panels()) {
       spacings[panel.patch] =
-          2 * panel.root->radius() / given.layout().patches[panel.patch].element->order();
+          std::sqrt(panel.root->area()) / 2 / given.layout().patches[panel.patch].element->order();
     }
     const double radius = given.tree().nodes()[0].bounds.radius;
     for (std::size_t panel = 0; panel < nodes.panel_count(); ++panel) {

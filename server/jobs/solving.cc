@@ -108,7 +108,7 @@ absl::StatusOr<SolutionHandle> FindOrSolve(const GeometryHandle& geometry,
   // The rest is for the multipole method and GMRES. A refinement that does not fit would lose the
   // answer that there is already.
   options.max_operator_bytes =
-      (task.cache().budget() - std::min(task.cache().budget(), task.cache().Committed())) / 2;
+      (task.cache().budget() - std::min(task.cache().budget(), task.cache().Committed())) / 3;
 
   ProgressPump pump(call);
   core::SolveHooks hooks;

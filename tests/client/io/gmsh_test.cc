@@ -143,7 +143,7 @@ TEST(Gmsh, SkipsTheCutsBetweenPartitions) {
 
 TEST(Gmsh, RefusalsNameTheLineAndTheCause) {
   const std::vector<std::array<std::string, 3>> cases = {
-      {"2.2 0", "4 0", "a.msh:2: MSH version 4 cannot be read"},
+      {"2.2 0", "5 0", "a.msh:2: MSH version 5 cannot be read"},
       {"$Nodes\n3", "$Nodes\n3000000000", ":5: $Nodes announces 3000000000 nodes"},
       {"$Nodes\n3", "$Nodes\n4", ":9: $Nodes holds less than its counts announce"},
       {"$Nodes\n3", "$Nodes\n2", ":8: expected $EndNodes"},
@@ -153,7 +153,7 @@ TEST(Gmsh, RefusalsNameTheLineAndTheCause) {
       {"20 0 0.1", "7 0 0.1", ":8: node 7 is defined twice"},
       {"7 20 9", "7 21 9", ":13: element uses node 21"},
       {"5 2 2", "5 999 2", ":13: elements of type 999 cannot be read"},
-      {"MeshFormat", "Other", "not a Gmsh 2.2 or 4.1 file"},
+      {"MeshFormat", "Other", "not a Gmsh file of version 2 or 4"},
   };
   for (const auto& [from, to, message] : cases) {
     EXPECT_THAT(Refusal(Gmsh(absl::StrReplaceAll(kVersion2, {{from, to}}))), HasSubstr(message));

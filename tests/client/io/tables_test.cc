@@ -114,7 +114,7 @@ TEST(PointTable, RefusalsNameTheLineAndTheCause) {
       {"1,2\n3,4\n", ":1: expected the 3 columns x, y, z, but found 2"},
       {"1 2\n3 4 5\n6 7 8\n", ":1: the table has 3 columns, but this row has 2"},
       {"1,2,3\n1,234.5,2,3\n4,5,6\n", ":2: the table has 3 columns, but this row has 4"},
-      {"1,2,3\nTotal\n", ":2: the table has 3 columns"},
+      {"1,2,3\nEnd\n", ":2: the table has 3 columns"},
       {"x,y,z\n0,5,1,5,2,5\n", ":1: the header has 3 names, but the rows have 6 cells"},
       {"id,x,y\n1,2,3\n", ":1: the header must name each of x, y, z once"},
       {"x,y,z,x\n1,2,3,4\n", ":1: the header must name each of x, y, z once"},

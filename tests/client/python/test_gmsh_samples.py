@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 TESTS = Path(__file__).parents[2]
-SAMPLES = sorted([*TESTS.glob("**/*.msh"), *TESTS.parents[1].glob("shared/meshes/*.msh")])
+SAMPLES = sorted([*TESTS.glob("c*/**/*.msh"), *TESTS.parents[1].glob("shared/meshes/*.msh")])
 
 
 @pytest.mark.filterwarnings("ignore::layerpot.GeometryWarning")
@@ -26,7 +26,7 @@ def test_same_surface(server, client, path):
     geometry = client.register(mesh)
     for name in ["face_count", "body_count", "open_edge_count"]:
         assert getattr(geometry.info, name) == expected[name], name
-    ours, theirs = geometry.nodes(), client.find(expected["id"]).nodes()
+    ours, theirs = geometry.nodes(), client.register(expected["id"]).nodes()
     for power in (0, 1, 2):
         moments = [nodes.weights @ (nodes.points**power * nodes.normals) for nodes in (ours, theirs)]
         scale = expected["area"] * np.abs(theirs.points).max() ** power

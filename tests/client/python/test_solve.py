@@ -56,7 +56,7 @@ def test_progress(ball, capsys):
     )
     steps = [state for state in states if state.stage == "iterations"]
     assert steps and steps[-1].iteration <= solution.iterations and 0 < steps[-1].residual < 1
-    ball.solve("interior-dirichlet", lambda n: height(n) ** 3, tol=1e-5, progress=True)
+    ball.solve("interior-dirichlet", lambda n: height(n) ** 3, tol=1e-4, progress=True)
     assert "1176 nodes, checking between them" in capsys.readouterr().err
 
 

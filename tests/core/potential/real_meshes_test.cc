@@ -71,6 +71,8 @@ TEST_P(RealMesh, HasASolidAngleOfMinusOneOrZero) {
   Random random(1);
   std::vector<Vec3> targets;
   std::vector<double> known;
+  std::vector<double> distances;
+  const double farthest = std::max(Norm(ToVec(summary.box_min)), Norm(ToVec(summary.box_max)));
   for (int i = 0; i < 360; ++i) {
     const double distance = summary.diameter * std::pow(10.0, -1 - i / 2 % 12);
     const double sign = random.Sign();
@@ -80,6 +82,7 @@ TEST_P(RealMesh, HasASolidAngleOfMinusOneOrZero) {
     targets.push_back(i % 2 == 0
                           ? ToVec(node.point) + sign * distance * ToVec(node.normal)
                           : Vec3{vertex[0], vertex[1], vertex[2]} + distance * random.Direction());
+    distances.push_back(distance);
     known.push_back(WindingNumber(mesh, targets.back()));
   }
   for (const double tolerance : {1e-4, 1e-9, 1e-12}) {
@@ -88,10 +91,9 @@ TEST_P(RealMesh, HasASolidAngleOfMinusOneOrZero) {
     for (std::size_t i = 0; i < targets.size(); ++i) {
       const bool is_on = got.results.statuses[i] == TargetStatus::kOnSurface;
       EXPECT_TRUE(is_on || got.results.statuses[i] == TargetStatus::kFine) << i;
-      // Only a target 1e-12 or 1e-11 from a vertex can be that close to a face by chance.
-      ASSERT_TRUE(is_on ? i % 2 == 1 && i / 2 % 12 >= 10
+      ASSERT_TRUE(is_on ? distances[i] < 1e-10 * farthest
                         : std::abs(std::remainder(known[i], 1)) < 0.2)
-          << i;
+          << i << " " << known[i];
       const double exact = is_on ? -0.5 : -std::round(known[i]);
       EXPECT_NEAR(got.Value(i), exact, tolerance) << i;
       EXPECT_LT(Norm(got.Gradient(i)), 100 * tolerance / summary.max_patch_diameter) << i;

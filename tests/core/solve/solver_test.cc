@@ -40,11 +40,12 @@ DensityPtr DataOf(const GeometryPtr& geometry, Problem problem, const Harmonic& 
   });
 }
 
-testing::Evaluation At(const Solution& solution, const std::vector<Vec3>& targets) {
+testing::Evaluation At(const Solution& solution, const std::vector<Vec3>& targets,
+                       double tolerance = 1e-9) {
   std::vector<double> points;
   for (const Vec3& x : targets) points.insert(points.end(), {x.x, x.y, x.z});
   const auto potential = OrThrow(solution.MakePotential());
-  return {OrThrow(potential->Evaluate(points, {.gradient = true})),
+  return {OrThrow(potential->Evaluate(points, {.tolerance = tolerance, .gradient = true})),
           {potential->scales().begin(), potential->scales().end()}};
 }
 
@@ -164,7 +165,7 @@ TEST_F(NestedTest, SolvesEachRegionByItself) {
     const Vec3 ray = Unit({1, 2, 3});
     const std::vector<Vec3> targets = {0.9 * ray, 1.1 * ray, 2.5 * ray, 3.01 * ray};
     const std::vector<std::vector<std::uint32_t>> boundaries = {{2}, {1, 2}, {0, 1}, {}};
-    const testing::Evaluation solved = At(*solution, targets);
+    const testing::Evaluation solved = At(*solution, targets, 1e-4);
     for (std::size_t i = 0; i < targets.size(); ++i) {
       SCOPED_TRACE(10 * static_cast<int>(problem) + i);
       if ((i % 2 == 0) != interior) {
