@@ -2,8 +2,8 @@ find_package(CLI11 CONFIG REQUIRED)
 
 add_executable(layerpot-bench harness.cc kernels.cc main.cc problem.cc report.cc service.cc solver.cc)
 target_link_libraries(layerpot-bench
-  PRIVATE layerpot::client layerpot::io layerpot::proto layerpot_core_potential layerpot_process
-          CLI11::CLI11)
+  PRIVATE layerpot::client layerpot::io layerpot::proto layerpot_core_evaluate layerpot_process
+          layerpot_core_laplace CLI11::CLI11)
 target_compile_definitions(layerpot-bench PRIVATE
   LAYERPOT_CLI="$<TARGET_FILE:layerpot>" LAYERPOT_SERVER="$<TARGET_FILE:layerpot-server>"
   LAYERPOT_FMM3D_SCRIPT="${CMAKE_CURRENT_SOURCE_DIR}/fmm3d_baseline.py")

@@ -9,17 +9,19 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "bench/report.h"
-#include "core/far/smooth_rule.h"
-#include "core/far/sources.h"
+#include "core/evaluate/near_field.h"
+#include "core/evaluate/plan.h"
 #include "core/geometry/closest_point.h"
 #include "core/geometry/surface_density.h"
-#include "core/potential/near_field.h"
-#include "core/potential/plan.h"
+#include "core/kernels/laplace/far/source_sum.h"
+#include "core/kernels/laplace/laplace.h"
+#include "core/kernels/smooth_rule.h"
+#include "core/kernels/sources.h"
 
 namespace layerpot::bench {
 namespace {
 
-using core::FieldValue;
+using core::Jet;
 using core::Vec3;
 
 constexpr int kSources = 512;
@@ -46,13 +48,13 @@ core::Sources RandomSources() {
   return sources;
 }
 
-double TimeVectorKernel(const core::Sources& sources, FieldValue& total) {
-  core::SourceSum sum(1, true);
+double TimeVectorKernel(const core::Sources& sources, Jet& total) {
+  core::SourceSum sum(1, 1);
   return BestTime(50,
                   [&] {
                     total = {};
                     for (int i = 0; i < kTargets; ++i) {
-                      sum.Add(sources, TargetAt(i));
+                      sum.AddAll(sources, TargetAt(i));
                       sum.MoveTo({&total, 1});
                     }
                   }) /
@@ -64,11 +66,11 @@ class AdaptiveQuadrature {
  public:
   explicit AdaptiveQuadrature(int order) : grid_(core::Grid::Gauss(order)) {}
 
-  FieldValue operator()(const core::Cell& cell, const core::Layers& layers, const Vec3& target) {
+  Jet operator()(const core::Cell& cell, const core::Layers& layers, const Vec3& target) {
     core::Series2<Vec3> shape = cell.shape();
     shape.c[0] += cell.center() - target;
     Add(shape, layers);
-    FieldValue result;
+    Jet result;
     sum_.MoveTo({&result, 1});
     return result;
   }
@@ -85,17 +87,17 @@ class AdaptiveQuadrature {
       }
       return;
     }
-    sum_.Add(core::MakeSources(shape, {&layers, 1}, {grid_.size(), grid_.size()}), {});
+    sum_.AddAll(core::MakeSources(shape, {&layers, 1}, {grid_.size(), grid_.size()}), {});
   }
 
   const core::Grid& grid_;
-  core::SourceSum sum_{1, true};
+  core::SourceSum sum_{1, 1};
 };
 
 }  // namespace
 
 double PairSeconds() {
-  FieldValue total;
+  Jet total;
   return TimeVectorKernel(RandomSources(), total);
 }
 
@@ -109,13 +111,13 @@ void BenchVectorKernel() {
   std::vector<Source> plain(kSources);
   for (int i = 0; i < kSources; ++i)
     plain[i] = {sources.point(i), sources.charge(0, i), sources.dipole(0, i)};
-  FieldValue slow;
+  Jet slow;
   const double plain_seconds =
       BestTime(20,
                [&] {
                  slow = {};
                  for (int i = 0; i < kTargets; ++i) {
-                   FieldValue sum;
+                   Jet sum;
                    for (const auto& [point, charge, dipole] : plain) {
                      const Vec3 r = TargetAt(i) - point;
                      const double inverse = 1 / Norm(r);
@@ -128,7 +130,7 @@ void BenchVectorKernel() {
                  }
                }) /
       (kSources * kTargets);
-  FieldValue fast;
+  Jet fast;
   const double seconds = TimeVectorKernel(sources, fast);
   const std::string target = core::VectorTargetName();
   Print({absl::StrCat("vector kernel (", target, "), a pair"), Duration(seconds),
@@ -141,19 +143,20 @@ void BenchVectorKernel() {
 }
 
 void BenchClosePair() {
-  const auto surface = core::Surface::Create({{BuiltInShape{"cruller:36x48:p=7"}}}).value();
+  const auto surface = core::PanelSurface::Create({{BuiltInShape{"cruller:36x48:p=7"}}}).value();
   std::vector<double> values;
   for (const core::Node& node : surface->nodes())
     values.push_back(std::sin(node.point[0] + 2 * node.point[2]));
   const core::SurfaceDensity density = core::SurfaceDensity::Create(*surface, values, {}).value();
   const std::vector<core::ScaledField> fields = {{*surface, &density, &density}};
   const core::Factorizations factorizations;
-  const core::Plan plan(*surface, factorizations, fields, {.tolerance = 1e-9, .gradient = true});
+  const core::Plan plan(core::LaplaceKernel(), *surface, factorizations, fields,
+                        {.tolerance = 1e-9, .derivatives = 1});
 
   struct Pair {
     std::uint32_t panel;
     Vec3 target;
-    FieldValue exact;
+    Jet exact;
   };
   std::vector<Pair> pairs;
   std::mt19937_64 engine(2);
@@ -179,7 +182,7 @@ void BenchClosePair() {
         BestTime(5,
                  [&] {
                    for (const Pair& pair : pairs) {
-                     const FieldValue got = evaluate(pair);
+                     const Jet got = evaluate(pair);
                      outcome.value_error =
                          std::max(outcome.value_error, std::abs(got.value - pair.exact.value));
                      outcome.gradient_error =
@@ -192,7 +195,7 @@ void BenchClosePair() {
   };
   core::NearField near_field(plan);
   const Outcome ours = measure([&](const Pair& pair) {
-    FieldValue sum;
+    Jet sum;
     near_field.AddTo(Widen(pair.target), {&pair.panel, 1}, {&sum, 1});
     return sum;
   });
@@ -206,7 +209,7 @@ void BenchClosePair() {
                         pair.target);
     });
     if (theirs.value_error <= ours.value_error &&
-        theirs.gradient_error <= plan.budget().gradient / surface->units().length)
+        theirs.gradient_error <= plan.allowance().gradient / surface->units().length)
       break;
   }
   Print({"close pair, warm, 1e-4 patch sizes off", Duration(ours.seconds),

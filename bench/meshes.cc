@@ -11,7 +11,7 @@
 #include <random>
 #include <utility>
 
-#include "core/engine.h"
+#include "core/engine/engine.h"
 #include "core/math/vec3.h"
 
 namespace {
@@ -52,7 +52,7 @@ bool Measure(int size, bool is_untidy) {
   core::SurfaceInput input;
   input.parts.emplace_back(Torus(size, is_untidy));
   const std::clock_t start = std::clock();
-  const auto geometry = core::Geometry::Create(input);
+  const auto geometry = core::BuiltGeometry::Create(input);
   const double seconds = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
   rusage usage = {};
   getrusage(RUSAGE_SELF, &usage);

@@ -6,12 +6,13 @@
 
 #include "absl/strings/str_format.h"
 #include "core/geometry/shapes.h"
+#include "core/math/jet.h"
 #include "core/math/vec3.h"
 
 namespace layerpot::bench {
 namespace {
 
-using core::FieldValue;
+using core::Jet;
 using core::Vec3;
 
 const core::Shape& WholeCruller() {
@@ -29,7 +30,7 @@ bool IsInside(const Vec3& x) {
          0.5 + 0.065 * std::cos(5 * std::atan2(x.y, x.x) + 3 * std::atan2(x.z, radial));
 }
 
-FieldValue PointCharge(const Vec3& x, int variant) {
+Jet PointCharge(const Vec3& x, int variant) {
   const Vec3 r = x - Vec3{2.6 * std::cos(0.5 + variant), 2.6 * std::sin(0.5 + variant), 0.9};
   const double value = 1 / (4 * core::kPi * Norm(r));
   return {value, (-value / SquaredNorm(r)) * r};
@@ -59,7 +60,7 @@ std::vector<double> TargetMaker::InBox(std::size_t count) {
 
 GreenDensities::GreenDensities(const Nodes& nodes, int variant) {
   for (std::size_t i = 0; i < nodes.weights.size(); ++i) {
-    const FieldValue u = PointCharge(PointAt(nodes.points, i), variant);
+    const Jet u = PointCharge(PointAt(nodes.points, i), variant);
     sigma.push_back(Dot(u.gradient, PointAt(nodes.normals, i)));
     mu.push_back(-u.value);
   }
@@ -78,8 +79,7 @@ Field WaveDensities(const Nodes& nodes, int variant) {
 std::vector<double> ExactField(std::span<const double> targets, int variant) {
   std::vector<double> exact;
   for (std::size_t i = 0; i < targets.size() / 3; ++i) {
-    const FieldValue u =
-        IsInside(PointAt(targets, i)) ? PointCharge(PointAt(targets, i), variant) : FieldValue{};
+    const Jet u = IsInside(PointAt(targets, i)) ? PointCharge(PointAt(targets, i), variant) : Jet{};
     exact.insert(exact.end(), {u.value, u.gradient.x, u.gradient.y, u.gradient.z});
   }
   return exact;

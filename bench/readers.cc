@@ -132,7 +132,7 @@ void Write(const std::filesystem::path& path, const Grid& grid) {
 bool Measure(const std::string& path, const Grid& grid) {
   const pid_t child = fork();
   if (child == 0) {
-    const absl::StatusOr<io::Mesh> mesh = io::ReadMesh(path);
+    const absl::StatusOr<io::FileMesh> mesh = io::ReadMesh(path);
     _exit(mesh.ok() && std::ssize(mesh->corner_counts) == grid.faces() ? 0 : 1);
   }
   int status = 0;

@@ -19,10 +19,10 @@ function(layerpot_export part target)
   install(EXPORT ${target} NAMESPACE layerpot:: DESTINATION ${package_dir})
 endfunction()
 
-get_directory_property(core_parts DIRECTORY core BUILDSYSTEM_TARGETS)
-list(REMOVE_ITEM core_parts layerpot_core)
+get_property(core_parts GLOBAL PROPERTY layerpot_folders)
+list(FILTER core_parts INCLUDE REGEX ^layerpot_core_)
 layerpot_export(detail::types layerpot_types)
-layerpot_export(core layerpot_core ${core_parts})
+layerpot_export(core layerpot_core layerpot_hwy ${core_parts})
 layerpot_export(client layerpot_client layerpot_proto layerpot_transport)
 
 configure_package_config_file(cmake/layerpot-config.cmake.in layerpot-config.cmake

@@ -38,8 +38,8 @@ std::string Table::Markdown() const {
 }
 
 plot::LineFigure Table::Figure() const {
-  plot::Axis x{"log₁₀ patches a direction", HUGE_VAL, -HUGE_VAL};
-  plot::Axis y{"log₁₀ error", HUGE_VAL, -HUGE_VAL};
+  plot::ChartAxis x{"log₁₀ patches a direction", HUGE_VAL, -HUGE_VAL};
+  plot::ChartAxis y{"log₁₀ error", HUGE_VAL, -HUGE_VAL};
   plot::LineFigure figure{.title = title};
   for (std::size_t column = 0; column < columns.size(); ++column) {
     std::vector<plot::Curve> curves;

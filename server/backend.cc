@@ -7,7 +7,7 @@
 #include <thread>
 #include <utility>
 
-#include "core/math/parallel.h"
+#include "core/runtime/parallel.h"
 #include "server/cache/process_memory.h"
 #include "server/jobs/catalog.h"
 #include "server/jobs/handlers.h"

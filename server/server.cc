@@ -42,7 +42,7 @@ constexpr char kServiceName[] = "layerpot.v1.LayerpotService";
 
 BackendOptions BackendOptionsOf(const ServerOptions& options, ops::Log& log,
                                 grpc::ResourceQuota& quota) {
-  const ops::Resources resources = ops::ReadResources();
+  const ops::Quota resources = ops::ReadResources();
   const auto on_event = [&log](const Event& event) {
     log.Write(event.level == Event::Level::kInfo ? Level::kInfo : Level::kWarning, event.name,
               {event.fields.begin(), event.fields.end()});

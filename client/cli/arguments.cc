@@ -135,6 +135,10 @@ void AddTargets(CLI::App& command, Arguments& arguments) {
           ->type_name("FILE|nodes");
   AddGrid(command, arguments.grid, targets);
   command.add_flag("--gradient", arguments.evaluate.gradient, "Add the x, y and z derivatives");
+  command.add_flag_callback(
+      "--hessian",
+      [&arguments] { arguments.evaluate.gradient = arguments.evaluate.hessian = true; },
+      "Add those, and the second derivatives xx, xy, xz, yy, yz and zz");
   AddOutput(command, arguments.output, ".npy, CSV, .vtu, .vti or .png");
   AddPath(command, "--status", arguments.status_output, "Write each target's status to this file");
 }
@@ -293,11 +297,12 @@ std::variant<Arguments, ExitCode> ParseArguments(int argc, const char* const* ar
   for (CLI::App* command : app.get_subcommands(nullptr))
     AddConnectionFlags(*command, arguments.server);
 
-  std::optional<Shell> shell;
-  AddChoice<Shell>(*app.add_subcommand("completion", "Print a shell's completion script")
-                        ->footer(kCompletionExamples),
-                   "SHELL", shell,
-                   {{"bash", Shell::kBash}, {"zsh", Shell::kZsh}, {"fish", Shell::kFish}}, "")
+  std::optional<UserShell> shell;
+  AddChoice<UserShell>(
+      *app.add_subcommand("completion", "Print a shell's completion script")
+           ->footer(kCompletionExamples),
+      "SHELL", shell,
+      {{"bash", UserShell::kBash}, {"zsh", UserShell::kZsh}, {"fish", UserShell::kFish}}, "")
       ->required();
   app.footer(kProgramExamples);
 

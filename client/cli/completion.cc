@@ -146,9 +146,9 @@ std::string FishScript(const CLI::App& program) {
 
 }  // namespace
 
-std::string CompletionScript(const CLI::App& program, Shell shell) {
-  if (shell == Shell::kBash) return BashScript(program);
-  return shell == Shell::kZsh ? ZshScript(program) : FishScript(program);
+std::string CompletionScript(const CLI::App& program, UserShell shell) {
+  if (shell == UserShell::kBash) return BashScript(program);
+  return shell == UserShell::kZsh ? ZshScript(program) : FishScript(program);
 }
 
 }  // namespace layerpot::cli

@@ -8,11 +8,11 @@
 
 namespace layerpot::cli {
 
-enum class Shell { kBash, kZsh, kFish };
+enum class UserShell { kBash, kZsh, kFish };
 
 // An option's type name says what its value may be: "a|b" is a choice of these words, and FILE or
 // DENSITY, alone or among them, stands for files.
-std::string CompletionScript(const CLI::App& program, Shell shell);
+std::string CompletionScript(const CLI::App& program, UserShell shell);
 
 }  // namespace layerpot::cli
 

@@ -66,7 +66,7 @@ absl::StatusOr<SurfacePart> ReadPart(const std::vector<std::string>& pieces,
   const std::string source = absl::StrJoin(pieces, " + ");
   if (io::HasExtension(source, ".npy")) return ReadPatches(source, arguments.patch_nodes);
   if (IsShapeName(source)) return BuiltInShape{.name = source};
-  absl::StatusOr<io::Mesh> mesh = io::ReadMeshPieces(pieces, {.groups = arguments.groups});
+  absl::StatusOr<io::FileMesh> mesh = io::ReadMeshPieces(pieces, {.groups = arguments.groups});
   if (!mesh.ok()) return mesh.status();
   for (const std::string& note : mesh->notes) Note(absl::StrCat(source, ": ", note));
   return Mesh{.vertices = std::move(mesh->vertices),

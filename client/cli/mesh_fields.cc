@@ -59,7 +59,7 @@ absl::StatusOr<FieldTable> ReadMeshField(const FieldReference& reference,
           absl::StrCat(path, " is not a mesh file, so it has no fields",
                        IsGeometryId(path) ? "; write MESH:" + reference.name : ""));
     }
-    const absl::StatusOr<io::Mesh> mesh =
+    const absl::StatusOr<io::FileMesh> mesh =
         io::ReadMeshPieces(pieces, {.groups = geometry.groups, .field = reference.name});
     if (!mesh.ok()) return mesh.status();
     const io::MeshField& field = mesh->field.value();

@@ -51,7 +51,9 @@ absl::Status Outputs::Fill(const Potential& potential) {
 absl::Status Outputs::Evaluate(const Potential& potential) {
   EvaluateOptions options = arguments_.evaluate;
   const std::size_t total = targets_.size();
-  const std::size_t columns = potential.info().size() * (options.gradient ? 4 : 1);
+  const std::size_t columns = potential.info().size() * (options.hessian    ? 10
+                                                         : options.gradient ? 4
+                                                                            : 1);
   const std::size_t block_rows = std::max<std::size_t>(1, kBlockNumbers / columns);
   std::size_t written = 0;
   ProgressLine line(total);

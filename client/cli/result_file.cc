@@ -1,6 +1,8 @@
 #include "client/cli/result_file.h"
 
+#include <algorithm>
 #include <functional>
+#include <iterator>
 #include <span>
 #include <utility>
 
@@ -14,7 +16,7 @@
 namespace layerpot::cli {
 namespace {
 
-// A row has each value followed by its gradient, and last the coordinates of a made target.
+// A row has each value followed by its derivatives, and last the coordinates of a made target.
 class TableFile final : public ResultFile {
  public:
   static absl::StatusOr<std::unique_ptr<ResultFile>> Create(
@@ -24,6 +26,9 @@ class TableFile final : public ResultFile {
       columns.push_back(field);
       if (!arguments.evaluate.gradient) continue;
       for (const char* suffix : {"_dx", "_dy", "_dz"}) columns.push_back(field + suffix);
+      if (!arguments.evaluate.hessian) continue;
+      for (const char* suffix : {"_dxx", "_dxy", "_dxz", "_dyy", "_dyz", "_dzz"})
+        columns.push_back(field + suffix);
     }
     if (targets.lattice()) columns.insert(columns.end(), {"x", "y", "z"});
     auto table = io::TableWriter::Open(arguments.output, columns, targets.size());
@@ -37,12 +42,14 @@ class TableFile final : public ResultFile {
 
   absl::Status Append(const Results& results) override {
     std::vector<double> rows;
-    rows.reserve(results.values.size() + results.gradients.size());
+    rows.reserve(results.values.size() + results.gradients.size() + results.hessians.size());
     const auto add_three = [&rows](const double* xyz) { rows.insert(rows.end(), xyz, xyz + 3); };
     const std::size_t fields = results.scales.size();
     for (std::size_t i = 0; i < results.values.size(); ++i) {
       rows.push_back(results.values[i]);
       if (!results.gradients.empty()) add_three(&results.gradients[3 * i]);
+      if (!results.hessians.empty())
+        std::copy_n(&results.hessians[6 * i], 6, std::back_inserter(rows));
       if (coordinates_.empty() || (i + 1) % fields != 0) continue;
       add_three(coordinates_.data());
       coordinates_ = coordinates_.subspan(3);
@@ -70,6 +77,7 @@ class WholeFile final : public ResultFile {
     };
     append(all_.values, results.values);
     append(all_.gradients, results.gradients);
+    append(all_.hessians, results.hessians);
     append(all_.statuses, results.statuses);
     all_.scales = results.scales;
     return absl::OkStatus();
@@ -97,9 +105,9 @@ absl::StatusOr<std::unique_ptr<ResultFile>> ResultFile::Open(
   if (!file.ok()) return file.status();
   if (kind != FileKind::kPng) {
     return std::make_unique<WholeFile>(
-        *std::move(file), [kind, fields, &targets, gradient = arguments.evaluate.gradient](
+        *std::move(file), [kind, fields, &targets, options = arguments.evaluate](
                               const Results& results, io::OutputFile& to) {
-          return WriteResultsAsVtk(kind, targets, fields, gradient, results, to);
+          return WriteResultsAsVtk(kind, targets, fields, options, results, to);
         });
   }
   auto picture = SlicePicture::Create(arguments, geometry, targets.lattice().value(), fields);

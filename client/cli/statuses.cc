@@ -23,7 +23,7 @@ std::string Explain(TargetStatus status, Side side) {
     case TargetStatus::kClaimed:
       return "just on the wrong side of the surface, given the limit at the closest point";
     case TargetStatus::kGradientUnbounded:
-      return "on an edge or corner where the gradient is unbounded, and written as NaN";
+      return "on an edge or corner where a derivative is unbounded, and written as NaN";
     case TargetStatus::kToleranceMissed:
       return "where the tolerance may be missed";
     case TargetStatus::kOutsideDomain:

@@ -1,5 +1,6 @@
 #include "client/cli/vtk_files.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdint>
@@ -21,6 +22,13 @@ std::vector<double> FieldOf(const std::vector<double>& numbers, std::size_t fiel
   return own;
 }
 
+// VTK orders a symmetric tensor xx, yy, zz, xy, yz, xz.
+std::vector<double> InVtkOrder(std::vector<double> hessians) {
+  for (auto h = hessians.begin(); h != hessians.end(); h += 6)
+    std::ranges::copy(std::array{h[0], h[3], h[5], h[1], h[4], h[2]}, h);
+  return hessians;
+}
+
 template <typename T>
 std::vector<T> Gathered(const std::vector<T>& values, const std::vector<std::uint32_t>& indices) {
   std::vector<T> gathered;
@@ -32,14 +40,18 @@ std::vector<T> Gathered(const std::vector<T>& values, const std::vector<std::uin
 }  // namespace
 
 absl::Status WriteResultsAsVtk(FileKind kind, const Targets& targets,
-                               const std::vector<std::string>& fields, bool gradient,
-                               const Results& results, io::OutputFile& file) {
+                               const std::vector<std::string>& fields,
+                               const EvaluateOptions& options, const Results& results,
+                               io::OutputFile& file) {
   std::vector<io::VtkArray> arrays;
   for (std::size_t k = 0; k < fields.size(); ++k) {
     arrays.push_back({fields[k], FieldOf(results.values, k, fields.size(), 1)});
-    if (gradient)
+    if (options.gradient)
       arrays.push_back(
           {fields[k] + "_gradient", FieldOf(results.gradients, k, fields.size(), 3), 3});
+    if (options.hessian)
+      arrays.push_back(
+          {fields[k] + "_hessian", InVtkOrder(FieldOf(results.hessians, k, fields.size(), 6)), 6});
   }
   std::vector<std::uint8_t> codes;
   codes.reserve(results.statuses.size());

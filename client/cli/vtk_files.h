@@ -17,8 +17,9 @@ namespace layerpot::cli {
 
 // `kind` is kVtu, or kVti if the targets have a lattice.
 absl::Status WriteResultsAsVtk(FileKind kind, const Targets& targets,
-                               const std::vector<std::string>& fields, bool gradient,
-                               const Results& results, io::OutputFile& file);
+                               const std::vector<std::string>& fields,
+                               const EvaluateOptions& options, const Results& results,
+                               io::OutputFile& file);
 
 // A .vtu file whose first points and cells are the nodes, and whose others tile the patches.
 absl::Status WriteSurfaceAsVtk(const Nodes& nodes, const Facets& facets, io::OutputFile& file);

@@ -18,14 +18,14 @@ constexpr int kMaxNewtonSteps = 20;
 // For the tangents, which only set the speed at which Newton's method converges.
 constexpr double kDifferenceStep = 1e-6;
 
-using Point = std::array<double, 3>;
+using Triple = std::array<double, 3>;
 
-Point Minus(const Point& a, const Point& b) { return {a[0] - b[0], a[1] - b[1], a[2] - b[2]}; }
-double Dot(const Point& a, const Point& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+Triple Minus(const Triple& a, const Triple& b) { return {a[0] - b[0], a[1] - b[1], a[2] - b[2]}; }
+double Dot(const Triple& a, const Triple& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
 
-// Calls visit(face, first) with the place of each face's first vertex in Mesh::indices.
+// Calls visit(face, first) with the place of each face's first vertex in FileMesh::indices.
 template <typename Visit>
-void ForEachFace(const Mesh& mesh, const Visit& visit) {
+void ForEachFace(const FileMesh& mesh, const Visit& visit) {
   for (std::size_t face = 0, first = 0; face < mesh.corner_counts.size(); ++face) {
     visit(face, first);
     first += mesh.vertex_count_of(face);
@@ -49,11 +49,11 @@ std::optional<MeshField> Merged(const MeshField& by_corner, std::span<const std:
 }
 
 // The weights of a face's vertices at `point`, if that lies on it.
-std::optional<std::vector<double>> WeightsAt(const Mesh& mesh, const GmshElementType& type,
+std::optional<std::vector<double>> WeightsAt(const FileMesh& mesh, const GmshElementType& type,
                                              std::span<const std::uint32_t> vertices,
                                              const double* point) {
   const auto offset = [&](double u, double v) {
-    Point sum = {};
+    Triple sum = {};
     const std::vector<double> weights = ShapeFunctions(type, u, v);
     for (std::size_t k = 0; k < vertices.size(); ++k) {
       for (std::size_t axis = 0; axis < 3; ++axis)
@@ -65,9 +65,9 @@ std::optional<std::vector<double>> WeightsAt(const Mesh& mesh, const GmshElement
   double u = 1.0 / 3;
   double v = 1.0 / 3;
   for (int step = 0; step < kMaxNewtonSteps; ++step) {
-    const Point miss = offset(u, v);
-    const Point a = Minus(offset(u + kDifferenceStep, v), miss);
-    const Point b = Minus(offset(u, v + kDifferenceStep), miss);
+    const Triple miss = offset(u, v);
+    const Triple a = Minus(offset(u + kDifferenceStep, v), miss);
+    const Triple b = Minus(offset(u, v + kDifferenceStep), miss);
     const double scale = kDifferenceStep / (Dot(a, a) * Dot(b, b) - Dot(a, b) * Dot(a, b));
     const double du = scale * (Dot(b, b) * Dot(a, miss) - Dot(a, b) * Dot(b, miss));
     const double dv = scale * (Dot(a, a) * Dot(b, miss) - Dot(a, b) * Dot(a, miss));
@@ -85,7 +85,7 @@ std::optional<std::vector<double>> WeightsAt(const Mesh& mesh, const GmshElement
 
 }  // namespace
 
-MeshField Simplified(const Mesh& mesh, MeshField by_corner) {
+MeshField Simplified(const FileMesh& mesh, MeshField by_corner) {
   if (auto merged = Merged(by_corner, mesh.indices, mesh.vertex_count(), MeshField::Place::kVertex))
     return *std::move(merged);
   std::vector<std::uint32_t> faces;
@@ -96,7 +96,7 @@ MeshField Simplified(const Mesh& mesh, MeshField by_corner) {
       .value_or(std::move(by_corner));
 }
 
-std::size_t SampleOnFaces(const Mesh& mesh, const MeshField& by_corner,
+std::size_t SampleOnFaces(const FileMesh& mesh, const MeshField& by_corner,
                           std::span<const double> points, std::vector<double>& rows) {
   const std::size_t width = by_corner.columns;
   std::size_t done = 0;

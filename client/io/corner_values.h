@@ -10,11 +10,11 @@
 namespace layerpot::io {
 
 // The same field by vertex if it has no jumps, by face if it is constant on each, or else as it is.
-MeshField Simplified(const Mesh& mesh, MeshField by_corner);
+MeshField Simplified(const FileMesh& mesh, MeshField by_corner);
 
 // Appends the field's rows at the first of `points`, of shape (n, 3), for as long as they lie on
 // the mesh's faces in their order, as the nodes of a surface do. Returns how many those are.
-std::size_t SampleOnFaces(const Mesh& mesh, const MeshField& by_corner,
+std::size_t SampleOnFaces(const FileMesh& mesh, const MeshField& by_corner,
                           std::span<const double> points, std::vector<double>& rows);
 
 }  // namespace layerpot::io

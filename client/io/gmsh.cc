@@ -10,13 +10,13 @@
 
 namespace layerpot::io {
 
-absl::StatusOr<Mesh> ParseGmsh(InputFile file, const MeshOptions& options) {
+absl::StatusOr<FileMesh> ParseGmsh(InputFile file, const MeshOptions& options) {
   std::vector<InputFile> files;
   files.push_back(std::move(file));
   return ParseGmshPieces(std::move(files), options);
 }
 
-absl::StatusOr<Mesh> ParseGmshPieces(std::vector<InputFile> files, const MeshOptions& options) {
+absl::StatusOr<FileMesh> ParseGmshPieces(std::vector<InputFile> files, const MeshOptions& options) {
   GmshPieces pieces(options);
   InputFile all;
   for (InputFile& file : files) {

@@ -13,10 +13,11 @@ namespace layerpot::io {
 
 // Returns all nodes, and the triangles and quadrilaterals of every order that FindGmshSurface
 // picks. A field is a $NodeData, an $ElementData or an $ElementNodeData.
-absl::StatusOr<Mesh> ParseGmsh(InputFile file, const MeshOptions& options = {});
+absl::StatusOr<FileMesh> ParseGmsh(InputFile file, const MeshOptions& options = {});
 
 // The same for files that are pieces of one mesh.
-absl::StatusOr<Mesh> ParseGmshPieces(std::vector<InputFile> files, const MeshOptions& options = {});
+absl::StatusOr<FileMesh> ParseGmshPieces(std::vector<InputFile> files,
+                                         const MeshOptions& options = {});
 
 // What a file needs others for.
 struct GmshRole {

@@ -131,7 +131,7 @@ absl::StatusOr<std::vector<double>> GmshData::OnFaces(const InputFile& file, con
 absl::StatusOr<std::vector<double>> GmshData::OnCorners(const InputFile& file, const Step& step,
                                                         const GmshContent& content,
                                                         const GmshSurface& surface) const {
-  const Mesh& mesh = surface.mesh;
+  const FileMesh& mesh = surface.mesh;
   const ElementRows rows(step, surface);
   std::vector<double> values(mesh.indices.size() * step.components);
   for (std::size_t face = 0, first = 0; face < surface.sources.size(); ++face) {
@@ -165,7 +165,7 @@ absl::StatusOr<std::vector<double>> GmshData::OnCorners(const InputFile& file, c
 absl::StatusOr<std::vector<double>> GmshData::OnVertices(const InputFile& file, const Step& step,
                                                          const GmshContent& content,
                                                          const GmshSurface& surface) const {
-  const Mesh& mesh = surface.mesh;
+  const FileMesh& mesh = surface.mesh;
   std::vector<double> values(mesh.vertex_count() * step.components);
   std::span<const std::uint32_t> rest = mesh.indices;
   for (std::size_t face = 0; face < surface.sources.size(); ++face) {

@@ -87,9 +87,9 @@ std::vector<LatticePoint> Lattice(int corners, int degree) {
 }
 
 // One coordinate of an incomplete element.
-class Blend {
+class SideBlend {
  public:
-  Blend(const GmshElementType& type, std::span<const double> boundary, int axis)
+  SideBlend(const GmshElementType& type, std::span<const double> boundary, int axis)
       : type_(type), boundary_(boundary), axis_(axis) {}
 
   double At(double u, double v) const {
@@ -183,7 +183,7 @@ std::vector<double> ShapeFunctions(const GmshElementType& type, double u, double
     std::vector<double> one(std::size_t{3} * type.node_count);
     for (std::size_t first = 0; first < one.size(); first += 3) {
       one[first] = 1;
-      weights.push_back(Blend(type, one, 0).At(u, v));
+      weights.push_back(SideBlend(type, one, 0).At(u, v));
       one[first] = 0;
     }
     return weights;
@@ -218,7 +218,7 @@ std::vector<double> CompleteElement(const GmshElementType& type, std::span<const
   const std::vector<LatticePoint> lattice = Lattice(type.corner_count, type.degree);
   for (const auto& [i, j] : std::span(lattice).subspan(type.node_count)) {
     for (int axis = 0; axis < 3; ++axis) {
-      inner.push_back(Blend(type, boundary, axis).At(i / degree, j / degree));
+      inner.push_back(SideBlend(type, boundary, axis).At(i / degree, j / degree));
     }
   }
   return inner;

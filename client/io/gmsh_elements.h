@@ -24,8 +24,8 @@ struct GmshElementType {
   bool incomplete = false;
 
   // Whether this type has no inner nodes, yet as many nodes as a complete element of lower degree:
-  // triangles of degree 5 and 7, and quadrilaterals of degree 4 and 9. A Mesh tells faces apart by
-  // their vertex counts, so these need CompleteElement.
+  // triangles of degree 5 and 7, and quadrilaterals of degree 4 and 9. A FileMesh tells faces apart
+  // by their vertex counts, so these need CompleteElement.
   bool MimicsCompleteType() const;
 };
 
@@ -35,7 +35,7 @@ std::optional<GmshElementType> FindGmshElementType(std::int64_t number);
 // The type of a triangle or quadrilateral.
 GmshElementType GmshFaceType(int corner_count, int degree, bool incomplete);
 
-// The type that a Mesh means by these counts: a complete one if there is such.
+// The type that a FileMesh means by these counts: a complete one if there is such.
 std::optional<GmshElementType> FindGmshFaceType(int corner_count, std::int64_t node_count);
 
 // The weight of each node of a triangle or quadrilateral at (u, v), which run from 0 to 1.

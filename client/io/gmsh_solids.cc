@@ -8,13 +8,13 @@ namespace layerpot::io {
 namespace {
 
 // A solid lists its corners, then the nodes inside each edge, then those inside each face.
-struct Topology {
+struct SolidShape {
   int corner_count = 0;
   std::vector<std::pair<int, int>> edges;
   std::vector<std::vector<int>> faces;
 };
 
-Topology TopologyOf(GmshSolid solid) {
+SolidShape ShapeOf(GmshSolid solid) {
   // clang-format off
   switch (solid) {
     case GmshSolid::kTetrahedron:
@@ -42,7 +42,7 @@ Topology TopologyOf(GmshSolid solid) {
 }  // namespace
 
 std::vector<GmshSolidFace> FacesOfSolid(const GmshElementType& type) {
-  const Topology topology = TopologyOf(type.solid);
+  const SolidShape topology = ShapeOf(type.solid);
   const int per_edge = type.degree - 1;
   int next_inner = topology.corner_count + per_edge * static_cast<int>(topology.edges.size());
   std::vector<GmshSolidFace> faces;

@@ -98,14 +98,14 @@ Corners CornersOf(const GmshElementType& type, std::span<const std::uint32_t> no
   return corners;
 }
 
-class SurfaceBuilder {
+class GmshSurfaceBuilder {
  public:
   // With no `selection`, all elements count.
-  SurfaceBuilder(const GmshContent& content, std::optional<Selection> selection)
+  GmshSurfaceBuilder(const GmshContent& content, std::optional<Selection> selection)
       : content_(content), selection_(std::move(selection)) {}
 
   GmshSurface Build() && {
-    Mesh& mesh = surface_.mesh;
+    FileMesh& mesh = surface_.mesh;
     mesh.vertices = content_.vertices;
     surface_.repeats = content_.aliases;
     if (content_.repeats_for_groups) FindRepeats();
@@ -219,7 +219,7 @@ class SurfaceBuilder {
 
   // Adds the face on `nodes_`.
   void AddFace(const GmshElementType& type, const GmshElement* element, const GmshElement* solid) {
-    Mesh& mesh = surface_.mesh;
+    FileMesh& mesh = surface_.mesh;
     if (type.MimicsCompleteType()) {
       std::vector<double> boundary;
       for (const std::size_t node : nodes_) {
@@ -262,7 +262,7 @@ absl::StatusOr<GmshSurface> FindGmshSurface(const InputFile& file, const GmshCon
     if (!selected.ok()) return selected.status();
     selection = *std::move(selected);
   }
-  GmshSurface surface = SurfaceBuilder(content, std::move(selection)).Build();
+  GmshSurface surface = GmshSurfaceBuilder(content, std::move(selection)).Build();
   if (!AllFinite(surface.mesh.vertices)) return file.Error("its coordinates are too large");
   return surface;
 }

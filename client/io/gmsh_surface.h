@@ -30,7 +30,7 @@ struct GmshFaceSource {
 };
 
 struct GmshSurface {
-  Mesh mesh;
+  FileMesh mesh;
   // For each face.
   std::vector<GmshFaceSource> sources;
   // For each element that version 2 lists again under a further group, its new tag and its first.

@@ -16,14 +16,14 @@ struct MeshOptions {
   // Names or numbers of Gmsh physical groups. If there are any, only these form the surface. Other
   // formats ignore them.
   std::vector<std::string> groups = {};
-  // The name of the values to return in Mesh::field. It is an error if the file has none such.
+  // The name of the values to return in FileMesh::field. It is an error if the file has none such.
   std::string field = {};
 };
 
 // Values that a file gives with its mesh.
 struct MeshField {
-  // What there is a row for. A corner is an entry of Mesh::indices: each face then has values of
-  // its own at its vertices.
+  // What there is a row for. A corner is an entry of FileMesh::indices: each face then has values
+  // of its own at its vertices.
   enum class Place { kVertex, kFace, kCorner };
 
   Place place = Place::kVertex;
@@ -35,7 +35,7 @@ struct MeshField {
 
 // Polygons and curved Lagrange elements. Vertices and faces keep the file's order, so that data
 // given by vertex or by face lines up. There may be vertices that no face uses.
-struct Mesh {
+struct FileMesh {
   // (vertices, 3), finite.
   std::vector<double> vertices;
   // For each face: 3, 4, or more for a polygon.

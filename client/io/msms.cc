@@ -56,15 +56,15 @@ absl::Status ReadRows(InputFile& file, const char* items, std::size_t usual_widt
 
 }  // namespace
 
-absl::StatusOr<Mesh> ParseMsmsVertices(InputFile file) {
-  Mesh mesh;
+absl::StatusOr<FileMesh> ParseMsmsVertices(InputFile file) {
+  FileMesh mesh;
   const absl::Status status =
       ReadRows(file, "vertices", 9, [&](RecordReader& in) { in.AppendPoint(0, mesh.vertices); });
   if (!status.ok()) return status;
   return mesh;
 }
 
-absl::StatusOr<Mesh> ParseMsmsFaces(InputFile file, Mesh mesh) {
+absl::StatusOr<FileMesh> ParseMsmsFaces(InputFile file, FileMesh mesh) {
   const absl::Status status = ReadRows(file, "faces", 5, [&](RecordReader& in) {
     for (const std::string_view word : in.words().first(3)) {
       const std::int64_t index = in.Integer(word);

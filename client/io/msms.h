@@ -10,10 +10,10 @@
 namespace layerpot::io {
 
 // The vertices alone.
-absl::StatusOr<Mesh> ParseMsmsVertices(InputFile file);
+absl::StatusOr<FileMesh> ParseMsmsVertices(InputFile file);
 
 // Adds the triangles of a .face file to what ParseMsmsVertices gave.
-absl::StatusOr<Mesh> ParseMsmsFaces(InputFile file, Mesh mesh);
+absl::StatusOr<FileMesh> ParseMsmsFaces(InputFile file, FileMesh mesh);
 
 }  // namespace layerpot::io
 

@@ -21,7 +21,7 @@ class ObjParser {
  public:
   explicit ObjParser(const InputFile& file) : file_(file), lines_(file.bytes) {}
 
-  absl::StatusOr<Mesh> Parse() && {
+  absl::StatusOr<FileMesh> Parse() && {
     // Set after a skipped line that ends in a backslash. That may be a continuation or the end of a
     // Windows path, so a vertex or face on the next line still counts.
     bool may_continue = false;
@@ -136,7 +136,7 @@ class ObjParser {
   const InputFile& file_;
   LineReader lines_;
   std::vector<std::string_view> arguments_;
-  Mesh mesh_;
+  FileMesh mesh_;
   // A face may come before its vertices, so this is checked at the end.
   std::int64_t highest_vertex_ = 0;
   std::size_t highest_vertex_line_ = 0;
@@ -144,7 +144,7 @@ class ObjParser {
 
 }  // namespace
 
-absl::StatusOr<Mesh> ParseObj(InputFile file) {
+absl::StatusOr<FileMesh> ParseObj(InputFile file) {
   if (absl::Status status = DecodeText(file); !status.ok()) return status;
   return ObjParser(file).Parse();
 }

@@ -11,7 +11,7 @@ namespace layerpot::io {
 
 // Reads `v` and `f`, and skips texture coordinates, normals, materials, points and lines. Refuses
 // free-form surfaces, since skipping them would leave holes.
-absl::StatusOr<Mesh> ParseObj(InputFile file);
+absl::StatusOr<FileMesh> ParseObj(InputFile file);
 
 }  // namespace layerpot::io
 

@@ -55,7 +55,7 @@ std::optional<Layout> TakeKeyword(std::string_view& word) {
 }
 
 // Divides the last vertex by `weight`. False if it is then not finite.
-bool ProjectLastVertex(double weight, Mesh& mesh) {
+bool ProjectLastVertex(double weight, FileMesh& mesh) {
   const std::span<double> vertex = std::span(mesh.vertices).last(3);
   for (double& coordinate : vertex) coordinate /= weight;
   return AllFinite(vertex);
@@ -65,11 +65,11 @@ std::string NotInSpace(std::int64_t dimension) {
   return fmt::format("the vertices have {} dimensions, but a surface needs 3", dimension);
 }
 
-class AsciiParser {
+class AsciiOffParser {
  public:
-  explicit AsciiParser(const InputFile& file) : in_(file, file.bytes, "#") {}
+  explicit AsciiOffParser(const InputFile& file) : in_(file, file.bytes, "#") {}
 
-  absl::StatusOr<Mesh> Parse() && {
+  absl::StatusOr<FileMesh> Parse() && {
     ReadHeader();
     for (std::int64_t i = 0; i < vertex_count_ && Next(i, vertex_count_, "vertices"); ++i) {
       ReadVertex();
@@ -143,7 +143,7 @@ class AsciiParser {
   Layout layout_;
   std::int64_t vertex_count_ = 0;
   std::int64_t face_count_ = 0;
-  Mesh mesh_;
+  FileMesh mesh_;
 };
 
 // Every number is big-endian and takes four bytes.
@@ -152,7 +152,7 @@ class BinaryParser {
   BinaryParser(const InputFile& file, const Layout& layout, std::string_view data)
       : file_(file), layout_(layout), rest_(data) {}
 
-  absl::StatusOr<Mesh> Parse() && {
+  absl::StatusOr<FileMesh> Parse() && {
     if (words_left() < (layout_.gives_dimension ? 4U : 3U)) return Error("the file is cut off");
     const std::int64_t dimension = layout_.gives_dimension ? Take<std::int32_t>() : 3;
     if (dimension != 3) return Error(NotInSpace(dimension));
@@ -212,12 +212,12 @@ class BinaryParser {
   const InputFile& file_;
   Layout layout_;
   std::string_view rest_;
-  Mesh mesh_;
+  FileMesh mesh_;
 };
 
 }  // namespace
 
-absl::StatusOr<Mesh> ParseOff(InputFile file) {
+absl::StatusOr<FileMesh> ParseOff(InputFile file) {
   // A binary file starts with the line "OFF BINARY", perhaps after comments.
   LineReader lines(file.bytes);
   while (std::optional<std::string_view> line = lines.Next()) {
@@ -228,7 +228,7 @@ absl::StatusOr<Mesh> ParseOff(InputFile file) {
     return BinaryParser(file, *layout, lines.rest()).Parse();
   }
   if (absl::Status status = DecodeText(file); !status.ok()) return status;
-  return AsciiParser(file).Parse();
+  return AsciiOffParser(file).Parse();
 }
 
 }  // namespace layerpot::io

@@ -10,7 +10,7 @@
 namespace layerpot::io {
 
 // Skips normals, colours and texture coordinates, and divides by a homogeneous coordinate.
-absl::StatusOr<Mesh> ParseOff(InputFile file);
+absl::StatusOr<FileMesh> ParseOff(InputFile file);
 
 }  // namespace layerpot::io
 

@@ -21,10 +21,10 @@ namespace layerpot::io {
 namespace {
 
 // The numbers after the header, the same way for ASCII and binary. Keeps the first error.
-class Body {
+class PlyBody {
  public:
   // `text` has read the header. `binary` is what follows it, unless the format is ASCII.
-  Body(const InputFile& file, PlyFormat format, RecordReader& text, std::string_view binary)
+  PlyBody(const InputFile& file, PlyFormat format, RecordReader& text, std::string_view binary)
       : file_(file),
         ascii_(format == PlyFormat::kAscii),
         swap_((format == PlyFormat::kLittleEndian) != kLittleEndian),
@@ -130,10 +130,10 @@ const PlyProperty* FindProperty(const PlyElement& element, std::string_view name
 
 class PlyParser {
  public:
-  PlyParser(const InputFile& file, const PlyHeader& header, Body& body)
+  PlyParser(const InputFile& file, const PlyHeader& header, PlyBody& body)
       : file_(file), header_(header), body_(body) {}
 
-  absl::StatusOr<Mesh> Parse(const std::string& field) && {
+  absl::StatusOr<FileMesh> Parse(const std::string& field) && {
     if (absl::Status status = FindVertices(); !status.ok()) return status;
     if (absl::Status status = FindField(field); !status.ok()) return status;
     for (const PlyElement& element : header_.elements) body_.CheckRoom(element);
@@ -247,13 +247,13 @@ class PlyParser {
 
   const InputFile& file_;
   const PlyHeader& header_;
-  Body& body_;
+  PlyBody& body_;
   const PlyElement* vertices_ = nullptr;
   std::array<const PlyProperty*, 3> axes_ = {};
   const PlyProperty* field_ = nullptr;
   // Scratch for one item.
   std::vector<double> corners_;
-  Mesh mesh_;
+  FileMesh mesh_;
 };
 
 // Where the data starts, if the header says that it is binary.
@@ -278,7 +278,7 @@ std::optional<std::size_t> BinaryStart(std::string_view bytes) {
 
 }  // namespace
 
-absl::StatusOr<Mesh> ParsePly(InputFile file, const std::string& field) {
+absl::StatusOr<FileMesh> ParsePly(InputFile file, const std::string& field) {
   const std::optional<std::size_t> start = BinaryStart(file.bytes);
   InputFile head = {.name = file.name, .bytes = file.bytes.substr(0, start.value_or(0))};
   InputFile& text = start ? head : file;
@@ -289,8 +289,8 @@ absl::StatusOr<Mesh> ParsePly(InputFile file, const std::string& field) {
   if ((header.format == PlyFormat::kAscii) == start.has_value()) {
     return file.Error("its format is binary, but it has been saved as text");
   }
-  Body body(file, header.format, in,
-            std::string_view(file.bytes).substr(start.value_or(file.bytes.size())));
+  PlyBody body(file, header.format, in,
+               std::string_view(file.bytes).substr(start.value_or(file.bytes.size())));
   return PlyParser(file, header, body).Parse(field);
 }
 

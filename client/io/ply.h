@@ -13,7 +13,7 @@ namespace layerpot::io {
 
 // Reads the elements "vertex", "face" and "tristrips", and skips all others. `field`, unless empty,
 // names a property of the vertices or the faces. Text keeps all its digits, whatever its type.
-absl::StatusOr<Mesh> ParsePly(InputFile file, const std::string& field = "");
+absl::StatusOr<FileMesh> ParsePly(InputFile file, const std::string& field = "");
 
 }  // namespace layerpot::io
 

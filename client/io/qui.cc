@@ -13,7 +13,7 @@ namespace {
 
 // The letter, the conductor's name, the corners, and in FasterCap's files perhaps a point on the
 // panel's reference side.
-void ReadPanel(RecordReader& in, std::size_t corners, Mesh& mesh) {
+void ReadPanel(RecordReader& in, std::size_t corners, FileMesh& mesh) {
   std::size_t end = 2;
   while (end < in.words().size() && in.words()[end][0] != '*') ++end;
   const std::size_t numbers = end - 2;
@@ -27,9 +27,9 @@ void ReadPanel(RecordReader& in, std::size_t corners, Mesh& mesh) {
 
 }  // namespace
 
-absl::StatusOr<Mesh> ParseQui(InputFile file) {
+absl::StatusOr<FileMesh> ParseQui(InputFile file) {
   if (absl::Status status = DecodeText(file); !status.ok()) return status;
-  Mesh mesh;
+  FileMesh mesh;
   RecordReader in(file, file.bytes, "#%");
   while (in.Next()) {
     const std::string_view word = in.words()[0];

@@ -10,7 +10,7 @@
 namespace layerpot::io {
 
 // Each panel has vertices of its own, as in the file. Refuses a list file, which names other files.
-absl::StatusOr<Mesh> ParseQui(InputFile file);
+absl::StatusOr<FileMesh> ParseQui(InputFile file);
 
 }  // namespace layerpot::io
 

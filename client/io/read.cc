@@ -46,7 +46,7 @@ std::string MsmsHalf(const std::string& path, const std::string& extension) {
   return stem + extension;
 }
 
-absl::StatusOr<Mesh> ReadMsms(InputFile given, const MeshOptions& /*options*/) {
+absl::StatusOr<FileMesh> ReadMsms(InputFile given, const MeshOptions& /*options*/) {
   const bool is_vertices = HasExtension(given.name, ".vert");
   absl::StatusOr<InputFile> other =
       ReadInputFile(MsmsHalf(given.name, is_vertices ? ".face" : ".vert"));
@@ -56,23 +56,23 @@ absl::StatusOr<Mesh> ReadMsms(InputFile given, const MeshOptions& /*options*/) {
                                     std::string(other.status().message()), given.name));
   }
   if (!is_vertices) std::swap(given, *other);
-  absl::StatusOr<Mesh> vertices = ParseMsmsVertices(std::move(given));
+  absl::StatusOr<FileMesh> vertices = ParseMsmsVertices(std::move(given));
   if (!vertices.ok()) return vertices;
   return ParseMsmsFaces(*std::move(other), *std::move(vertices));
 }
 
-absl::StatusOr<Mesh> ReadPly(InputFile file, const MeshOptions& options) {
+absl::StatusOr<FileMesh> ReadPly(InputFile file, const MeshOptions& options) {
   return ParsePly(std::move(file), options.field);
 }
 
-template <absl::StatusOr<Mesh> (*Parse)(InputFile)>
-absl::StatusOr<Mesh> WithoutOptions(InputFile file, const MeshOptions& /*options*/) {
+template <absl::StatusOr<FileMesh> (*Parse)(InputFile)>
+absl::StatusOr<FileMesh> WithoutOptions(InputFile file, const MeshOptions& /*options*/) {
   return Parse(std::move(file));
 }
 
 struct MeshFormat {
   std::string_view extension;
-  absl::StatusOr<Mesh> (*parse)(InputFile file, const MeshOptions& options);
+  absl::StatusOr<FileMesh> (*parse)(InputFile file, const MeshOptions& options);
 };
 
 constexpr std::array<MeshFormat, 8> kMeshFormats = {{{".obj", WithoutOptions<ParseObj>},
@@ -92,13 +92,13 @@ const MeshFormat* FindMeshFormat(const std::string& path) {
 }
 
 // There may be no faces.
-absl::StatusOr<Mesh> ReadAnyMesh(const std::string& path, const MeshOptions& options) {
+absl::StatusOr<FileMesh> ReadAnyMesh(const std::string& path, const MeshOptions& options) {
   absl::StatusOr<InputFile> file = ReadInputFile(path);
   if (!file.ok()) return file.status();
   // The content is looked at only after a failure, so that it never overrules a parser.
   const MeshFormat* format = FindMeshFormat(path);
   if (format != nullptr) {
-    absl::StatusOr<Mesh> mesh = format->parse(*std::move(file), options);
+    absl::StatusOr<FileMesh> mesh = format->parse(*std::move(file), options);
     if (mesh.ok() && !mesh->corner_counts.empty()) return mesh;
     std::error_code ignored;
     if (!std::filesystem::is_regular_file(path, ignored)) return mesh;
@@ -117,7 +117,7 @@ absl::Status Invalid(const std::string& path, const std::string& cause) {
 }
 
 absl::StatusOr<std::vector<double>> ReadVertices(const std::string& path) {
-  absl::StatusOr<Mesh> mesh;
+  absl::StatusOr<FileMesh> mesh;
   if (IsMsmsPath(path)) {
     absl::StatusOr<InputFile> file = ReadInputFile(MsmsHalf(path, ".vert"));
     if (!file.ok()) return file.status();
@@ -181,8 +181,8 @@ bool AreHalvesOfOneMesh(const std::string& first, const std::string& second) {
          HasExtension(first, ".vert") != HasExtension(second, ".vert");
 }
 
-absl::StatusOr<Mesh> ReadMesh(const std::string& path, const MeshOptions& options) {
-  absl::StatusOr<Mesh> mesh = ReadAnyMesh(path, options);
+absl::StatusOr<FileMesh> ReadMesh(const std::string& path, const MeshOptions& options) {
+  absl::StatusOr<FileMesh> mesh = ReadAnyMesh(path, options);
   if (!mesh.ok()) return mesh;
   if (mesh->corner_counts.empty()) {
     return Invalid(path, fmt::format("has {} vertices and no faces", mesh->vertex_count()));
@@ -217,8 +217,8 @@ std::vector<std::vector<std::string>> GroupByMesh(std::span<const std::string> s
   return groups;
 }
 
-absl::StatusOr<Mesh> ReadMeshPieces(std::span<const std::string> paths,
-                                    const MeshOptions& options) {
+absl::StatusOr<FileMesh> ReadMeshPieces(std::span<const std::string> paths,
+                                        const MeshOptions& options) {
   if (paths.size() == 1) return ReadMesh(paths[0], options);
   std::vector<InputFile> files;
   for (const std::string& path : paths) {

@@ -25,7 +25,7 @@ bool IsMeshPath(const std::string& path);
 bool AreHalvesOfOneMesh(const std::string& first, const std::string& second);
 
 // Reads a mesh of at least one face, in the format that the extension names.
-absl::StatusOr<Mesh> ReadMesh(const std::string& path, const MeshOptions& options = {});
+absl::StatusOr<FileMesh> ReadMesh(const std::string& path, const MeshOptions& options = {});
 
 // Sorts `sources` by the mesh that they belong to, in the order of each one's first. Gmsh's
 // partitions of one mesh go together, and a Gmsh file with data only joins the mesh before it. All
@@ -33,7 +33,8 @@ absl::StatusOr<Mesh> ReadMesh(const std::string& path, const MeshOptions& option
 std::vector<std::vector<std::string>> GroupByMesh(std::span<const std::string> sources);
 
 // Reads one such group.
-absl::StatusOr<Mesh> ReadMeshPieces(std::span<const std::string> paths, const MeshOptions& options);
+absl::StatusOr<FileMesh> ReadMeshPieces(std::span<const std::string> paths,
+                                        const MeshOptions& options);
 
 // Reads a .npy file of any shape.
 absl::StatusOr<Array> ReadNpy(const std::string& path);

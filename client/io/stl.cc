@@ -35,8 +35,8 @@ bool IsPadding(std::string_view bytes) {
   return bytes.size() < kFacetBytes || bytes.find_first_not_of('\0') == std::string_view::npos;
 }
 
-absl::StatusOr<Mesh> ParseBinary(const InputFile& file) {
-  Mesh mesh;
+absl::StatusOr<FileMesh> ParseBinary(const InputFile& file) {
+  FileMesh mesh;
   std::string_view rest = file.bytes;
   // Several solids are whole files, one after another.
   do {
@@ -66,11 +66,11 @@ absl::StatusOr<Mesh> ParseBinary(const InputFile& file) {
   return mesh;
 }
 
-class AsciiParser {
+class AsciiStlParser {
  public:
-  explicit AsciiParser(const InputFile& file) : in_(file, file.bytes, "#") {}
+  explicit AsciiStlParser(const InputFile& file) : in_(file, file.bytes, "#") {}
 
-  absl::StatusOr<Mesh> Parse() && {
+  absl::StatusOr<FileMesh> Parse() && {
     while (in_.Next()) {
       for (std::size_t at = 0; at < in_.words().size() && in_.ok();) at = ReadStatement(at);
     }
@@ -152,15 +152,15 @@ class AsciiParser {
   Place place_ = Place::kFile;
   // Of the open loop.
   std::size_t corners_ = 0;
-  Mesh mesh_;
+  FileMesh mesh_;
 };
 
 }  // namespace
 
-absl::StatusOr<Mesh> ParseStl(InputFile file) {
+absl::StatusOr<FileMesh> ParseStl(InputFile file) {
   if (IsBinary(file.bytes)) return ParseBinary(file);
   if (absl::Status status = DecodeText(file); !status.ok()) return status;
-  return AsciiParser(file).Parse();
+  return AsciiStlParser(file).Parse();
 }
 
 }  // namespace layerpot::io

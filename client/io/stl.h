@@ -10,7 +10,7 @@
 namespace layerpot::io {
 
 // Each facet has vertices of its own, as in the file. The stored normals are not read.
-absl::StatusOr<Mesh> ParseStl(InputFile file);
+absl::StatusOr<FileMesh> ParseStl(InputFile file);
 
 }  // namespace layerpot::io
 

@@ -17,7 +17,7 @@
 namespace layerpot::io {
 namespace {
 
-using Columns = std::vector<std::size_t>;
+using ColumnList = std::vector<std::size_t>;
 
 bool IsOneOf(std::string_view name, std::initializer_list<std::string_view> names) {
   return std::find(names.begin(), names.end(), name) != names.end();
@@ -33,14 +33,14 @@ bool NamesRowNumbers(std::string_view name) {
 }
 
 // How freely a name may differ from the letter of its axis.
-enum class Match {
+enum class NameMatch {
   kExact,     // x
   kPosition,  // pos_x, X coordinate, Points:0
   kAny,       // ax, x1
 };
 
-bool NamesAxis(std::string_view name, std::string_view axes, std::size_t axis, Match match) {
-  if (match == Match::kExact) return name == axes.substr(axis, 1);
+bool NamesAxis(std::string_view name, std::string_view axes, std::size_t axis, NameMatch match) {
+  if (match == NameMatch::kExact) return name == axes.substr(axis, 1);
   std::string stem(name.substr(0, name.find('/')));  // "x/mm"
   std::erase_if(stem, [](char c) { return !IsDigit(c) && (c < 'a' || c > 'z'); });
   if (stem == fmt::format("points{}", axis)) return true;  // ParaView.
@@ -51,14 +51,15 @@ bool NamesAxis(std::string_view name, std::string_view axes, std::size_t axis, M
   } else {
     return false;
   }
-  return match == Match::kAny ||
+  return match == NameMatch::kAny ||
          IsOneOf(stem, {"", "p", "pos", "position", "point", "points", "coord", "coords",
                         "coordinate", "location", "target", "m", "cm", "mm", "um", "nm"});
 }
 
 // The columns of `header` for each axis, or nothing unless each axis has exactly one.
-std::optional<Columns> FindAxes(const TableHeader& header, std::string_view axes, Match match) {
-  Columns columns;
+std::optional<ColumnList> FindAxes(const TableHeader& header, std::string_view axes,
+                                   NameMatch match) {
+  ColumnList columns;
   for (std::size_t axis = 0; axis < axes.size(); ++axis) {
     for (std::size_t column = 0; column < header.names.size(); ++column) {
       if (!NamesAxis(header.names[column], axes, axis, match)) continue;
@@ -70,11 +71,12 @@ std::optional<Columns> FindAxes(const TableHeader& header, std::string_view axes
   return columns;
 }
 
-std::optional<Columns> FindAxes(const TableHeader& header, std::string_view axes) {
-  std::optional<Columns> columns = FindAxes(header, axes, Match::kExact);
-  if (!columns) columns = FindAxes(header, axes, Match::kPosition);
+std::optional<ColumnList> FindAxes(const TableHeader& header, std::string_view axes) {
+  std::optional<ColumnList> columns = FindAxes(header, axes, NameMatch::kExact);
+  if (!columns) columns = FindAxes(header, axes, NameMatch::kPosition);
   // With more columns, names such as nx, ny and nz would be taken for the position.
-  if (!columns && header.names.size() == axes.size()) columns = FindAxes(header, axes, Match::kAny);
+  if (!columns && header.names.size() == axes.size())
+    columns = FindAxes(header, axes, NameMatch::kAny);
   return columns;
 }
 
@@ -91,7 +93,7 @@ absl::Status CheckUnusedHeader(const InputFile& file, const TableLayout& layout,
         fmt::format("the header must name each of {} once, but has {}", fmt::join(axes, ", "),
                     Quote(fmt::to_string(fmt::join(header.names, ", ")))));
   }
-  const std::optional<Columns> named = FindAxes(header, axes);
+  const std::optional<ColumnList> named = FindAxes(header, axes);
   if (named && !(header.may_be_prose && std::is_sorted(named->begin(), named->end()))) {
     return file.ErrorAt(header.line,
                         fmt::format("the header has {} names, but the rows have {} cells",
@@ -106,7 +108,7 @@ const TableHeader* DensityHeader(const TableLayout& layout) {
   for (const TableHeader& header : layout.headers) {
     if (!header.fits) continue;
     const std::string& first = header.names[0];
-    if (FindAxes(header, "xyz", Match::kExact) || (!first.empty() && NamesRowNumbers(first))) {
+    if (FindAxes(header, "xyz", NameMatch::kExact) || (!first.empty() && NamesRowNumbers(first))) {
       return &header;
     }
     if (best == nullptr || (best->names[0].empty() && !header.may_be_prose)) best = &header;
@@ -115,7 +117,7 @@ const TableHeader* DensityHeader(const TableLayout& layout) {
 }
 
 bool IsNodeColumn(const TableHeader& header, std::string_view name) {
-  if (!FindAxes(header, "xyz", Match::kExact)) return false;
+  if (!FindAxes(header, "xyz", NameMatch::kExact)) return false;
   return IsOneOf(name, {"x", "y", "z", "nx", "ny", "nz", "weight"}) ||
          (name == "h" && HasName(header, "weight"));
 }
@@ -151,7 +153,7 @@ absl::StatusOr<std::vector<double>> ParsePointTable(InputFile file, std::string_
   }
 
   for (const TableHeader& header : layout->headers) {
-    const std::optional<Columns> columns = FindAxes(header, axes);
+    const std::optional<ColumnList> columns = FindAxes(header, axes);
     if (header.fits && columns) return ReadTableRows(file, *layout, &header, *columns, notes);
   }
   for (const TableHeader& header : layout->headers) {
@@ -159,7 +161,7 @@ absl::StatusOr<std::vector<double>> ParsePointTable(InputFile file, std::string_
       return status;
     }
   }
-  Columns columns = layout->number_columns;
+  ColumnList columns = layout->number_columns;
   const TableHeader* header = layout->headers.empty() ? nullptr : &layout->headers.front();
   if (header != nullptr && !header->fits) header = nullptr;
   if (header != nullptr && !header->may_be_prose && !columns.empty() &&
@@ -182,7 +184,7 @@ absl::StatusOr<Array> ParseDensityTable(InputFile file, Notes* notes) {
   if (layout->first_line == 0) return NoNumbers(file, *layout);
 
   const TableHeader* header = DensityHeader(*layout);
-  Columns columns = layout->number_columns;
+  ColumnList columns = layout->number_columns;
   if (header != nullptr) {
     // A density that has a name but no values must not vanish in silence.
     for (std::size_t c = layout->width; c < header->names.size(); ++c) columns.push_back(c);

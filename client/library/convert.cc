@@ -146,6 +146,7 @@ void AppendFacets(const v1::ReadFacetsResponse& message, Facets& facets) {
 void AppendResults(const v1::ResultBatch& message, Results& results) {
   Append(message.values(), results.values);
   Append(message.gradients(), results.gradients);
+  Append(message.hessians(), results.hessians);
   for (const int status : message.statuses()) results.statuses.push_back(ToTargetStatus(status));
   results.fit_residual = std::max(results.fit_residual, message.fit_residual());
 }

@@ -43,7 +43,7 @@ absl::Status EvaluateCall::Serve(Job& job, const Scope& scope,
   std::future<void> sender;
   absl::Cleanup on_exception = [this] { context_.TryCancel(); };
   bool alive = true;
-  std::optional<Piece> piece;
+  std::optional<TargetRange> piece;
   while (alive) {
     if (!piece.has_value()) {
       piece = job.Take();
@@ -52,7 +52,7 @@ absl::Status EvaluateCall::Serve(Job& job, const Scope& scope,
     }
     // The next piece travels while the server works on this one. That takes a thread, since the
     // server stops reading while its results are not read.
-    const std::optional<Piece> next = job.TakeAhead();
+    const std::optional<TargetRange> next = job.TakeAhead();
     if (next.has_value()) {
       sender = std::async(std::launch::async, [this, targets = job.Targets(*next)] {
         absl::Cleanup release_receiver = [this] { context_.TryCancel(); };
@@ -86,7 +86,7 @@ void EvaluateCall::Send(std::span<const double> targets) {
   stream_->Write(request);
 }
 
-bool EvaluateCall::Receive(Job& job, Piece& piece, absl::FunctionRef<void()> on_results) {
+bool EvaluateCall::Receive(Job& job, TargetRange& piece, absl::FunctionRef<void()> on_results) {
   v1::EvaluateResponse response;
   while (piece.count > 0) {
     if (!stream_->Read(&response)) return false;

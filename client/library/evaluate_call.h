@@ -47,7 +47,7 @@ class EvaluateCall {
   // If the write fails, reads fail too. May run beside Receive.
   void Send(std::span<const double> targets);
   // Reads until `piece` is empty. Returns false if the call ends first.
-  bool Receive(Job& job, Piece& piece, absl::FunctionRef<void()> on_results);
+  bool Receive(Job& job, TargetRange& piece, absl::FunctionRef<void()> on_results);
   // Cancels the call, because of a response that breaks the API's contract.
   void Reject(const char* cause);
   // Collects the status of a call that has ended too early. No write may be in progress.

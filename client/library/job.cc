@@ -22,11 +22,16 @@ absl::Status Job::CheckTargets(std::span<const double> targets) {
   return absl::OkStatus();
 }
 
-Job::Job(std::span<const double> targets, const std::vector<double>& scales, bool gradient)
-    : targets_(targets), gradient_(gradient), results_{.scales = scales} {
+Job::Job(std::span<const double> targets, const std::vector<double>& scales,
+         const EvaluateOptions& options)
+    : targets_(targets),
+      gradient_row_(options.gradient || options.hessian ? 3 * scales.size() : 0),
+      hessian_row_(options.hessian ? 6 * scales.size() : 0),
+      results_{.scales = scales} {
   const std::size_t count = targets.size() / 3;
   results_.values.resize(count * scales.size());
-  results_.gradients.resize(gradient ? 3 * results_.values.size() : 0);
+  results_.gradients.resize(count * gradient_row_);
+  results_.hessians.resize(count * hessian_row_);
   results_.statuses.resize(count);
   GiveBack({.first = 0, .count = count});
 }
@@ -40,37 +45,39 @@ void Job::SetTakers(std::size_t takers) {
   takers_ = takers;
 }
 
-std::optional<Piece> Job::Take(std::size_t least) {
+std::optional<TargetRange> Job::Take(std::size_t least) {
   const absl::MutexLock lock(&mutex_);
   if (free_.empty()) return std::nullopt;
   std::size_t size = kLargestPiece;
   if (takers_ > 1) {
     std::size_t free_count = 0;
-    for (const Piece& piece : free_) free_count += piece.count;
+    for (const TargetRange& piece : free_) free_count += piece.count;
     // Servers are faster on long pieces, but half of the targets stay for whoever is free first.
     size = std::clamp(free_count / (2 * takers_), kSmallestPiece, kLargestPiece);
   }
   if (size < least) return std::nullopt;
-  Piece& rest = free_.back();
-  const Piece piece = {.first = rest.first, .count = std::min(size, rest.count)};
+  TargetRange& rest = free_.back();
+  const TargetRange piece = {.first = rest.first, .count = std::min(size, rest.count)};
   rest.first += piece.count;
   rest.count -= piece.count;
   if (rest.count == 0) free_.pop_back();
   return piece;
 }
 
-bool Job::Answer(const Results& results, Piece& piece) {
+bool Job::Answer(const Results& results, TargetRange& piece) {
   const std::size_t count = results.statuses.size();
   const std::size_t fields = results_.scales.size();
   if (count > piece.count || results.values.size() != count * fields ||
-      results.gradients.size() != (gradient_ ? 3 * count * fields : 0)) {
+      results.gradients.size() != count * gradient_row_ ||
+      results.hessians.size() != count * hessian_row_) {
     return false;
   }
   const auto place = [&piece](const auto& from, auto& to, std::size_t row_length) {
     std::copy(from.begin(), from.end(), to.begin() + piece.first * row_length);
   };
   place(results.values, results_.values, fields);
-  place(results.gradients, results_.gradients, gradient_ ? 3 * fields : 0);
+  place(results.gradients, results_.gradients, gradient_row_);
+  place(results.hessians, results_.hessians, hessian_row_);
   place(results.statuses, results_.statuses, 1);
   piece.first += count;
   piece.count -= count;
@@ -80,7 +87,7 @@ bool Job::Answer(const Results& results, Piece& piece) {
   return true;
 }
 
-void Job::GiveBack(const Piece& piece) {
+void Job::GiveBack(const TargetRange& piece) {
   const absl::MutexLock lock(&mutex_);
   if (piece.count > 0) free_.push_back(piece);
 }

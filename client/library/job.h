@@ -17,7 +17,7 @@
 namespace layerpot::internal {
 
 // Consecutive targets.
-struct Piece {
+struct TargetRange {
   std::size_t first = 0;
   std::size_t count = 0;
 };
@@ -30,9 +30,10 @@ class Job {
   static absl::Status CheckTargets(std::span<const double> targets);
 
   // `targets` must have passed the check, and outlive the job.
-  Job(std::span<const double> targets, const std::vector<double>& scales, bool gradient);
+  Job(std::span<const double> targets, const std::vector<double>& scales,
+      const EvaluateOptions& options);
 
-  std::span<const double> Targets(const Piece& piece) const {
+  std::span<const double> Targets(const TargetRange& piece) const {
     return targets_.subspan(3 * piece.first, 3 * piece.count);
   }
 
@@ -42,14 +43,14 @@ class Job {
   void SetTakers(std::size_t takers);
 
   // Absent if no target is free.
-  std::optional<Piece> Take() { return Take(kSmallestPiece); }
+  std::optional<TargetRange> Take() { return Take(kSmallestPiece); }
   // A second piece for a taker that is still busy. Absent too when the pieces have begun to shrink.
-  std::optional<Piece> TakeAhead() { return Take(kLargestPiece); }
+  std::optional<TargetRange> TakeAhead() { return Take(kLargestPiece); }
   // Stores the results of the first targets of a taken piece, and removes those from it. Returns
   // false, and does neither, if `results` has the wrong shape.
-  bool Answer(const Results& results, Piece& piece);
+  bool Answer(const Results& results, TargetRange& piece);
   // Frees what is left of a taken piece.
-  void GiveBack(const Piece& piece);
+  void GiveBack(const TargetRange& piece);
 
   bool HasFreeTargets() const;
   Progress progress() const;
@@ -63,15 +64,17 @@ class Job {
   static constexpr std::size_t kSmallestPiece = 256;
 
   // Absent if the pieces are by now shorter than `least`.
-  std::optional<Piece> Take(std::size_t least);
+  std::optional<TargetRange> Take(std::size_t least);
 
   const std::span<const double> targets_;
-  const bool gradient_;
+  // The first and the second derivatives of one target.
+  const std::size_t gradient_row_;
+  const std::size_t hessian_row_;
   // The rows of a piece belong to its taker.
   Results results_;
 
   mutable absl::Mutex mutex_;
-  std::vector<Piece> free_ ABSL_GUARDED_BY(mutex_);
+  std::vector<TargetRange> free_ ABSL_GUARDED_BY(mutex_);
   std::size_t takers_ ABSL_GUARDED_BY(mutex_) = 1;
   std::size_t answered_ ABSL_GUARDED_BY(mutex_) = 0;
 };

@@ -41,7 +41,7 @@ absl::StatusOr<GeometryInfo> GetGeometry(const Connection& connection, const std
   return FromMessage(response.geometry());
 }
 
-absl::Status RemoteGeometry::Run(const Scope& scope, Call call) const {
+absl::Status RemoteGeometry::Run(const Scope& scope, ReplicaCall call) const {
   return RunOnAny(*replicas_, scope, [&](const Connection& connection) {
     return RepeatAfterNotFound([&] { return call(connection); },
                                [&](int copies) { return Restore(connection, copies); });
@@ -167,6 +167,7 @@ absl::StatusOr<std::unique_ptr<EvaluateCall>> RemotePotential::StartCall(
     const Connection& connection, const EvaluateOptions& options) const {
   v1::EvaluateSetup setup = setup_;
   setup.set_gradient(options.gradient);
+  setup.set_hessian(options.hessian);
   setup.set_tolerance(options.tolerance);
   setup.set_side(ToMessage(options.side));
   if (options.method == Method::kQuaternion) setup.set_method(v1::METHOD_QUATERNION);

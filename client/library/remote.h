@@ -37,7 +37,7 @@ class RemoteGeometry {
 
   // Runs a call that names this geometry on some replica, as RunOnAny does, and registers the
   // surface where the call gets NOT_FOUND.
-  absl::Status Run(const Scope& scope, Call call) const;
+  absl::Status Run(const Scope& scope, ReplicaCall call) const;
 
   absl::StatusOr<Contacts> FindContacts(const Scope& scope) const;
   absl::StatusOr<Nodes> ReadNodes(const Scope& scope) const;

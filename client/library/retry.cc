@@ -67,7 +67,7 @@ absl::Status Attempts::Recover() {
   return absl::OkStatus();
 }
 
-absl::Status RunOnAny(ReplicaSet& replicas, const Scope& scope, Call call) {
+absl::Status RunOnAny(ReplicaSet& replicas, const Scope& scope, ReplicaCall call) {
   Attempts attempts(replicas, scope);
   while (true) {
     const std::vector<Replica> candidates = attempts.Candidates();
@@ -81,7 +81,7 @@ absl::Status RunOnAny(ReplicaSet& replicas, const Scope& scope, Call call) {
   }
 }
 
-absl::Status RunOnAll(ReplicaSet& replicas, const Scope& scope, Call call,
+absl::Status RunOnAll(ReplicaSet& replicas, const Scope& scope, ReplicaCall call,
                       absl::StatusCode harmless) {
   Attempts attempts(replicas, scope);
   while (true) {

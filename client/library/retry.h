@@ -45,14 +45,14 @@ class Attempts {
   absl::Duration pause_;
 };
 
-using Call = absl::FunctionRef<absl::Status(const Connection&)>;
+using ReplicaCall = absl::FunctionRef<absl::Status(const Connection&)>;
 
 // Runs `call` until it succeeds on some replica.
-absl::Status RunOnAny(ReplicaSet& replicas, const Scope& scope, Call call);
+absl::Status RunOnAny(ReplicaSet& replicas, const Scope& scope, ReplicaCall call);
 
 // Runs `call` on all replicas at once. It must succeed on one; on the others it may also lose the
 // replica, or fail with the code `harmless`.
-absl::Status RunOnAll(ReplicaSet& replicas, const Scope& scope, Call call,
+absl::Status RunOnAll(ReplicaSet& replicas, const Scope& scope, ReplicaCall call,
                       absl::StatusCode harmless = absl::StatusCode::kOk);
 
 // Runs `call`, and after each NOT_FOUND `resend` and `call` again, a few times at most. `resend`

@@ -7,11 +7,11 @@
 
 namespace layerpot::plot {
 
-bool Axis::IsValid() const {
+bool ChartAxis::IsValid() const {
   return std::isnormal(high - low) && high - low > 1e-13 * std::max(std::abs(low), std::abs(high));
 }
 
-std::vector<Tick> Axis::Ticks() const {
+std::vector<Tick> ChartAxis::Ticks() const {
   const double least_step = (high - low) / 7;
   const double decade = std::pow(10.0, std::floor(std::log10(least_step)));
   double step = 10 * decade;

@@ -13,7 +13,7 @@ struct Tick {
   std::string text;
 };
 
-struct Axis {
+struct ChartAxis {
   std::string label;
   double low = 0;
   double high = 1;

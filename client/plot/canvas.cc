@@ -12,7 +12,7 @@ namespace {
 
 constexpr double kInk = 0.13;
 
-using Surface = std::unique_ptr<cairo_surface_t, decltype(&cairo_surface_destroy)>;
+using CairoSurface = std::unique_ptr<cairo_surface_t, decltype(&cairo_surface_destroy)>;
 using Context = std::unique_ptr<cairo_t, decltype(&cairo_destroy)>;
 
 // Runs `draw`, and then undoes its changes to colour, clip and transformation.
@@ -26,7 +26,7 @@ void Isolated(const Context& context, Draw draw) {
 }  // namespace
 
 struct Canvas::State {
-  Surface surface{nullptr, cairo_surface_destroy};
+  CairoSurface surface{nullptr, cairo_surface_destroy};
   Context context{nullptr, cairo_destroy};
 };
 
@@ -68,7 +68,7 @@ void Canvas::Text(const std::string& text, Point at, const TextStyle& style) {
   });
 }
 
-void Canvas::Line(std::span<const Point> points, const Color& color, const Box& clip) {
+void Canvas::Line(std::span<const Point> points, const Color& color, const PixelBox& clip) {
   Isolated(state_->context, [&](cairo_t* cr) {
     cairo_rectangle(cr, clip.left, clip.top, clip.width, clip.height);
     cairo_clip(cr);
@@ -85,18 +85,18 @@ void Canvas::Line(Point from, Point to) {
   cairo_stroke(cr);
 }
 
-void Canvas::Frame(const Box& box) {
+void Canvas::Frame(const PixelBox& box) {
   cairo_rectangle(state_->context.get(), box.left, box.top, box.width, box.height);
   cairo_stroke(state_->context.get());
 }
 
-void Canvas::Image(std::span<const Color> pixels, std::size_t columns, const Box& box) {
+void Canvas::Image(std::span<const Color> pixels, std::size_t columns, const PixelBox& box) {
   std::vector<std::uint32_t> packed(pixels.size());
   for (std::size_t i = 0; i < pixels.size(); ++i) {
     for (const double level : pixels[i]) packed[i] = packed[i] << 8 | std::lround(255 * level);
   }
   const std::size_t rows = pixels.size() / columns;
-  const Surface image(
+  const CairoSurface image(
       cairo_image_surface_create_for_data(reinterpret_cast<unsigned char*>(packed.data()),
                                           CAIRO_FORMAT_RGB24, columns, rows, 4 * columns),
       cairo_surface_destroy);

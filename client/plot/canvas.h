@@ -18,7 +18,7 @@ struct Point {
   double y = 0;
 };
 
-struct Box {
+struct PixelBox {
   double left = 0;
   double top = 0;
   double width = 0;
@@ -48,11 +48,11 @@ class Canvas {
   // One line of UTF-8, centred in height on `at`.
   void Text(const std::string& text, Point at, const TextStyle& style);
   // Joins `points`, and draws what falls inside `clip`.
-  void Line(std::span<const Point> points, const Color& color, const Box& clip);
+  void Line(std::span<const Point> points, const Color& color, const PixelBox& clip);
   void Line(Point from, Point to);
-  void Frame(const Box& box);
+  void Frame(const PixelBox& box);
   // Stretches `pixels` over `box`. They are given row by row, from the bottom.
-  void Image(std::span<const Color> pixels, std::size_t columns, const Box& box);
+  void Image(std::span<const Color> pixels, std::size_t columns, const PixelBox& box);
 
   absl::StatusOr<std::string> EncodePng() const;
 

@@ -17,7 +17,7 @@ absl::Status Check(const Heatmap& panel) {
     return absl::InvalidArgumentError(fmt::format("panel \"{}\": {} values do not fill rows of {}",
                                                   panel.title, panel.values.size(), panel.columns));
   }
-  for (const Axis* axis : {&panel.x, &panel.y, &panel.color_bar}) {
+  for (const ChartAxis* axis : {&panel.x, &panel.y, &panel.color_bar}) {
     if (axis->IsValid()) continue;
     return absl::InvalidArgumentError(fmt::format("panel \"{}\": \"{}\" cannot run from {} to {}",
                                                   panel.title, axis->label, axis->low, axis->high));
@@ -33,14 +33,14 @@ double Aspect(const Heatmap& panel) {
 double SlotWidth(const Heatmap& panel) { return kPlotHeight * std::clamp(Aspect(panel), 1.0, 3.0); }
 
 // The largest box of the panel's shape, in the middle of its slot.
-Box PlotBox(const Heatmap& panel, double slot_left) {
+PixelBox PlotBox(const Heatmap& panel, double slot_left) {
   const double height = std::min(kPlotHeight, SlotWidth(panel) / Aspect(panel));
   const double width = height * Aspect(panel);
   return {slot_left + (SlotWidth(panel) - width) / 2, kTop + (kPlotHeight - height) / 2, width,
           height};
 }
 
-void DrawColorBar(const Heatmap& panel, const Box& box, Canvas& canvas) {
+void DrawColorBar(const Heatmap& panel, const PixelBox& box, Canvas& canvas) {
   std::vector<Color> colors(256);
   for (std::size_t i = 0; i < colors.size(); ++i) {
     colors[i] = ColorAt(panel.color_map, (i + 0.5) / colors.size());
@@ -50,7 +50,7 @@ void DrawColorBar(const Heatmap& panel, const Box& box, Canvas& canvas) {
   DrawSideAxis(panel.color_bar, box, Align::kRight, canvas);
 }
 
-void DrawPanel(const Heatmap& panel, const Box& box, Canvas& canvas) {
+void DrawPanel(const Heatmap& panel, const PixelBox& box, Canvas& canvas) {
   std::vector<Color> pixels(panel.values.size());
   std::transform(panel.values.begin(), panel.values.end(), pixels.begin(), [&](double value) {
     return ColorAt(panel.color_map, panel.color_bar.Fraction(value));

@@ -19,13 +19,13 @@ struct Heatmap {
   std::string subtitle = {};
   // Their ends are the outer edges of the grid's cells. Both are drawn to one scale, unless that
   // would make the panel more than 8 times as wide as high, or 4 times as high as wide.
-  Axis x = {};
-  Axis y = {};
+  ChartAxis x = {};
+  ChartAxis y = {};
   std::size_t columns = 0;
   // One for each cell, row by row from the lowest y. NaN is drawn grey.
   std::vector<double> values = {};
   // Values outside it get the colour of its nearer end.
-  Axis color_bar = {};
+  ChartAxis color_bar = {};
   ColorMap color_map = ColorMap::kSequential;
   // Lines drawn on top, in the units of `x` and `y`.
   std::vector<std::vector<Point>> outlines = {};

@@ -4,7 +4,7 @@ namespace layerpot::plot {
 
 constexpr double kTickLength = 4;
 
-void DrawBottomAxis(const Axis& axis, const Box& box, Canvas& canvas) {
+void DrawBottomAxis(const ChartAxis& axis, const PixelBox& box, Canvas& canvas) {
   const double bottom = box.top + box.height;
   for (const Tick& tick : axis.Ticks()) {
     const Point at = box.At(axis.Fraction(tick.value), 0);
@@ -14,7 +14,7 @@ void DrawBottomAxis(const Axis& axis, const Box& box, Canvas& canvas) {
   canvas.Text(axis.label, {box.At(0.5, 0).x, bottom + 34}, {.size = 13});
 }
 
-void DrawSideAxis(const Axis& axis, const Box& box, Align side, Canvas& canvas) {
+void DrawSideAxis(const ChartAxis& axis, const PixelBox& box, Align side, Canvas& canvas) {
   const bool right = side == Align::kRight;
   const auto outside = [&](double fraction, double distance) {
     const Point edge = box.At(right ? 1 : 0, fraction);

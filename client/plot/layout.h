@@ -16,9 +16,9 @@ inline constexpr double kBottom = 56;
 inline constexpr double kLeft = 66;
 inline constexpr double kRight = 96;
 
-void DrawBottomAxis(const Axis& axis, const Box& box, Canvas& canvas);
+void DrawBottomAxis(const ChartAxis& axis, const PixelBox& box, Canvas& canvas);
 // `side` is the edge of `box` that gets the ticks.
-void DrawSideAxis(const Axis& axis, const Box& box, Align side, Canvas& canvas);
+void DrawSideAxis(const ChartAxis& axis, const PixelBox& box, Align side, Canvas& canvas);
 
 }  // namespace layerpot::plot
 

@@ -16,7 +16,7 @@ void DrawMark(Point at, const Color& color, Canvas& canvas) {
   canvas.Image({&color, 1}, 1, {at.x - kMarkSize / 2, at.y - kMarkSize / 2, kMarkSize, kMarkSize});
 }
 
-void DrawChart(const LineChart& chart, const Box& box, Canvas& canvas) {
+void DrawChart(const LineChart& chart, const PixelBox& box, Canvas& canvas) {
   for (std::size_t i = 0; i < chart.curves.size(); ++i) {
     const Color color = ColorAt(ColorMap::kSequential, kLightest * (i + 0.5) / chart.curves.size());
     std::vector<Point> points;

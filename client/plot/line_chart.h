@@ -20,8 +20,8 @@ struct Curve {
 
 struct LineChart {
   std::string title = {};
-  Axis x = {};
-  Axis y = {};
+  ChartAxis x = {};
+  ChartAxis y = {};
   // Coloured from dark to light.
   std::vector<Curve> curves = {};
 };

@@ -1,31 +1,32 @@
 #include "layerpot/core.h"
 
 #include <algorithm>
-#include <mutex>
+#include <map>
 #include <optional>
 #include <string>
 #include <utility>
 #include <variant>
 
 #include "absl/strings/str_cat.h"
-#include "core/engine.h"
-#include "core/solve/solver.h"
+#include "core/api/jobs.h"
+#include "core/runtime/mutex.h"
 
 namespace layerpot::local {
 namespace {
 
-using DensityPtr = std::shared_ptr<const core::Density>;
+using DensityPtr = std::shared_ptr<const core::BuiltDensity>;
 
-// Targets between two reports of progress.
+// Targets in a slice, and so between two reports of progress.
 constexpr std::size_t kProgressStep = 1 << 16;
 
 // Errors start with `place`.
-absl::StatusOr<DensityPtr> MakeDensity(const std::shared_ptr<const core::Geometry>& geometry,
+absl::StatusOr<DensityPtr> MakeDensity(const std::shared_ptr<const core::BuiltGeometry>& geometry,
                                        const Density& density, const std::string& place) {
   const auto* values = std::get_if<std::vector<double>>(&density.values());
   absl::StatusOr<DensityPtr> made =
-      values != nullptr ? core::Density::Create(geometry, *values, density.options())
-                        : core::Density::Constant(geometry, std::get<double>(density.values()));
+      values != nullptr
+          ? core::BuiltDensity::Create(geometry, *values, density.options())
+          : core::BuiltDensity::Constant(geometry, std::get<double>(density.values()));
   if (made.ok()) return made;
   return absl::Status(made.status().code(), absl::StrCat(place, ": ", made.status().message()));
 }
@@ -35,12 +36,50 @@ void Extend(std::vector<T>& to, std::span<const T> more) {
   to.insert(to.end(), more.begin(), more.end());
 }
 
+// Keeps all prepared fields, and the corrections of the last solve. Thread-safe.
+class LocalKeeper final : public core::Keeper {
+ public:
+  Kept<core::PreparedFields> KeepFields(
+      const std::string& key, absl::FunctionRef<Kept<core::PreparedFields>()> make) override {
+    const core::MutexLock lock(mutex_);
+    return FindOrMake(fields_, key, make);
+  }
+
+  Kept<core::Corrections> KeepCorrections(
+      const std::string& key, absl::FunctionRef<Kept<core::Corrections>()> make) override {
+    const core::MutexLock lock(mutex_);
+    if (!corrections_.contains(key)) corrections_.clear();
+    return FindOrMake(corrections_, key, make);
+  }
+
+ private:
+  template <typename T>
+  using Shelf = std::map<std::string, std::shared_ptr<const T>>;
+
+  template <typename T>
+  static Kept<T> FindOrMake(Shelf<T>& shelf, const std::string& key,
+                            absl::FunctionRef<Kept<T>()> make) {
+    if (const auto found = shelf.find(key); found != shelf.end()) return found->second;
+    Kept<T> made = make();
+    if (made.ok()) shelf.emplace(key, *made);
+    return made;
+  }
+
+  core::Mutex mutex_;
+  Shelf<core::PreparedFields> fields_ ABSL_GUARDED_BY(mutex_);
+  Shelf<core::Corrections> corrections_ ABSL_GUARDED_BY(mutex_);
+};
+
 }  // namespace
 
 struct Potential::State {
-  std::shared_ptr<const core::Potential> potential;
+  State(core::FieldSet fields, std::vector<FieldInfo> info, int threads)
+      : fields(std::move(fields)), info(std::move(info)), threads(threads) {}
+
+  core::FieldSet fields;
   std::vector<FieldInfo> info;
-  int threads = 0;
+  int threads;
+  mutable LocalKeeper keeper;
 };
 
 Potential::Potential(std::shared_ptr<const State> state) : state_(std::move(state)) {}
@@ -49,54 +88,33 @@ const std::vector<FieldInfo>& Potential::info() const { return state_->info; }
 
 absl::StatusOr<Results> Potential::Evaluate(std::span<const double> targets,
                                             const EvaluateOptions& options) const {
-  const std::size_t total = targets.size() / 3;
-  const core::EvaluateOptions own = {.tolerance = options.tolerance,
-                                     .gradient = options.gradient,
-                                     .side = options.side,
-                                     .method = options.method,
-                                     .threads = state_->threads,
-                                     .job_size = total};
-  absl::Status status = core::CheckOptions(own);
+  const auto job = core::EvaluationJob::Create(state_->fields, "",
+                                               {.tolerance = options.tolerance,
+                                                .gradient = options.gradient,
+                                                .hessian = options.hessian,
+                                                .side = options.side,
+                                                .method = options.method,
+                                                .threads = state_->threads});
+  absl::Status status = job.status();
   status.Update(core::CheckTargets(targets));
   if (!status.ok()) return status;
 
-  Results results;
-  Extend(results.scales, state_->potential->scales());
-  for (std::size_t done = 0; done < total;) {
-    const std::size_t count = std::min(options.progress ? kProgressStep : total, total - done);
-    const auto part = state_->potential->Evaluate(targets.subspan(3 * done, 3 * count), own);
-    if (!part.ok()) return part.status();
-    Extend<double>(results.values, part->values);
-    Extend<double>(results.gradients, part->gradients);
-    Extend<TargetStatus>(results.statuses, part->statuses);
-    results.fit_residual = std::max(results.fit_residual, part->fit_residual);
-    done += count;
-    if (options.progress) options.progress({.done = done, .total = total});
-  }
+  core::Window window(*state_->fields.geometry(), targets);
+  status = job->Advance(window, window.size(), state_->keeper, [&] {
+    if (options.progress && window.done() > 0)
+      options.progress({.done = window.done(), .total = window.size()});
+    return kProgressStep;
+  });
+  if (!status.ok()) return status;
+  Results results = window.Take();
+  results.scales = state_->fields.Scales();
   return results;
 }
 
 struct Geometry::State {
-  // Those of the last solve, if its tolerance had as many digits.
-  absl::StatusOr<std::shared_ptr<const core::Corrections>> CorrectionsFor(double tolerance) {
-    const std::lock_guard lock(mutex);
-    if (corrections == nullptr || digits != core::ToleranceDigits(tolerance)) {
-      corrections.reset();
-      auto made = core::Corrections::Create(geometry, tolerance, threads);
-      if (!made.ok()) return made.status();
-      corrections = *std::move(made);
-      digits = core::ToleranceDigits(tolerance);
-    }
-    return corrections;
-  }
-
-  std::shared_ptr<const core::Geometry> geometry;
+  std::shared_ptr<const core::BuiltGeometry> geometry;
   int threads = 0;
-
-  // Guards the two below.
-  std::mutex mutex;
-  std::shared_ptr<const core::Corrections> corrections;
-  int digits = 0;
+  LocalKeeper keeper;
 };
 
 Geometry::Geometry(std::shared_ptr<State> state) : state_(std::move(state)) {}
@@ -106,7 +124,7 @@ absl::StatusOr<Geometry> Geometry::Create(const Surface& surface, const Options&
     return absl::InvalidArgumentError(
         absl::StrCat("threads is ", options.threads, "; it must not be negative"));
   }
-  auto geometry = core::Geometry::Create(surface);
+  auto geometry = core::BuiltGeometry::Create(surface);
   if (!geometry.ok()) return geometry.status();
   auto state = std::make_shared<State>();
   state->geometry = *std::move(geometry);
@@ -140,7 +158,7 @@ absl::StatusOr<Potential> Geometry::Potential(const Field& field) const {
 }
 
 absl::StatusOr<Potential> Geometry::Potentials(const std::vector<Field>& fields) const {
-  std::vector<core::Field> own(fields.size());
+  std::vector<core::LayerPair> own(fields.size());
   std::vector<FieldInfo> info(fields.size());
   for (std::size_t i = 0; i < fields.size(); ++i) {
     const auto make = [&](const char* name, const std::optional<Density>& given, DensityPtr& layer,
@@ -157,10 +175,10 @@ absl::StatusOr<Potential> Geometry::Potentials(const std::vector<Field>& fields)
     status.Update(make("dlp", fields[i].dlp, own[i].dlp, info[i].dlp));
     if (!status.ok()) return status;
   }
-  auto potential = core::Potential::Create(std::move(own));
-  if (!potential.ok()) return potential.status();
+  auto set = core::FieldSet::Create(std::move(own));
+  if (!set.ok()) return set.status();
   return local::Potential(std::make_shared<const local::Potential::State>(
-      local::Potential::State{*std::move(potential), std::move(info), state_->threads}));
+      *std::move(set), std::move(info), state_->threads));
 }
 
 absl::StatusOr<Solution> Geometry::Solve(Problem problem, const std::vector<Density>& data,
@@ -172,29 +190,23 @@ absl::StatusOr<Solution> Geometry::Solve(Problem problem, const std::vector<Dens
     if (!made.ok()) return made.status();
     densities.push_back(*std::move(made));
   }
-  const auto solution = core::Solution::Solve(
-      densities,
-      {.problem = problem,
-       .tolerance = options.tolerance,
-       .refine = options.refine,
-       .max_nodes = options.max_nodes,
-       .max_iterations = options.max_iterations,
-       .threads = state_->threads},
-      {.corrections = [&] { return state_->CorrectionsFor(options.tolerance); },
-       .progress = options.progress});
+  const auto solution = core::RunSolve(densities,
+                                       {.problem = problem,
+                                        .tolerance = options.tolerance,
+                                        .refine = options.refine,
+                                        .max_nodes = options.max_nodes,
+                                        .max_iterations = options.max_iterations,
+                                        .threads = state_->threads},
+                                       state_->keeper, options.progress);
   if (!solution.ok()) return solution.status();
-  auto potential = (*solution)->MakePotential();
-  if (!potential.ok()) return potential.status();
-
   SolveReport report = (*solution)->summary();
   for (std::size_t i = 0; i < data.size() && options.densities; ++i) {
-    core::Solution::Samples samples = (*solution)->SampleDensities(i, state_->threads);
+    core::SolvedProblem::Samples samples = (*solution)->SampleDensities(i, state_->threads);
     report.fields[i].sigma = std::move(samples.sigma);
     report.fields[i].mu = std::move(samples.mu);
   }
-  const local::Potential::State state = {*std::move(potential), std::vector<FieldInfo>(data.size()),
-                                         state_->threads};
-  return Solution{local::Potential(std::make_shared<const local::Potential::State>(state)),
+  return Solution{local::Potential(std::make_shared<const local::Potential::State>(
+                      (*solution)->Fields(), std::vector<FieldInfo>(data.size()), state_->threads)),
                   std::move(report)};
 }
 

@@ -6,13 +6,13 @@
 #include <utility>
 
 #include "core/geometry/closest_point.h"
-#include "core/math/supervisor.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::core {
 namespace {
 
-// A cell with a degenerate point never becomes simple. This many halvings leave little of it.
-constexpr int kMaxPieceDepth = 10;
+// A cell with a degenerate point never becomes simple. Halving stops at this part of its panel.
+constexpr double kSmallestPiece = 0x1p-10;
 // Samples a direction. Five show a kink wherever it lies, and a bump between two dips.
 constexpr int kApproachSamples = 5;
 // Between samples a smooth distance dips by an eighth of its second difference, and one with a kink
@@ -29,16 +29,6 @@ constexpr int kMaxRectangles = 600;
 constexpr double kLeastGain = 0.7;
 // A foot that is off by this share of the distance changes the distance by half its square.
 constexpr double kFootPrecision = 1e-3;
-
-void AppendSimplePieces(SimplePiece piece, int depth, std::vector<SimplePiece>& pieces) {
-  if (piece.cell->is_simple() || depth == kMaxPieceDepth) return pieces.push_back(std::move(piece));
-  Cell::Children halves = piece.cell->Split();
-  for (const bool upper : {false, true}) {
-    AppendSimplePieces(
-        {std::move(halves[upper ? 1 : 0]), piece.part.Half(piece.cell->split_axis(), upper)},
-        depth + 1, pieces);
-  }
-}
 
 class Approach {
  public:
@@ -68,7 +58,7 @@ class Approach {
 
   // A rectangle of the piece's square that is not known to be clear.
   struct Doubt {
-    UvRectangle rectangle;
+    SubSquare rectangle;
     double distance = HUGE_VAL;
     Uv nearest = {};
     Axis rougher = Axis::kU;
@@ -99,22 +89,22 @@ class Approach {
   bool IsShared(int side) const { return shared_[side] && shared_[(side + 1) % 4]; }
 
   // The piece's square without the strips along shared sides.
-  UvRectangle OffSharedSides() const {
+  SubSquare OffSharedSides() const {
     const auto end = [&](int side, double sign, double center, double half) {
       const double limit = sign * (IsShared(side) ? 1 - kSharedStrip : 1);
       return std::clamp((limit - center) / half, -1.0, 1.0);
     };
-    const Uv low = {end(3, -1, part_.center.u, part_.half.u),
-                    end(0, -1, part_.center.v, part_.half.v)};
-    const Uv high = {end(1, 1, part_.center.u, part_.half.u),
-                     end(2, 1, part_.center.v, part_.half.v)};
+    const Uv low = {end(3, -1, part_.middle.u, part_.half.u),
+                    end(0, -1, part_.middle.v, part_.half.v)};
+    const Uv high = {end(1, 1, part_.middle.u, part_.half.u),
+                     end(2, 1, part_.middle.v, part_.half.v)};
     return {{(low.u + high.u) / 2, (low.v + high.v) / 2},
             {(high.u - low.u) / 2, (high.v - low.v) / 2}};
   }
 
   // Whether a point of the piece's square is within `strip` of what is shared.
   bool IsLeftOut(Uv at, double strip) const {
-    const Uv point = part_.At(at);
+    const Uv point = part_.ToWhole(at);
     const std::array<bool, 4> is_by_side = {point.v <= strip - 1, point.u >= 1 - strip,
                                             point.v >= 1 - strip, point.u <= strip - 1};
     for (int k = 0; k < 4; ++k) {
@@ -123,10 +113,10 @@ class Approach {
     return false;
   }
 
-  void Offer(const UvRectangle& rectangle) {
+  void Offer(const SubSquare& rectangle) {
     bool is_left_out = true;
     for (int k = 0; k < 4; ++k)
-      is_left_out = is_left_out && IsLeftOut(rectangle.At(OnSide(k, -1)), kSharedStrip / 2);
+      is_left_out = is_left_out && IsLeftOut(rectangle.ToWhole(OnSide(k, -1)), kSharedStrip / 2);
     if (is_left_out || rectangle.half.u <= 0 || rectangle.half.v <= 0) return;
 
     constexpr int kLast = kApproachSamples - 1;
@@ -134,7 +124,7 @@ class Approach {
     Doubt doubt = {rectangle};
     for (int j = 0; j <= kLast; ++j) {
       for (int i = 0; i <= kLast; ++i) {
-        const Uv at = rectangle.At({2.0 * i / kLast - 1, 2.0 * j / kLast - 1});
+        const Uv at = rectangle.ToWhole({2.0 * i / kLast - 1, 2.0 * j / kLast - 1});
         d[j][i] = GapAt(at).distance;
         if (d[j][i] < doubt.distance) doubt = {rectangle, d[j][i], at};
       }
@@ -173,7 +163,7 @@ class Approach {
   }
 
   const Cell& cell_;
-  UvRectangle part_;
+  SubSquare part_;
   std::array<bool, 4> shared_;
   std::span<const Cell* const> others_;
   double reach_;
@@ -183,20 +173,20 @@ class Approach {
 
 }  // namespace
 
-UvRectangle UvRectangle::Half(Axis axis, bool upper) const {
-  const double middle = upper ? 0.5 : -0.5;
-  return axis == Axis::kU ? UvRectangle{At({middle, 0}), {half.u / 2, half.v}}
-                          : UvRectangle{At({0, middle}), {half.u, half.v / 2}};
-}
-
-bool UvRectangle::Touches(const UvRectangle& other) const {
-  return std::abs(center.u - other.center.u) <= half.u + other.half.u &&
-         std::abs(center.v - other.center.v) <= half.v + other.half.v;
-}
-
 std::vector<SimplePiece> CutIntoSimplePieces(const Cell& panel) {
   std::vector<SimplePiece> pieces;
-  AppendSimplePieces({std::shared_ptr<const Cell>(std::shared_ptr<void>(), &panel), {}}, 0, pieces);
+  Subdivide(
+      SimplePiece{std::shared_ptr<const Cell>(std::shared_ptr<void>(), &panel), {}},
+      [&](const SimplePiece& piece) {
+        if (!piece.cell->is_simple() && piece.part.half.u * piece.part.half.v > kSmallestPiece)
+          return false;
+        pieces.push_back(piece);
+        return true;
+      },
+      [](const SimplePiece& piece, bool upper) {
+        return SimplePiece{piece.cell->MakeHalf(upper),
+                           piece.part.Half(piece.cell->split_axis(), upper)};
+      });
   return pieces;
 }
 

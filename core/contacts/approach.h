@@ -18,24 +18,14 @@
 #include <vector>
 
 #include "core/geometry/cell.h"
+#include "core/quadrature/subdivision.h"
 
 namespace layerpot::core {
-
-// A rectangle in a square of parameters.
-struct UvRectangle {
-  Uv center = {0, 0};
-  Uv half = {1, 1};
-
-  // The point at `at` in the rectangle's own square.
-  Uv At(Uv at) const { return {center.u + half.u * at.u, center.v + half.v * at.v}; }
-  UvRectangle Half(Axis axis, bool upper) const;
-  bool Touches(const UvRectangle& other) const;
-};
 
 // A simple cell, and the part of its panel that it covers.
 struct SimplePiece {
   std::shared_ptr<const Cell> cell;
-  UvRectangle part;
+  SubSquare part;
 };
 
 // The pieces may refer to `panel`.

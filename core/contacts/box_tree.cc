@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/math/supervisor.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::core {
 namespace {
@@ -35,7 +35,7 @@ bool OrientedBox::MayMeet(const OrientedBox& other, double reach) const {
   return !separates(Cross(frame.e1, other.frame.e1));
 }
 
-BoxTree::BoxTree(const Surface& surface, const Topology& topology)
+BoxTree::BoxTree(const PanelSurface& surface, const Topology& topology)
     : surface_(surface),
       topology_(topology),
       boxes_(surface.tree().nodes().size()),

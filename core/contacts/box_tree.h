@@ -31,7 +31,7 @@ struct OrientedBox {
 class BoxTree {
  public:
   // Both must outlive the tree.
-  BoxTree(const Surface& surface, const Topology& topology);
+  BoxTree(const PanelSurface& surface, const Topology& topology);
 
   // The other panels that may come within the surface's thickness of `panel`, but for those that
   // have a plain vertex in common with it.
@@ -41,7 +41,7 @@ class BoxTree {
   // Returns the largest panel under the node.
   const Cell& Build(std::uint32_t node);
 
-  const Surface& surface_;
+  const PanelSurface& surface_;
   const Topology& topology_;
   // For each node: its box, and the plain vertices that all its panels have, or LinkedPatch::kNone.
   std::vector<OrientedBox> boxes_;

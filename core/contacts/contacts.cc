@@ -8,7 +8,8 @@
 #include "core/contacts/approach.h"
 #include "core/contacts/box_tree.h"
 #include "core/contacts/topology.h"
-#include "core/math/supervisor.h"
+#include "core/runtime/memory.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::core {
 namespace {
@@ -43,7 +44,7 @@ std::optional<Vec3> MeetFarSides(const LinkedPatch& a, const ConvexPolygon& own,
 
 class ContactSearch {
  public:
-  explicit ContactSearch(const Surface& surface)
+  explicit ContactSearch(const PanelSurface& surface)
       : surface_(surface), topology_(surface), tree_(surface, topology_) {}
 
   Contacts Run() {
@@ -165,7 +166,7 @@ class ContactSearch {
     pairs_.insert(faces);
   }
 
-  const Surface& surface_;
+  const PanelSurface& surface_;
   Topology topology_;
   BoxTree tree_;
   absl::node_hash_map<const Panel*, std::vector<SimplePiece>> pieces_;
@@ -175,7 +176,7 @@ class ContactSearch {
 
 }  // namespace
 
-Contacts FindContacts(const Surface& surface) {
+Contacts FindContacts(const PanelSurface& surface) {
   const ExpectedBytes expected(kSearchBytesPerPanel * surface.panels().size());
   return ContactSearch(surface).Run();
 }

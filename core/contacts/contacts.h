@@ -1,7 +1,7 @@
 // Finds where a surface crosses or touches itself, in time near n log n for n panels.
 //
-// Two patches are in contact if they come within Surface::thickness() of each other, away from the
-// seams and vertices that join them. That is the distance at which a target counts as on the
+// Two patches are in contact if they come within PanelSurface::thickness() of each other, away from
+// the seams and vertices that join them. That is the distance at which a target counts as on the
 // surface: about 1e-14 of the largest coordinate.
 
 #ifndef CORE_CONTACTS_CONTACTS_H_
@@ -12,7 +12,7 @@
 
 namespace layerpot::core {
 
-Contacts FindContacts(const Surface& surface);
+Contacts FindContacts(const PanelSurface& surface);
 
 }  // namespace layerpot::core
 

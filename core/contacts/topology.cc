@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/math/supervisor.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::core {
 namespace {
@@ -43,7 +43,7 @@ bool LinkedPatch::Has(std::uint32_t vertex) const {
   return std::find(vertices.begin(), vertices.end(), vertex) != vertices.end();
 }
 
-Topology::Topology(const Surface& surface) : patches_(surface.layout().patches.size()) {
+Topology::Topology(const PanelSurface& surface) : patches_(surface.layout().patches.size()) {
   const std::vector<Seam>& seams = surface.seams();
   DisjointSets corners = JoinCorners(patches_.size(), seams, std::vector(seams.size(), true));
   for (std::size_t corner = 0; corner < 4 * patches_.size(); ++corner)
@@ -57,7 +57,7 @@ Topology::Topology(const Surface& surface) : patches_(surface.layout().patches.s
   FindPlainVertices();
 }
 
-void Topology::FindPolygons(const Surface& surface) {
+void Topology::FindPolygons(const PanelSurface& surface) {
   const std::vector<Panel>& panels = surface.panels();
   for (std::size_t next = 0; next < panels.size();) {
     Checkpoint();

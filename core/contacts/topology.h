@@ -31,7 +31,7 @@ struct LinkedPatch {
 
 class Topology {
  public:
-  explicit Topology(const Surface& surface);
+  explicit Topology(const PanelSurface& surface);
 
   const LinkedPatch& patch(std::size_t index) const { return patches_[index]; }
   // Whether the patches round a vertex are flat, and lie side by side when seen from some
@@ -42,7 +42,7 @@ class Topology {
   std::array<bool, 4> SharedCorners(const Panel& panel, const Panel& other) const;
 
  private:
-  void FindPolygons(const Surface& surface);
+  void FindPolygons(const PanelSurface& surface);
   void FindPlainVertices();
 
   std::vector<LinkedPatch> patches_;

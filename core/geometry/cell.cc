@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/math/matrix.h"
+#include "core/runtime/memory.h"
 
 namespace layerpot::core {
 namespace {
@@ -185,15 +186,11 @@ bool Cell::is_half() const {
                      [](const CellSide& side) { return side.line >= kCut; });
 }
 
-Cell::Children Cell::Split(ByteCounter* bytes) const {
+std::unique_ptr<const Cell> Cell::MakeHalf(bool upper, ByteCounter* bytes) const {
   // No other living cell has this address.
   const auto cut = static_cast<std::int64_t>(reinterpret_cast<std::uintptr_t>(this) >> 3) | kCut;
-  Children children;
-  for (const bool upper : {false, true}) {
-    children[upper ? 1 : 0] = std::make_unique<const Cell>(
-        Half(exact_, split_axis(), upper), HalfSides(sides_, split_axis(), upper, cut), bytes);
-  }
-  return children;
+  return std::make_unique<const Cell>(Half(exact_, split_axis(), upper),
+                                      HalfSides(sides_, split_axis(), upper, cut), bytes);
 }
 
 }  // namespace layerpot::core

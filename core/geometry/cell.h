@@ -12,9 +12,10 @@
 #include <memory>
 #include <vector>
 
-#include "core/math/lazy.h"
 #include "core/math/vec3.h"
 #include "core/quadrature/series.h"
+#include "core/runtime/lazy.h"
+#include "core/runtime/memory.h"
 
 namespace layerpot::core {
 
@@ -82,14 +83,16 @@ class Cell {
     return normal_envelopes_[static_cast<int>(axis)];
   }
 
-  // Whether Split made it.
+  // Whether it is a half of another cell.
   bool is_half() const;
-  // The lower and upper halves along split_axis(). children() keeps them and Split() does not.
+  // The lower and upper halves along split_axis(). children() keeps them and MakeHalf does not.
   Axis split_axis() const { return split_axis_; }
   const Children& children() const {
-    return children_.Get([this] { return Split(bytes_); });
+    return children_.Get([this] {
+      return Children{MakeHalf(false, bytes_), MakeHalf(true, bytes_)};
+    });
   }
-  Children Split(ByteCounter* bytes = nullptr) const;
+  std::unique_ptr<const Cell> MakeHalf(bool upper, ByteCounter* bytes = nullptr) const;
   // Frees the halves, which nothing may be using.
   void ForgetChildren() const { children_.Forget(); }
 

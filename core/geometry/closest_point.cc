@@ -185,7 +185,7 @@ Foot FindFoot(const Cell& cell, const ExactVec3& target, double precision) {
   return foot;
 }
 
-std::optional<SurfaceFoot> FindClosestPoint(const Surface& surface, const Vec3& target,
+std::optional<SurfaceFoot> FindClosestPoint(const PanelSurface& surface, const Vec3& target,
                                             double reach) {
   Search search(target, reach);
   surface.tree().ForEachWithin(target, search.reach(), [&](std::size_t panel) {
@@ -194,7 +194,7 @@ std::optional<SurfaceFoot> FindClosestPoint(const Surface& surface, const Vec3& 
   return search.best();
 }
 
-std::optional<SurfaceFoot> FindClosestPoint(const Surface& surface,
+std::optional<SurfaceFoot> FindClosestPoint(const PanelSurface& surface,
                                             std::span<const std::uint32_t> panels,
                                             const Vec3& target, double reach) {
   Search search(target, reach);

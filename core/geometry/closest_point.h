@@ -41,11 +41,11 @@ struct SurfaceFoot {
 // The closest point of the whole surface, however bent its panels are, if that is within `reach`.
 // Of panels that tie at an edge or corner, the one that faces the target most squarely is taken, so
 // that the height has the sign of the target's side.
-std::optional<SurfaceFoot> FindClosestPoint(const Surface& surface, const Vec3& target,
+std::optional<SurfaceFoot> FindClosestPoint(const PanelSurface& surface, const Vec3& target,
                                             double reach);
 
 // The same, among `panels` only.
-std::optional<SurfaceFoot> FindClosestPoint(const Surface& surface,
+std::optional<SurfaceFoot> FindClosestPoint(const PanelSurface& surface,
                                             std::span<const std::uint32_t> panels,
                                             const Vec3& target, double reach);
 

@@ -7,7 +7,7 @@
 #include "absl/strings/str_format.h"
 #include "core/geometry/surface_input.h"
 #include "core/math/dense_solve.h"
-#include "core/math/lazy.h"
+#include "core/runtime/lazy.h"
 
 namespace layerpot::core {
 namespace {

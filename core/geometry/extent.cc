@@ -5,7 +5,7 @@
 #include <queue>
 #include <utility>
 
-#include "core/math/supervisor.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::core {
 namespace {

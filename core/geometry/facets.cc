@@ -24,7 +24,7 @@ int FacetSteps(const Cell& cell, double diameter) {
                     kMaxFacetSteps);
 }
 
-void AppendFacets(const Surface& surface, const Panel& panel, Facets& facets) {
+void AppendFacets(const PanelSurface& surface, const Panel& panel, Facets& facets) {
   const Cell& cell = *panel.root;
   const int steps = FacetSteps(cell, surface.summary().diameter / surface.units().length);
   const std::uint32_t first = facets.vertices.size() / 3;
@@ -50,7 +50,7 @@ void AppendFacets(const Surface& surface, const Panel& panel, Facets& facets) {
 
 }  // namespace
 
-Facets TilePanels(const Surface& surface, std::size_t enough, std::size_t& next_panel) {
+Facets TilePanels(const PanelSurface& surface, std::size_t enough, std::size_t& next_panel) {
   Facets facets;
   const std::vector<Panel>& panels = surface.panels();
   for (; next_panel < panels.size() && facets.vertices.size() < 3 * enough; ++next_panel) {

@@ -13,7 +13,7 @@ namespace layerpot::core {
 // Tiles panels from `next_panel` on until there are `enough` vertices or no more panels, and moves
 // `next_panel` past them. The triangles index the result's own vertices. A patch's entries come
 // with its first panel.
-Facets TilePanels(const Surface& surface, std::size_t enough, std::size_t& next_panel);
+Facets TilePanels(const PanelSurface& surface, std::size_t enough, std::size_t& next_panel);
 
 }  // namespace layerpot::core
 

@@ -5,6 +5,8 @@
 #include <cstddef>
 #include <utility>
 
+#include "core/runtime/memory.h"
+
 namespace layerpot::core {
 namespace {
 

@@ -17,6 +17,7 @@
 #include "core/geometry/element.h"
 #include "core/geometry/patch_set.h"
 #include "core/geometry/stitch.h"
+#include "core/runtime/memory.h"
 
 namespace layerpot::core {
 

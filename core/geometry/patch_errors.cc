@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "core/geometry/decay.h"
-#include "core/math/supervisor.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::core {
 namespace {
@@ -83,8 +83,8 @@ std::array<double, 2> ErrorsByKink(const PatchSet& set, const Seam& seam) {
     const double half = (element.is_triangle() ? 2 : 1) * Norm(Cross(middle.ru, middle.rv)) /
                         Norm(sides[k].side % 2 == 0 ? rim.ru : rim.rv);
     const KinkFactors factors(element.order() - 1);
-    errors[k] =
-        kUnseenError * half * std::max(factors.slope * slope, factors.curvature * curvature * half);
+    errors[k] = kUnseenByKinks * half *
+                std::max(factors.slope * slope, factors.curvature * curvature * half);
   }
   return errors;
 }

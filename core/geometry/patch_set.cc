@@ -7,7 +7,7 @@
 
 #include "absl/strings/str_format.h"
 #include "core/geometry/input_check.h"
-#include "core/math/supervisor.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::core {
 namespace {
@@ -37,9 +37,9 @@ absl::Status NoArea(const char* kind, std::size_t index) {
 }
 
 // Appends checked parts to a PatchSet whose units are set.
-class Reader {
+class PatchReader {
  public:
-  Reader(PatchSet& set, const MeshPatches& meshes, int mesh_order)
+  PatchReader(PatchSet& set, const MeshPatches& meshes, int mesh_order)
       : set_(set), layout_(set.layout), meshes_(meshes), mesh_order_(mesh_order) {}
 
   absl::Status operator()(const BuiltInShape& part) {
@@ -190,7 +190,7 @@ absl::StatusOr<PatchSet> ReadPatches(const SurfaceInput& input, MeshPatches mesh
   PatchSet set;
   set.units = Units::For(box);
   set.rounding = kEpsilon * Norm(Max(box.high, -1.0 * box.low)) / set.units.length;
-  Reader reader(set, meshes, input.mesh_order);
+  PatchReader reader(set, meshes, input.mesh_order);
   for (std::size_t i = 0; i < input.parts.size(); ++i) {
     if (const absl::Status status = std::visit(reader, input.parts[i]); !status.ok())
       return InPart(input, i, status);

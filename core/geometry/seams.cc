@@ -8,7 +8,7 @@
 
 #include "core/geometry/decay.h"
 #include "core/geometry/sphere_tree.h"
-#include "core/math/supervisor.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::core {
 namespace {
@@ -19,7 +19,7 @@ using Kind = Seam::Kind;
 constexpr double kRoundingGrowth = 64;
 
 // A side that has no partner yet, sampled symmetrically about its middle.
-struct Outline {
+struct SideOutline {
   static constexpr std::array<double, 5> kSamples = {-1, -0.6, 0, 0.6, 1};
 
   SideRef ref;
@@ -40,13 +40,13 @@ struct Outline {
   const Vec3& middle() const { return points[kSamples.size() / 2]; }
 };
 
-Outline Trace(const PatchSet& set, SideRef ref) {
+SideOutline Trace(const PatchSet& set, SideRef ref) {
   const Sheet<Vec3>& sheet = set.sheets[ref.patch];
   const Analytic& analytic = set.analytic[ref.patch];
-  Outline outline;
+  SideOutline outline;
   outline.ref = ref;
   for (std::size_t i = 0; i < outline.points.size(); ++i) {
-    const Uv at = OnSide(ref.side, Outline::kSamples[i]);
+    const Uv at = OnSide(ref.side, SideOutline::kSamples[i]);
     outline.points[i] = analytic.shape != nullptr
                             ? set.units.ToWorking(analytic.shape->At(analytic.patch, at).r)
                             : sheet.anchor + ValueAt(sheet.series, at);
@@ -81,12 +81,12 @@ struct Match {
 };
 
 // The widest gap that `outline` can have with a side whose tail is no larger.
-double Reach(const Outline& outline, double rounding) {
+double Reach(const SideOutline& outline, double rounding) {
   return rounding +
          std::min(0.25 * outline.length, outline.is_bilinear ? HUGE_VAL : 8 * outline.tail);
 }
 
-std::optional<Match> Compare(const Outline& a, const Outline& b, double rounding) {
+std::optional<Match> Compare(const SideOutline& a, const SideOutline& b, double rounding) {
   double opposed_gap = 0;
   double aligned_gap = 0;
   for (std::size_t i = 0; i < a.points.size(); ++i) {
@@ -111,11 +111,11 @@ std::optional<Match> Compare(const Outline& a, const Outline& b, double rounding
 void MatchByPosition(const PatchSet& set, const std::vector<SideRef>& sides,
                      std::vector<Seam>& seams) {
   const double rounding = kRoundingGrowth * set.rounding;
-  std::vector<Outline> outlines;
+  std::vector<SideOutline> outlines;
   std::vector<Sphere> spheres;
   for (const SideRef& side : sides) {
     Checkpoint();
-    const Outline outline = Trace(set, side);
+    const SideOutline outline = Trace(set, side);
     // A mesh's corners are exact, so its side is a point only if they are the same.
     const double blur = set.sheets[side.patch].exact_rim
                             ? 0

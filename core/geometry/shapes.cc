@@ -16,15 +16,15 @@ namespace layerpot::core {
 namespace {
 
 // A function of (u, v) with its derivatives up to the second.
-struct Jet {
+struct Taylor {
   double f = 0, u = 0, v = 0, uu = 0, uv = 0, vv = 0;
 };
 
-Jet operator+(const Jet& a, const Jet& b) {
+Taylor operator+(const Taylor& a, const Taylor& b) {
   return {a.f + b.f, a.u + b.u, a.v + b.v, a.uu + b.uu, a.uv + b.uv, a.vv + b.vv};
 }
 
-Jet operator*(const Jet& a, const Jet& b) {
+Taylor operator*(const Taylor& a, const Taylor& b) {
   return {a.f * b.f,
           a.u * b.f + a.f * b.u,
           a.v * b.f + a.f * b.v,
@@ -34,7 +34,7 @@ Jet operator*(const Jet& a, const Jet& b) {
 }
 
 // g(a), from g and its two derivatives at a.f.
-Jet Compose(const Jet& a, double g, double g1, double g2) {
+Taylor Compose(const Taylor& a, double g, double g1, double g2) {
   return {g,
           g1 * a.u,
           g1 * a.v,
@@ -43,19 +43,19 @@ Jet Compose(const Jet& a, double g, double g1, double g2) {
           g1 * a.vv + g2 * a.v * a.v};
 }
 
-Jet Sin(const Jet& a) { return Compose(a, std::sin(a.f), std::cos(a.f), -std::sin(a.f)); }
-Jet Cos(const Jet& a) { return Compose(a, std::cos(a.f), -std::sin(a.f), -std::cos(a.f)); }
-Jet Pow(const Jet& a, double power) {
+Taylor Sin(const Taylor& a) { return Compose(a, std::sin(a.f), std::cos(a.f), -std::sin(a.f)); }
+Taylor Cos(const Taylor& a) { return Compose(a, std::cos(a.f), -std::sin(a.f), -std::cos(a.f)); }
+Taylor Pow(const Taylor& a, double power) {
   const double g = std::pow(a.f, power);
   return Compose(a, g, power * g / a.f, power * (power - 1) * g / (a.f * a.f));
 }
 
-SurfaceJet Collect(const std::array<Jet, 3>& r) {
-  const auto part = [&](double Jet::*member) {
+SurfaceJet Collect(const std::array<Taylor, 3>& r) {
+  const auto part = [&](double Taylor::*member) {
     return Vec3{r[0].*member, r[1].*member, r[2].*member};
   };
-  return {part(&Jet::f),  part(&Jet::u),  part(&Jet::v),
-          part(&Jet::uu), part(&Jet::uv), part(&Jet::vv)};
+  return {part(&Taylor::f),  part(&Taylor::u),  part(&Taylor::v),
+          part(&Taylor::uu), part(&Taylor::uv), part(&Taylor::vv)};
 }
 
 }  // namespace
@@ -121,30 +121,32 @@ std::size_t Shape::patch_count() const {
 SurfaceJet Shape::At(std::size_t patch, Uv at) const {
   const std::size_t row = patch / cols_;
   // Both run from 0 to 1 over the whole torus or face.
-  const Jet s{.f = (static_cast<double>(patch % cols_) + (1 + at.u) / 2) / cols_, .u = 0.5 / cols_};
-  const Jet t{.f = (static_cast<double>(row % rows_) + (1 + at.v) / 2) / rows_, .v = 0.5 / rows_};
+  const Taylor s{.f = (static_cast<double>(patch % cols_) + (1 + at.u) / 2) / cols_,
+                 .u = 0.5 / cols_};
+  const Taylor t{.f = (static_cast<double>(row % rows_) + (1 + at.v) / 2) / rows_,
+                 .v = 0.5 / rows_};
   if (is_toroidal()) {
-    const Jet phi = Jet{2 * kPi} * s;
-    const Jet theta = Jet{2 * kPi} * t;
-    const Jet tube = Jet{0.5} + Jet{warp_} * Cos(Jet{5} * phi + Jet{3} * theta);
-    const Jet ring = Jet{1} + tube * Cos(theta);
+    const Taylor phi = Taylor{2 * kPi} * s;
+    const Taylor theta = Taylor{2 * kPi} * t;
+    const Taylor tube = Taylor{0.5} + Taylor{warp_} * Cos(Taylor{5} * phi + Taylor{3} * theta);
+    const Taylor ring = Taylor{1} + tube * Cos(theta);
     return Collect({ring * Cos(phi), ring * Sin(phi), tube * Sin(theta)});
   }
-  const auto tangent = [](const Jet& fraction) {
-    const Jet angle = Jet{kPi / 2} * (fraction + Jet{-0.5});
+  const auto tangent = [](const Taylor& fraction) {
+    const Taylor angle = Taylor{kPi / 2} * (fraction + Taylor{-0.5});
     return Sin(angle) * Pow(Cos(angle), -1);
   };
   const std::size_t face = row / rows_;
-  const Jet sign{face % 2 == 0 ? 1.0 : -1.0};
-  std::array<Jet, 3> r;
+  const Taylor sign{face % 2 == 0 ? 1.0 : -1.0};
+  std::array<Taylor, 3> r;
   r[face / 2] = sign;
   r[(face / 2 + 1) % 3] = sign * tangent(s);
   r[(face / 2 + 2) % 3] = tangent(t);
-  const Jet to_sphere = Pow(r[0] * r[0] + r[1] * r[1] + r[2] * r[2], -0.5);
-  for (Jet& coordinate : r) coordinate = coordinate * to_sphere;
+  const Taylor to_sphere = Pow(r[0] * r[0] + r[1] * r[1] + r[2] * r[2], -0.5);
+  for (Taylor& coordinate : r) coordinate = coordinate * to_sphere;
   if (kind_ == "cushion") {
-    const Jet radius = Pow(Jet{0.8} + Jet{8} * r[1] * r[1] * r[2] * r[2], 0.5);
-    for (Jet& coordinate : r) coordinate = coordinate * radius;
+    const Taylor radius = Pow(Taylor{0.8} + Taylor{8} * r[1] * r[1] * r[2] * r[2], 0.5);
+    for (Taylor& coordinate : r) coordinate = coordinate * radius;
   }
   return Collect(r);
 }

@@ -4,7 +4,7 @@
 #include <cstddef>
 
 #include "core/math/disjoint_sets.h"
-#include "core/math/supervisor.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::core {
 namespace {

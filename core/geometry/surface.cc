@@ -11,6 +11,7 @@
 #include "core/geometry/patch_errors.h"
 #include "core/geometry/stitch.h"
 #include "core/geometry/survey.h"
+#include "core/runtime/memory.h"
 
 namespace layerpot::core {
 namespace {
@@ -30,14 +31,15 @@ std::vector<std::array<CellSide, 4>> PlaceSides(const std::vector<Seam>& seams,
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<const Surface>> Surface::Create(const SurfaceInput& input,
-                                                               MeshPatches meshes) {
+absl::StatusOr<std::unique_ptr<const PanelSurface>> PanelSurface::Create(const SurfaceInput& input,
+                                                                         MeshPatches meshes) {
   absl::StatusOr<PatchSet> set = ReadPatches(input, std::move(meshes));
   if (!set.ok()) return set.status();
-  return std::unique_ptr<const Surface>(new Surface(*std::move(set)));
+  return std::unique_ptr<const PanelSurface>(new PanelSurface(*std::move(set)));
 }
 
-Surface::Surface(PatchSet set) : units_(set.units), seams_(FindSeams(set)) {
+PanelSurface::PanelSurface(PatchSet set) : units_(set.units), seams_(FindSeams(set)) {
+  first_cut_ = static_cast<std::int64_t>(seams_.size());
   patch_errors_ = EstimatePatchErrors(set, seams_);
   const std::vector<Rim<Vec3>> rims =
       Stitch(set.layout, seams_, std::vector<bool>(seams_.size(), true), 0.0, set.sheets);
@@ -54,7 +56,7 @@ Surface::Surface(PatchSet set) : units_(set.units), seams_(FindSeams(set)) {
                   .sheet = set.sheets[patch],
                   .rim = rims[patch],
                   .sides = sides[patch],
-                  .spare_line = static_cast<std::int64_t>(seams_.size() + patch)},
+                  .spare_line = first_cut_ + patch},
                  &bytes_, panels_);
   }
   IndexPanels();
@@ -66,18 +68,19 @@ Surface::Surface(PatchSet set) : units_(set.units), seams_(FindSeams(set)) {
             layout_.patch_vertices.capacity() * sizeof(std::uint32_t);
 }
 
-std::unique_ptr<const Surface> Surface::OfParts(
-    const Surface& whole, absl::FunctionRef<std::vector<Panel>(ByteCounter*)> make_parts) {
-  std::unique_ptr<Surface> surface(new Surface);
+std::unique_ptr<const PanelSurface> PanelSurface::OfParts(
+    const PanelSurface& whole, absl::FunctionRef<std::vector<Panel>(ByteCounter*)> make_parts) {
+  std::unique_ptr<PanelSurface> surface(new PanelSurface);
   surface->units_ = whole.units_;
   surface->summary_ = whole.summary_;
+  surface->first_cut_ = whole.first_cut_;
   surface->thickness_ = whole.thickness_;
   surface->panels_ = make_parts(&surface->bytes_);
   surface->IndexPanels();
   return surface;
 }
 
-void Surface::IndexPanels() {
+void PanelSurface::IndexPanels() {
   std::vector<Sphere> spheres;
   spheres.reserve(panels_.size());
   for (const Panel& panel : panels_)
@@ -86,7 +89,7 @@ void Surface::IndexPanels() {
   bytes_ += panels_.capacity() * sizeof(Panel) + tree_.memory_bytes();
 }
 
-int Surface::CountRivals(std::size_t panel) const {
+int PanelSurface::CountRivals(std::size_t panel) const {
   constexpr int kMost = 10'000;
   const Cell& cell = *panels_[panel].root;
   double reach = (kNeighbourhood - 1) * cell.radius();
@@ -97,7 +100,7 @@ int Surface::CountRivals(std::size_t panel) const {
   return count;
 }
 
-void Surface::MeasureBox() {
+void PanelSurface::MeasureBox() {
   const Box own = BoxRound(panels_);
   const Box box = {units_.ToUser(own.low), units_.ToUser(own.high)};
   summary_.box_min = ToArray(box.low);

@@ -9,12 +9,14 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
+#include "core/geometry/node.h"
 #include "core/geometry/panel.h"
 #include "core/geometry/patch_set.h"
 #include "core/geometry/seams.h"
 #include "core/geometry/sphere_tree.h"
 #include "core/geometry/surface_input.h"
-#include "core/types.h"
+#include "core/runtime/memory.h"
+#include "layerpot/surface.h"
 
 namespace layerpot::core {
 
@@ -22,20 +24,22 @@ namespace layerpot::core {
 inline constexpr double kNeighbourhood = 3;
 
 // Everything is in working coordinates, but for nodes() and summary(). Thread-safe.
-class Surface {
+class PanelSurface {
  public:
   // `meshes` stands in for the parts that are meshes: see BuildSurface in core/mesh.
-  static absl::StatusOr<std::unique_ptr<const Surface>> Create(const SurfaceInput& input,
-                                                               MeshPatches meshes = {});
+  static absl::StatusOr<std::unique_ptr<const PanelSurface>> Create(const SurfaceInput& input,
+                                                                    MeshPatches meshes = {});
 
   // The same surface as `whole`, in the panels that `make_parts` returns. Their cells count their
   // bytes with its argument. It has no layout, seams or nodes.
-  static std::unique_ptr<const Surface> OfParts(
-      const Surface& whole, absl::FunctionRef<std::vector<Panel>(ByteCounter*)> make_parts);
+  static std::unique_ptr<const PanelSurface> OfParts(
+      const PanelSurface& whole, absl::FunctionRef<std::vector<Panel>(ByteCounter*)> make_parts);
 
   const Units& units() const { return units_; }
   const SurfaceLayout& layout() const { return layout_; }
   const std::vector<Seam>& seams() const { return seams_; }
+  // Lines below this number are seams between patches. The others are cuts through one patch.
+  std::int64_t first_cut() const { return first_cut_; }
   const std::vector<Panel>& panels() const { return panels_; }
   // Over the spheres of the panels.
   const SphereTree& tree() const { return tree_; }
@@ -59,14 +63,15 @@ class Surface {
   }
 
  private:
-  explicit Surface(PatchSet set);
-  Surface() = default;
+  explicit PanelSurface(PatchSet set);
+  PanelSurface() = default;
   void IndexPanels();
   void MeasureBox();
 
   Units units_;
   SurfaceLayout layout_;
   std::vector<Seam> seams_;
+  std::int64_t first_cut_ = 0;
   std::vector<Panel> panels_;
   SphereTree tree_;
   std::vector<double> patch_errors_;

@@ -6,7 +6,7 @@
 #include "absl/strings/str_format.h"
 #include "core/geometry/decay.h"
 #include "core/geometry/stitch.h"
-#include "core/math/supervisor.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::core {
 namespace {
@@ -99,7 +99,7 @@ SurfaceDensity SurfaceDensity::OfPanels(std::vector<Series2<double>> panels, dou
   return density;
 }
 
-absl::StatusOr<SurfaceDensity> SurfaceDensity::Create(const Surface& surface,
+absl::StatusOr<SurfaceDensity> SurfaceDensity::Create(const PanelSurface& surface,
                                                       std::span<const double> values,
                                                       const DensityOptions& options) {
   const SurfaceLayout& layout = surface.layout();

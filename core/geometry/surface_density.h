@@ -11,13 +11,13 @@
 #include "absl/status/statusor.h"
 #include "core/geometry/surface.h"
 #include "core/quadrature/series.h"
-#include "core/types.h"
+#include "layerpot/field.h"
 
 namespace layerpot::core {
 
 class SurfaceDensity {
  public:
-  static absl::StatusOr<SurfaceDensity> Create(const Surface& surface,
+  static absl::StatusOr<SurfaceDensity> Create(const PanelSurface& surface,
                                                std::span<const double> values,
                                                const DensityOptions& options);
 

@@ -14,7 +14,7 @@ inline constexpr int kMaxOrder = 16;
 
 inline constexpr double kDefaultSmoothTolerance = 1e-5;
 
-// Within the engine, a Surface is what is built from this.
+// Within the engine, a PanelSurface is what is built from this.
 using SurfaceInput = ::layerpot::Surface;
 
 inline double SmoothTolerance(const SurfaceInput& input) {

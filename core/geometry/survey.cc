@@ -7,7 +7,7 @@
 
 #include "core/geometry/wording.h"
 #include "core/math/disjoint_sets.h"
-#include "core/math/supervisor.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::core {
 namespace {

@@ -5,9 +5,10 @@
 
 #include <vector>
 
+#include "core/geometry/node.h"
 #include "core/geometry/patch_set.h"
 #include "core/geometry/seams.h"
-#include "core/types.h"
+#include "layerpot/surface.h"
 
 namespace layerpot::core {
 

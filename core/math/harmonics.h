@@ -58,6 +58,15 @@ struct HarmonicFacts {
 
 const std::array<HarmonicFacts, kMaxHarmonics>& Harmonics();
 
+// Adds to `slope` the coefficients of a polynomial's derivative along `axis`, of one degree less.
+inline void Differentiate(std::span<const double> coefficients, int axis, double* slope) {
+  const auto& facts = Harmonics();
+  for (std::size_t i = 1; i < coefficients.size(); ++i) {
+    const auto& [index, weight] = facts[i].gradient[axis];
+    for (int term = 0; term < 2; ++term) slope[index[term]] += weight[term] * coefficients[i];
+  }
+}
+
 // [k][i] is harmonic k at point i. `points` has the rows x, y and z.
 Matrix TabulateHarmonics(const Matrix& points, int degree);
 

@@ -12,6 +12,7 @@
 
 #include <array>
 
+#include "core/math/jet.h"
 #include "core/math/matrix.h"
 #include "core/math/vec3.h"
 
@@ -51,6 +52,10 @@ HWY_INLINE Columns Rows3(const Matrix& matrix, int row) {
   return {matrix[row], matrix[row + 1], matrix[row + 2]};
 }
 
+HWY_INLINE Lanes3 Add(const Lanes3& a, const Lanes3& b) {
+  return {hn::Add(a.x, b.x), hn::Add(a.y, b.y), hn::Add(a.z, b.z)};
+}
+
 HWY_INLINE Lanes3 Sub(const Lanes3& a, const Lanes3& b) {
   return {hn::Sub(a.x, b.x), hn::Sub(a.y, b.y), hn::Sub(a.z, b.z)};
 }
@@ -78,9 +83,45 @@ HWY_INLINE Lanes3 Cross(const Lanes3& a, const Lanes3& b) {
           hn::NegMulAdd(a.y, b.x, hn::Mul(a.x, b.y))};
 }
 
+// Sums the symmetric parts of outer products, as Outer does.
+class OuterSum {
+ public:
+  HWY_INLINE OuterSum() : diagonal_(Broadcast({})), twice_off_(Broadcast({})) {}
+
+  HWY_INLINE void Add(const Lanes3& a, const Lanes3& b) {
+    diagonal_ = {hn::MulAdd(a.x, b.x, diagonal_.x), hn::MulAdd(a.y, b.y, diagonal_.y),
+                 hn::MulAdd(a.z, b.z, diagonal_.z)};
+    twice_off_ = {hn::MulAdd(a.x, b.y, hn::MulAdd(a.y, b.x, twice_off_.x)),
+                  hn::MulAdd(a.x, b.z, hn::MulAdd(a.z, b.x, twice_off_.y)),
+                  hn::MulAdd(a.y, b.z, hn::MulAdd(a.z, b.y, twice_off_.z))};
+  }
+
+  // Writes `factor` times the sum to six consecutive rows, in the order of Symmetric3.
+  HWY_INLINE void Store(Lanes factor, Matrix& matrix, int row, int i) const {
+    const Lanes3 diagonal = Mul(factor, diagonal_);
+    const Lanes3 off = Mul(hn::Mul(factor, hn::Set(Tag(), 0.5)), twice_off_);
+    Store3({diagonal.x, off.x, off.y}, matrix, row, i);
+    Store3({diagonal.y, off.z, diagonal.z}, matrix, row + 3, i);
+  }
+
+  // The sum over the lanes.
+  HWY_INLINE Symmetric3 Total() const;
+
+ private:
+  Lanes3 diagonal_;
+  // xy, xz and yz.
+  Lanes3 twice_off_;
+};
+
 // The sum over the lanes.
 HWY_INLINE double Total(Lanes a) { return hn::GetLane(hn::SumOfLanes(Tag(), a)); }
 HWY_INLINE Vec3 Total(const Lanes3& a) { return {Total(a.x), Total(a.y), Total(a.z)}; }
+
+HWY_INLINE Symmetric3 OuterSum::Total() const {
+  const Vec3 diagonal = HWY_NAMESPACE::Total(diagonal_);
+  const Vec3 off = 0.5 * HWY_NAMESPACE::Total(twice_off_);
+  return {diagonal.x, off.x, off.y, diagonal.y, off.z, diagonal.z};
+}
 
 }  // namespace layerpot::core::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -81,18 +81,6 @@ struct Frame {
   Vec3 ToGlobal(const Vec3& a) const { return a.x * e1 + a.y * e2 + a.z * e3; }
 };
 
-// A potential and its gradient at one point.
-struct FieldValue {
-  double value = 0;
-  Vec3 gradient;
-
-  FieldValue& operator+=(const FieldValue& other) {
-    value += other.value;
-    gradient += other.gradient;
-    return *this;
-  }
-};
-
 }  // namespace layerpot::core
 
 #endif  // CORE_MATH_VEC3_H_

@@ -7,10 +7,10 @@
 #include <vector>
 
 #include "core/geometry/input_check.h"
-#include "core/math/supervisor.h"
 #include "core/mesh/cut.h"
 #include "core/mesh/repair.h"
 #include "core/mesh/smooth.h"
+#include "core/runtime/memory.h"
 
 namespace layerpot::core {
 namespace {
@@ -23,7 +23,7 @@ std::vector<ShellPatch> OtherBodiesOf(const SurfaceInput& input, const Units& un
   }
   if (rest.parts.empty()) return {};
   // An error shows again when the whole surface is made.
-  const auto surface = Surface::Create(rest);
+  const auto surface = PanelSurface::Create(rest);
   if (!surface.ok() || (*surface)->summary().open_edge_count > 0) return {};
   const Units& own = (*surface)->units();
   std::vector<ShellPatch> patches;
@@ -61,11 +61,11 @@ absl::StatusOr<MeshPatches> PrepareMeshes(const SurfaceInput& input) {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<const Surface>> BuildSurface(const SurfaceInput& input) {
+absl::StatusOr<std::unique_ptr<const PanelSurface>> BuildSurface(const SurfaceInput& input) {
   if (absl::Status status = CheckSurfaceInput(input); !status.ok()) return status;
   absl::StatusOr<MeshPatches> meshes = PrepareMeshes(input);
   if (!meshes.ok()) return meshes.status();
-  return Surface::Create(input, *std::move(meshes));
+  return PanelSurface::Create(input, *std::move(meshes));
 }
 
 }  // namespace layerpot::core

@@ -12,7 +12,7 @@
 
 namespace layerpot::core {
 
-absl::StatusOr<std::unique_ptr<const Surface>> BuildSurface(const SurfaceInput& input);
+absl::StatusOr<std::unique_ptr<const PanelSurface>> BuildSurface(const SurfaceInput& input);
 
 }  // namespace layerpot::core
 

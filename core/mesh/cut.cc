@@ -4,9 +4,9 @@
 #include <cstddef>
 #include <iterator>
 
-#include "core/math/supervisor.h"
 #include "core/mesh/null_faces.h"
 #include "core/mesh/polygon.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::core {
 namespace {

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <tuple>
 
-#include "core/math/supervisor.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::core {
 namespace {

@@ -10,7 +10,7 @@
 #include <array>
 #include <stdexcept>
 
-#include "core/math/supervisor.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::core {
 namespace {

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "core/math/disjoint_sets.h"
-#include "core/math/supervisor.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::core {
 namespace {

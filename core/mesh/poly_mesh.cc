@@ -5,7 +5,7 @@
 
 #include "absl/strings/str_format.h"
 #include "core/geometry/input_check.h"
-#include "core/math/supervisor.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::core {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <cstddef>
 
-#include "core/math/supervisor.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::core {
 namespace {

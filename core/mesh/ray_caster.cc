@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "core/geometry/element.h"
-#include "core/math/supervisor.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::core {
 namespace {
@@ -23,9 +23,9 @@ Place Combined(Place a, Place b) {
 Uv Middle(Uv a, Uv b) { return {(a.u + b.u) / 2, (a.v + b.v) / 2}; }
 
 // One patch, in coordinates in which the ray is the positive z axis.
-class Crossing {
+class RayCrossing {
  public:
-  Crossing(const ShellPatch& patch, const Vec3& origin, const Frame& frame, double rounding)
+  RayCrossing(const ShellPatch& patch, const Vec3& origin, const Frame& frame, double rounding)
       : patch_(patch), origin_(origin), frame_(frame), rounding_(rounding) {}
 
   Place Find() {
@@ -130,7 +130,7 @@ RayCaster::Places RayCaster::Cast(const Vec3& point, const Vec3& direction) cons
     }
     Checkpoint();
     const ShellPatch& patch = patches_[tree_.order()[node.begin]];
-    const Place place = Crossing(patch, point, frame, rounding_).Find();
+    const Place place = RayCrossing(patch, point, frame, rounding_).Find();
     if (place != Place::kOutside) places[patch.shell] = Combined(places[patch.shell], place);
   }
   return places;

@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "core/geometry/sphere_tree.h"
-#include "core/math/supervisor.h"
 #include "core/mesh/cut.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::core {
 namespace {

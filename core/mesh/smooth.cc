@@ -10,10 +10,11 @@
 #include "absl/strings/str_format.h"
 #include "core/geometry/input_check.h"
 #include "core/geometry/wording.h"
-#include "core/math/supervisor.h"
 #include "core/mesh/edges.h"
 #include "core/mesh/limit_surface.h"
 #include "core/mesh/tiling.h"
+#include "core/runtime/memory.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::core {
 namespace {

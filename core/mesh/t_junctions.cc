@@ -8,7 +8,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/inlined_vector.h"
-#include "core/math/supervisor.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::core {
 namespace {

@@ -7,8 +7,8 @@
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
-#include "core/math/supervisor.h"
 #include "core/mesh/cut.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::core {
 namespace {

@@ -11,8 +11,8 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
-#include "core/math/supervisor.h"
 #include "core/mesh/edges.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::core {
 namespace {

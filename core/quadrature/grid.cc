@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "core/math/dense_solve.h"
-#include "core/math/lazy.h"
+#include "core/runtime/lazy.h"
 
 namespace layerpot::core {
 namespace {

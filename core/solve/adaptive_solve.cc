@@ -6,9 +6,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "core/engine_state.h"
-#include "core/potential/error_map.h"
-#include "core/solve/scratch.h"
+#include "core/engine/engine_state.h"
+#include "core/evaluate/error_map.h"
+#include "core/runtime/memory.h"
 
 namespace layerpot::core {
 namespace {
@@ -35,8 +35,8 @@ double OperatorTolerance(double tolerance) {
   return 0.3 * std::pow(10.0, -ToleranceDigits(tolerance));
 }
 
-AdaptiveSolve::AdaptiveSolve(const std::vector<std::shared_ptr<const Density>>& data,
-                             const SolveOptions& options,
+AdaptiveSolve::AdaptiveSolve(const std::vector<std::shared_ptr<const BuiltDensity>>& data,
+                             const SolveSettings& options,
                              const std::function<void(const SolveProgress&)>& progress)
     : options_(options),
       progress_(progress),
@@ -72,7 +72,8 @@ absl::Status AdaptiveSolve::CheckProblem() {
 absl::Status AdaptiveSolve::SolveOn(const SurfaceOperator& layers) {
   const Equation equation(options_.problem, bodies_, nodes_);
   // The data, the density and the copies of both that a step makes.
-  const ScratchBytes scratch((4 * fields_.size() + 12) * nodes_.weights().size_bytes());
+  const auto scratch =
+      ByteCounter::Reserving((4 * fields_.size() + 12) * nodes_.weights().size_bytes());
   for (std::size_t field = 0; field < fields_.size(); ++field) {
     SolveProgress progress{.stage = SolveProgress::Stage::kIterations, .field = field};
     absl::Status status = fields_[field].Solve(layers, equation, [&](const GmresSummary& gmres) {
@@ -145,11 +146,10 @@ absl::Status AdaptiveSolve::RefineOnce() {
         "refinement stopped as its next step needs %d MiB, which were not free", bytes >> 20);
   }
   if (!obstacle_.empty()) {
-    CountAsFreed(finer.geometry()->memory_bytes());
     return absl::OkStatus();
   }
   const double tolerance = NextTolerance();
-  if (refinements_++ > 0) CountAsFreed(nodes_.geometry()->memory_bytes());
+  ++refinements_;
   nodes_ = std::move(finer);
   for (const Halving& halving : halvings)
     fingerprint_ = Mix(fingerprint_, 1 + (halving.u ? 1 : 0) + (halving.v ? 2 : 0));
@@ -157,7 +157,6 @@ absl::Status AdaptiveSolve::RefineOnce() {
   Report({});
   const auto layers = SurfaceOperator::Create(nodes_, tolerance, options_.threads);
   if (!layers.ok()) return layers.status();
-  const FreedOnExit freed(**layers);
   return SolveOn(**layers);
 }
 
@@ -249,9 +248,9 @@ std::shared_ptr<const ErrorMap> AdaptiveSolve::MapErrors() const {
   return std::make_shared<const ErrorMap>(nodes_.surface(), std::move(panels), promise);
 }
 
-std::vector<Field> AdaptiveSolve::ToFields() const {
+std::vector<LayerPair> AdaptiveSolve::ToFields() const {
   const Equation equation(options_.problem, bodies_, nodes_);
-  std::vector<Field> fields;
+  std::vector<LayerPair> fields;
   fields.reserve(fields_.size());
   for (const FieldSolver& field : fields_) fields.push_back(field.ToField(nodes_, equation));
   return fields;

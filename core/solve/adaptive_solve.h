@@ -12,11 +12,11 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
-#include "core/engine.h"
-#include "core/solve/bodies.h"
+#include "core/engine/engine.h"
 #include "core/solve/field_solver.h"
-#include "core/solve/problem.h"
-#include "core/solve/surface_operator.h"
+#include "core/solve/formulations/bodies.h"
+#include "core/solve/formulations/problem.h"
+#include "core/solve/operators/surface_operator.h"
 
 namespace layerpot::core {
 
@@ -26,8 +26,8 @@ double OperatorTolerance(double tolerance);
 // Call its methods in their order. The constructor's arguments must outlive it.
 class AdaptiveSolve {
  public:
-  AdaptiveSolve(const std::vector<std::shared_ptr<const Density>>& data,
-                const SolveOptions& options,
+  AdaptiveSolve(const std::vector<std::shared_ptr<const BuiltDensity>>& data,
+                const SolveSettings& options,
                 const std::function<void(const SolveProgress&)>& progress);
 
   absl::Status CheckProblem();
@@ -36,13 +36,13 @@ class AdaptiveSolve {
   // Goes on until all residuals meet their goals, or the budget is spent.
   absl::Status Refine();
 
-  // As Solution::was_cut_short.
+  // As SolvedProblem::was_cut_short.
   bool was_cut_short() const { return was_cut_short_; }
-  // As Solution::fingerprint.
+  // As SolvedProblem::fingerprint.
   std::uint64_t fingerprint() const { return fingerprint_; }
   absl::StatusOr<SolveReport> Summarize();
   std::shared_ptr<const ErrorMap> MapErrors() const;
-  std::vector<Field> ToFields() const;
+  std::vector<LayerPair> ToFields() const;
 
  private:
   // For each panel, the largest of the fields' residuals over their goals.
@@ -56,7 +56,7 @@ class AdaptiveSolve {
   void Report(SolveProgress progress) const;
   absl::Status OfField(std::size_t field, const absl::Status& status) const;
 
-  const SolveOptions& options_;
+  const SolveSettings& options_;
   const std::function<void(const SolveProgress&)>& progress_;
   Discretization nodes_;
   const std::size_t max_nodes_;

@@ -5,10 +5,10 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
-#include "core/engine_state.h"
+#include "core/engine/engine_state.h"
 #include "core/geometry/closest_point.h"
 #include "core/geometry/decay.h"
-#include "core/solve/probe.h"
+#include "core/solve/operators/probe.h"
 
 namespace layerpot::core {
 namespace {
@@ -51,8 +51,8 @@ std::vector<double> NormWeights(const Discretization& nodes) {
 
 }  // namespace
 
-FieldSolver::FieldSolver(const Discretization& nodes, const Density& data,
-                         const SolveOptions& options)
+FieldSolver::FieldSolver(const Discretization& nodes, const BuiltDensity& data,
+                         const SolveSettings& options)
     : given_(&data),
       options_(&options),
       mu_(nodes.panel_count()),
@@ -70,9 +70,9 @@ double FieldSolver::DataError(const Discretization& nodes, std::size_t panel) co
   return std::max(stitching_[patch], given_->state().density.ErrorOnPatch(patch));
 }
 
-absl::StatusOr<Results> FieldSolver::Measure(const Discretization& nodes, Field field,
+absl::StatusOr<Results> FieldSolver::Measure(const Discretization& nodes, LayerPair field,
                                              std::span<const Spot> spots,
-                                             const EvaluateOptions& options) {
+                                             const EvaluateSettings& options) {
   absl::StatusOr<Results> results = Probe(nodes, std::move(field), spots, options);
   if (results.ok() && std::ranges::count(results->statuses, TargetStatus::kToleranceMissed) > 0)
     is_reliable_ = false;
@@ -123,7 +123,7 @@ PanelSeries FieldSolver::Sigma(const Discretization& nodes, const Equation& equa
   return sigma;
 }
 
-Field FieldSolver::ToWorkingField(const Discretization& nodes, const Equation& equation) const {
+LayerPair FieldSolver::ToWorkingField(const Discretization& nodes, const Equation& equation) const {
   return {nodes.ToDensity(Sigma(nodes, equation)),
           nodes.ToDoubleLayer(mu_, is_dirichlet() ? given_ : nullptr)};
 }
@@ -190,7 +190,7 @@ absl::Status FieldSolver::Check(const Discretization& nodes, const Equation& equ
   SetGoal(nodes, Largest(mu));
   const std::vector<double> added = equation.Completion(mu);
   const std::vector<Spot> spots = SpotsBetweenNodes(nodes);
-  const Field field = ToWorkingField(nodes, equation);
+  const LayerPair field = ToWorkingField(nodes, equation);
 
   double expected = 0;
   for (const Series2<double>& series : mu_)
@@ -219,7 +219,7 @@ void FieldSolver::Refine(std::span<const Halving> halvings) {
 }
 
 absl::Status FieldSolver::EstimateErrors(const Discretization& nodes, const Equation& equation) {
-  const Surface& given = *given_->state().geometry->state().surface;
+  const PanelSurface& given = *given_->state().geometry->state().surface;
   errors_.assign(nodes.panel_count(), {});
   std::vector<Spot> middles;
   for (std::size_t panel = 0; panel < nodes.panel_count(); ++panel) {
@@ -291,7 +291,7 @@ absl::StatusOr<SolvedField> FieldSolver::Summarize(const Discretization& nodes,
   return summary;
 }
 
-Field FieldSolver::ToField(const Discretization& nodes, const Equation& equation) const {
+LayerPair FieldSolver::ToField(const Discretization& nodes, const Equation& equation) const {
   const double unit =
       given_->summary().max_abs * (is_dirichlet() ? 1 : nodes.surface().units().length);
   PanelSeries mu = mu_;

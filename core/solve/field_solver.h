@@ -8,9 +8,9 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
-#include "core/engine.h"
-#include "core/solve/equation.h"
+#include "core/engine/engine.h"
 #include "core/solve/error_sources.h"
+#include "core/solve/formulations/equation.h"
 #include "core/solve/gmres.h"
 #include "core/solve/residual.h"
 
@@ -20,7 +20,7 @@ namespace layerpot::core {
 class FieldSolver {
  public:
   // `data`, on the unrefined geometry, and `options` must outlive this object.
-  FieldSolver(const Discretization& nodes, const Density& data, const SolveOptions& options);
+  FieldSolver(const Discretization& nodes, const BuiltDensity& data, const SolveSettings& options);
 
   // For a Neumann problem: takes out the flux that discretization explains, and fails on more.
   absl::Status MakeCompatible(const Discretization& nodes, const Equation& equation);
@@ -48,25 +48,25 @@ class FieldSolver {
   bool is_reliable() const { return is_reliable_; }
 
   absl::StatusOr<SolvedField> Summarize(const Discretization& nodes, const Equation& equation);
-  Field ToField(const Discretization& nodes, const Equation& equation) const;
+  LayerPair ToField(const Discretization& nodes, const Equation& equation) const;
 
  private:
   bool is_dirichlet() const { return IsDirichlet(options_->problem); }
   // The solution in the unit of `mu_`.
-  Field ToWorkingField(const Discretization& nodes, const Equation& equation) const;
+  LayerPair ToWorkingField(const Discretization& nodes, const Equation& equation) const;
   PanelSeries Sigma(const Discretization& nodes, const Equation& equation) const;
   absl::StatusOr<std::vector<double>> RightHandSide(const Discretization& nodes,
                                                     const Equation& equation, double tolerance);
   // Probe, which notes a missed tolerance.
-  absl::StatusOr<Results> Measure(const Discretization& nodes, Field field,
-                                  std::span<const Spot> spots, const EvaluateOptions& options);
+  absl::StatusOr<Results> Measure(const Discretization& nodes, LayerPair field,
+                                  std::span<const Spot> spots, const EvaluateSettings& options);
   // Over the largest datum, how far the data on a panel may be from the function that they sample.
   double DataError(const Discretization& nodes, std::size_t panel) const;
   Side domain() const { return IsInterior(options_->problem) ? Side::kInterior : Side::kExterior; }
   void SetGoal(const Discretization& nodes, double largest_mu);
 
-  const Density* given_;
-  const SolveOptions* options_;
+  const BuiltDensity* given_;
+  const SolveSettings* options_;
   // Both are over the largest datum. A Neumann datum is a derivative in working units.
   PanelSeries data_;
   PanelSeries mu_;

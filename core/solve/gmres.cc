@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "core/math/supervisor.h"
-#include "core/solve/scratch.h"
+#include "core/runtime/memory.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::core {
 namespace {
@@ -98,8 +98,8 @@ class KrylovSpace {
 GmresSummary SolveGmres(InexactProduct multiply, std::span<const double> rhs,
                         std::span<const double> weights, const GmresOptions& options,
                         absl::FunctionRef<void(const GmresSummary&)> report, std::span<double> x) {
-  const ScratchBytes scratch((std::min(options.restart, options.max_iterations) + 2) *
-                             rhs.size_bytes());
+  const auto scratch = ByteCounter::Reserving(
+      (std::min(options.restart, options.max_iterations) + 2) * rhs.size_bytes());
   KrylovSpace space(weights);
   const double size = std::sqrt(space.Dot(rhs, rhs));
   if (size == 0) {

@@ -10,8 +10,8 @@
 #include <span>
 #include <vector>
 
-#include "core/solve/discretization.h"
-#include "core/solve/probe.h"
+#include "core/solve/operators/discretization.h"
+#include "core/solve/operators/probe.h"
 
 namespace layerpot::core {
 

@@ -5,18 +5,17 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
-#include "core/engine_state.h"
+#include "core/engine/engine_state.h"
+#include "core/evaluate/error_map.h"
 #include "core/geometry/closest_point.h"
-#include "core/math/parallel.h"
-#include "core/potential/error_map.h"
+#include "core/runtime/parallel.h"
 #include "core/solve/adaptive_solve.h"
-#include "core/solve/scratch.h"
 
 namespace layerpot::core {
 
 absl::StatusOr<std::shared_ptr<const Corrections>> Corrections::Create(
-    const std::shared_ptr<const Geometry>& geometry, double tolerance, int threads) {
-  if (absl::Status status = CheckOptions(EvaluateOptions{.tolerance = tolerance}); !status.ok())
+    const std::shared_ptr<const BuiltGeometry>& geometry, double tolerance, int threads) {
+  if (absl::Status status = CheckOptions(EvaluateSettings{.tolerance = tolerance}); !status.ok())
     return status;
   auto layers =
       SurfaceOperator::Create(Discretization(geometry), OperatorTolerance(tolerance), threads);
@@ -26,16 +25,16 @@ absl::StatusOr<std::shared_ptr<const Corrections>> Corrections::Create(
 
 std::size_t Corrections::memory_bytes() const { return layers_->memory_bytes(); }
 
-absl::Status CheckOptions(const SolveOptions& options) {
+absl::Status CheckOptions(const SolveSettings& options) {
   if (options.max_iterations < 1) {
     return absl::InvalidArgumentError(absl::StrFormat(
         "the limit on iterations is %d; it must be at least 1", options.max_iterations));
   }
-  return CheckOptions(EvaluateOptions{.tolerance = options.tolerance});
+  return CheckOptions(EvaluateSettings{.tolerance = options.tolerance});
 }
 
-absl::StatusOr<std::shared_ptr<const Solution>> Solution::Solve(
-    const std::vector<std::shared_ptr<const Density>>& data, const SolveOptions& options,
+absl::StatusOr<std::shared_ptr<const SolvedProblem>> SolvedProblem::Solve(
+    const std::vector<std::shared_ptr<const BuiltDensity>>& data, const SolveSettings& options,
     const SolveHooks& hooks) {
   if (absl::Status status = CheckOptions(options); !status.ok()) return status;
   if (data.empty()) return absl::InvalidArgumentError("there are no boundary data");
@@ -44,7 +43,7 @@ absl::StatusOr<std::shared_ptr<const Solution>> Solution::Solve(
     return absl::InvalidArgumentError(absl::StrFormat(
         "boundary data %d (counting from 0) are missing or on another geometry", i));
   }
-  const std::shared_ptr<Solution> solution(new Solution);
+  const std::shared_ptr<SolvedProblem> solution(new SolvedProblem);
   solution->given_ = data[0]->state().geometry;
   solution->domain_.side = IsInterior(options.problem) ? Side::kInterior : Side::kExterior;
 
@@ -67,18 +66,13 @@ absl::StatusOr<std::shared_ptr<const Solution>> Solution::Solve(
   solution->fields_ = solve.ToFields();
   solution->geometry_ = solution->fields_[0].dlp->state().geometry;
   if (solution->geometry_ != solution->given_) {
-    CountAsFreed(solution->geometry_->cache_bytes());
     solution->geometry_->DropCaches();
   }
   return solution;
 }
 
-absl::StatusOr<std::shared_ptr<const Potential>> Solution::MakePotential() const {
-  return Potential::Create(fields_, domain_);
-}
-
-Solution::Samples Solution::SampleDensities(std::size_t field, int threads) const {
-  const Surface& surface = *geometry_->state().surface;
+SolvedProblem::Samples SolvedProblem::SampleDensities(std::size_t field, int threads) const {
+  const PanelSurface& surface = *geometry_->state().surface;
   const auto caches = geometry_->state().HoldCaches();
   const std::span<const Node> nodes = given_->nodes();
   Samples samples{std::vector<double>(nodes.size()), std::vector<double>(nodes.size())};
@@ -86,7 +80,7 @@ Solution::Samples Solution::SampleDensities(std::size_t field, int threads) cons
     const auto [x, y, z] = nodes[i].point;
     const SurfaceFoot closest =
         FindClosestPoint(surface, surface.units().ToWorking({x, y, z}), 1).value();
-    const auto sample = [&](const Density& density) {
+    const auto sample = [&](const BuiltDensity& density) {
       return density.summary().max_abs *
              ValueAt(density.state().density.OnPanel(closest.panel), closest.foot.at);
     };
@@ -96,7 +90,7 @@ Solution::Samples Solution::SampleDensities(std::size_t field, int threads) cons
   return samples;
 }
 
-std::size_t Solution::memory_bytes() const {
+std::size_t SolvedProblem::memory_bytes() const {
   std::size_t bytes = sizeof(*this) + domain_.errors->memory_bytes() +
                       (geometry_ != given_ ? geometry_->state().bare_bytes : 0);
   for (const auto& [slp, dlp] : fields_) bytes += slp->memory_bytes() + dlp->memory_bytes();

@@ -1,8 +1,8 @@
-// Boundary value problems for Laplace's equation, on top of core/engine.h and with its rules for
+// Boundary value problems for Laplace's equation, on top of engine/engine.h and with its rules for
 // threads and errors. equation.h has the mathematics.
 //
-//   auto solution = Solution::Solve({data}, {.problem = Problem::kExteriorDirichlet});
-//   auto results = (*(*solution)->MakePotential())->Evaluate(targets, {.gradient = true});
+//   auto solution = SolvedProblem::Solve({data}, {.problem = Problem::kExteriorDirichlet});
+//   auto results = EvaluateOnce((*solution)->Fields(), targets, {.gradient = true});
 
 #ifndef CORE_SOLVE_SOLVER_H_
 #define CORE_SOLVE_SOLVER_H_
@@ -15,8 +15,8 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
-#include "core/engine.h"
-#include "core/solve/problem.h"
+#include "core/engine/engine.h"
+#include "core/solve/formulations/problem.h"
 
 namespace layerpot::core {
 
@@ -27,7 +27,7 @@ class SurfaceOperator;
 class Corrections {
  public:
   static absl::StatusOr<std::shared_ptr<const Corrections>> Create(
-      const std::shared_ptr<const Geometry>& geometry, double tolerance, int threads);
+      const std::shared_ptr<const BuiltGeometry>& geometry, double tolerance, int threads);
 
   const std::shared_ptr<const SurfaceOperator>& layers() const { return layers_; }
   std::size_t memory_bytes() const;
@@ -46,13 +46,13 @@ struct SolveHooks {
   std::function<void(const SolveProgress&)> progress = nullptr;
 };
 
-class Solution {
+class SolvedProblem {
  public:
   // Solves for each of `data`, which are on one geometry, with one refinement for all. Fails with
   // FAILED_PRECONDITION if the surface bounds no solid, INVALID_ARGUMENT for Neumann data that
   // admit no solution, and ABORTED if GMRES does not converge.
-  static absl::StatusOr<std::shared_ptr<const Solution>> Solve(
-      const std::vector<std::shared_ptr<const Density>>& data, const SolveOptions& options,
+  static absl::StatusOr<std::shared_ptr<const SolvedProblem>> Solve(
+      const std::vector<std::shared_ptr<const BuiltDensity>>& data, const SolveSettings& options,
       const SolveHooks& hooks = {});
 
   const SolveReport& summary() const { return summary_; }
@@ -63,10 +63,10 @@ class Solution {
   std::uint64_t fingerprint() const { return fingerprint_; }
 
   // Has a field for each of the data, and knows the problem's domain.
-  absl::StatusOr<std::shared_ptr<const Potential>> MakePotential() const;
+  FieldSet Fields() const { return FieldSet::Create(fields_, domain_).value(); }
   // The geometry that the densities are on: that of the data, unless it has been refined. A refined
   // one has no nodes().
-  const std::shared_ptr<const Geometry>& geometry() const { return geometry_; }
+  const std::shared_ptr<const BuiltGeometry>& geometry() const { return geometry_; }
 
   // The densities of u = S[sigma] + D[mu] at the nodes of the data's geometry.
   struct Samples {
@@ -79,19 +79,19 @@ class Solution {
   std::size_t memory_bytes() const;
 
  private:
-  Solution() = default;
+  SolvedProblem() = default;
 
-  std::shared_ptr<const Geometry> given_;
-  std::shared_ptr<const Geometry> geometry_;
+  std::shared_ptr<const BuiltGeometry> given_;
+  std::shared_ptr<const BuiltGeometry> geometry_;
   Domain domain_;
-  std::vector<Field> fields_;
+  std::vector<LayerPair> fields_;
   SolveReport summary_;
   bool was_cut_short_ = false;
   std::uint64_t fingerprint_ = 0;
 };
 
 // For callers that want to fail before they queue work.
-absl::Status CheckOptions(const SolveOptions& options);
+absl::Status CheckOptions(const SolveSettings& options);
 
 }  // namespace layerpot::core
 

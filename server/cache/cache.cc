@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <limits>
 
-#include "core/math/supervisor.h"
+#include "core/runtime/mutex.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::server {
 namespace {
@@ -45,7 +46,7 @@ Cache::Order& Cache::OrderOf(const Entry& entry) {
 }
 
 Cache::Item Cache::Find(const std::string& key) {
-  const std::lock_guard lock(mutex_);
+  const core::MutexLock lock(mutex_);
   const auto found = places_.find(key);
   if (found == places_.end()) return {};
   const Pin& entry = *found->second;
@@ -54,7 +55,7 @@ Cache::Item Cache::Find(const std::string& key) {
 }
 
 void Cache::Touch(const Pin& pin) {
-  const std::lock_guard lock(mutex_);
+  const core::MutexLock lock(mutex_);
   if (pin->is_listed) OrderOf(*pin).splice(OrderOf(*pin).end(), OrderOf(*pin), pin->place);
 }
 
@@ -67,7 +68,7 @@ Cache::Item Cache::Insert(const std::string& key, Content content) {
   entry.content = std::move(content);
   entry.place = added.begin();
 
-  const std::lock_guard lock(mutex_);
+  const core::MutexLock lock(mutex_);
   const auto [place, is_new] = places_.emplace(key, entry.place);
   if (is_new) {
     entry.serial = ++serial_;
@@ -79,7 +80,7 @@ Cache::Item Cache::Insert(const std::string& key, Content content) {
 }
 
 std::size_t Cache::Reweigh(const Pin& pin) {
-  std::unique_lock lock(mutex_);
+  core::MutexLock lock(mutex_);
   if (!pin->is_listed) return 0;
   const std::shared_ptr<const void> object = pin->content.object;
   const auto weigh = pin->content.weigh;
@@ -93,7 +94,7 @@ std::size_t Cache::Reweigh(const Pin& pin) {
 }
 
 std::size_t Cache::BytesOf(const Pin& pin) const {
-  const std::lock_guard lock(mutex_);
+  const core::MutexLock lock(mutex_);
   return pin->is_listed ? pin->bytes : 0;
 }
 
@@ -101,7 +102,7 @@ std::vector<std::pair<std::string, Cache::Item>> Cache::List(const std::string& 
                                                              const std::string& after,
                                                              std::size_t count) const {
   std::vector<std::pair<std::string, Item>> items;
-  const std::lock_guard lock(mutex_);
+  const core::MutexLock lock(mutex_);
   for (auto next = places_.upper_bound(std::max(prefix, after));
        next != places_.end() && next->first.starts_with(prefix) && items.size() < count; ++next) {
     const Pin& pin = *next->second;
@@ -112,7 +113,7 @@ std::vector<std::pair<std::string, Cache::Item>> Cache::List(const std::string& 
 
 std::size_t Cache::Count(const std::string& prefix) const {
   std::size_t count = 0;
-  const std::lock_guard lock(mutex_);
+  const core::MutexLock lock(mutex_);
   for (auto next = places_.lower_bound(prefix);
        next != places_.end() && next->first.starts_with(prefix); ++next) {
     ++count;
@@ -121,7 +122,7 @@ std::size_t Cache::Count(const std::string& prefix) const {
 }
 
 void Cache::Retire(const Pin& pin, const std::string& family) {
-  const std::lock_guard lock(mutex_);
+  const core::MutexLock lock(mutex_);
   if (!pin->is_listed || pin->key == family) return;
   retired_families_.push_back(family);
   places_.emplace(family, pin->place);
@@ -130,18 +131,20 @@ void Cache::Retire(const Pin& pin, const std::string& family) {
 
 void Cache::Sweep() {
   const auto is_due = [this](const std::string& family) {
+    mutex_.AssertHeld();
     const auto head = places_.find(family);
     return head == places_.end() || !IsPinned(*head->second);
   };
-  if (const std::lock_guard lock(mutex_);
+  if (const core::MutexLock lock(mutex_);
       std::none_of(retired_families_.begin(), retired_families_.end(), is_due)) {
     return;
   }
-  const std::lock_guard evicting(evicting_);
+  const core::MutexLock evicting(evicting_);
   std::vector<Pin> swept;
   {
-    const std::lock_guard lock(mutex_);
+    const core::MutexLock lock(mutex_);
     std::erase_if(retired_families_, [&](const std::string& family) {
+      mutex_.AssertHeld();
       if (!is_due(family)) return false;
       auto next = places_.lower_bound(family);
       while (next != places_.end() && next->first.starts_with(family))
@@ -171,9 +174,9 @@ std::size_t Cache::Destroy(Entry& entry) {
 }
 
 void Cache::Evict(const Pin& pin) {
-  const std::lock_guard evicting(evicting_);
+  const core::MutexLock evicting(evicting_);
   {
-    const std::lock_guard lock(mutex_);
+    const core::MutexLock lock(mutex_);
     if (!pin->is_listed || pin->is_held()) return;
     Unlink(*pin);
   }
@@ -197,7 +200,7 @@ Cache::Pin Cache::ChooseVictim(std::size_t spared_bytes) const {
 std::size_t Cache::EvictNext(std::size_t spared_bytes) {
   Pin victim;
   {
-    const std::lock_guard lock(mutex_);
+    const core::MutexLock lock(mutex_);
     victim = ChooseVictim(spared_bytes);
     if (victim == nullptr) return 0;
     Unlink(*victim);
@@ -224,7 +227,7 @@ bool Cache::HasRoom(std::size_t coming_bytes) const {
 bool Cache::MakeRoom(std::size_t spared_bytes, std::size_t coming_bytes) {
   if (HasRoom(coming_bytes)) return true;
   Sweep();
-  const std::lock_guard evicting(evicting_);
+  const core::MutexLock evicting(evicting_);
   std::size_t freed = 0;
   while (used() > budget_) {
     const std::size_t bytes = EvictNext(spared_bytes);
@@ -249,7 +252,7 @@ bool Cache::MakeRoom(std::size_t spared_bytes, std::size_t coming_bytes) {
 
 std::size_t Cache::Committed() const {
   std::size_t bytes = reserved_;
-  const std::lock_guard lock(mutex_);
+  const core::MutexLock lock(mutex_);
   for (const Pin& entry : orders_[static_cast<int>(Kind::kData)])
     bytes += IsPinned(entry) ? entry->bytes : 0;
   return bytes;

@@ -21,11 +21,11 @@
 #include <list>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "core/runtime/mutex.h"
 #include "server/cache/process_memory.h"
 #include "server/cache/sizes.h"
 
@@ -147,13 +147,12 @@ class Cache {
   // The least recently used first.
   using Order = std::list<Pin>;
 
-  Order& OrderOf(const Entry& entry);
-  // These two need `mutex_`.
-  Pin ChooseVictim(std::size_t spared_bytes) const;
-  void Unlink(Entry& entry);
-  // These need `evicting_`, and return the bytes that they freed.
-  std::size_t Destroy(Entry& entry);
-  std::size_t EvictNext(std::size_t spared_bytes);
+  Order& OrderOf(const Entry& entry) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  Pin ChooseVictim(std::size_t spared_bytes) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Unlink(Entry& entry) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  // These return the bytes that they freed.
+  std::size_t Destroy(Entry& entry) ABSL_EXCLUSIVE_LOCKS_REQUIRED(evicting_);
+  std::size_t EvictNext(std::size_t spared_bytes) ABSL_EXCLUSIVE_LOCKS_REQUIRED(evicting_);
 
   std::ptrdiff_t ResidentExcess(std::size_t coming_bytes) const;
 
@@ -166,16 +165,16 @@ class Cache {
   std::atomic<std::uint64_t> evictions_ = 0;
 
   // Held while objects are freed, which may take long. Taken before `mutex_`.
-  std::mutex evicting_;
-  std::chrono::steady_clock::time_point trimmed_;
+  core::Mutex evicting_;
+  std::chrono::steady_clock::time_point trimmed_ ABSL_GUARDED_BY(evicting_);
 
-  // Guards all below, and the entries.
-  mutable std::mutex mutex_;
-  std::uint64_t serial_ = 0;
+  // Also guards the entries.
+  mutable core::Mutex mutex_;
+  std::uint64_t serial_ ABSL_GUARDED_BY(mutex_) = 0;
   // By kind.
-  std::array<Order, 2> orders_;
-  std::map<std::string, Order::iterator> places_;
-  std::vector<std::string> retired_families_;
+  std::array<Order, 2> orders_ ABSL_GUARDED_BY(mutex_);
+  std::map<std::string, Order::iterator> places_ ABSL_GUARDED_BY(mutex_);
+  std::vector<std::string> retired_families_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace layerpot::server

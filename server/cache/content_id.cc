@@ -184,7 +184,7 @@ std::string DensityId(const std::string& geometry_id, std::span<const double> va
 }
 
 std::string SolutionFamily(std::span<const std::string> data_ids,
-                           const core::SolveOptions& options) {
+                           const core::SolveSettings& options) {
   // Raise this when the solver's results change. Replicas of two releases may serve one client.
   constexpr int kSolverVersion = 2;
   RecordHasher hasher;
@@ -195,14 +195,14 @@ std::string SolutionFamily(std::span<const std::string> data_ids,
   hasher.AddReals("tolerance", {&options.tolerance, 1});
   if (!options.refine) hasher.AddText("refine", "no");
   if (options.max_nodes != 0) hasher.AddText("max_nodes", absl::StrCat(options.max_nodes));
-  if (options.max_iterations != core::SolveOptions().max_iterations)
+  if (options.max_iterations != core::SolveSettings().max_iterations)
     hasher.AddInteger("max_iterations", options.max_iterations);
   const std::string hash = hasher.Finish(kSolutionIdPrefix);
   // The fingerprint takes the place of the last digits.
   return hash.substr(0, hash.size() - 2 * sizeof(std::uint64_t));
 }
 
-std::string SolutionId(const std::string& family, const core::Solution& solution) {
+std::string SolutionId(const std::string& family, const core::SolvedProblem& solution) {
   return absl::StrCat(family, absl::Hex(solution.fingerprint(), absl::kZeroPad16));
 }
 

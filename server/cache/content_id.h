@@ -11,10 +11,10 @@
 #include <span>
 #include <string>
 
+#include "core/evaluate/settings.h"
 #include "core/geometry/surface_input.h"
-#include "core/solve/problem.h"
+#include "core/solve/formulations/problem.h"
 #include "core/solve/solver.h"
-#include "core/types.h"
 
 namespace layerpot::server {
 
@@ -32,8 +32,8 @@ std::string ConstantDensityId(const std::string& geometry_id, double value);
 // The start of the ids of all solutions that one request may have. The ids of the data name their
 // geometry too. What only cuts refinement short is left out.
 std::string SolutionFamily(std::span<const std::string> data_ids,
-                           const core::SolveOptions& options);
-std::string SolutionId(const std::string& family, const core::Solution& solution);
+                           const core::SolveSettings& options);
+std::string SolutionId(const std::string& family, const core::SolvedProblem& solution);
 
 }  // namespace layerpot::server
 

@@ -15,7 +15,7 @@ absl::StatusOr<GeometryHandle> Catalog::Find(Task& task, const std::string& id) 
 absl::StatusOr<GeometryHandle> Catalog::FindOrLoad(Task& task, const std::string& id) {
   if (!IsStored(id)) return registry_.FindGeometry(id);
   absl::StatusOr<Registration> loaded = registry_.AddGeometry(
-      task, id, [&]() -> absl::StatusOr<std::shared_ptr<const core::Geometry>> {
+      task, id, [&]() -> absl::StatusOr<std::shared_ptr<const core::BuiltGeometry>> {
         const absl::StatusOr<core::SurfaceInput> input = store_->Load(id);
         if (!input.ok()) return input.status();
         return Registry::Build(*input);

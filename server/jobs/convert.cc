@@ -46,9 +46,10 @@ DensityOptions ToOptions(const v1::Density& density) {
   return options;
 }
 
-core::EvaluateOptions ToOptions(const v1::EvaluateSetup& setup) {
-  core::EvaluateOptions options;
+core::EvaluateSettings ToOptions(const v1::EvaluateSetup& setup) {
+  core::EvaluateSettings options;
   options.gradient = setup.gradient();
+  options.hessian = setup.hessian();
   if (setup.has_tolerance()) options.tolerance = setup.tolerance();
   if (setup.method() == v1::METHOD_QUATERNION) options.method = Method::kQuaternion;
   if (setup.side() == v1::SIDE_EXTERIOR) {
@@ -139,6 +140,7 @@ v1::ReadFacetsResponse ToMessage(const Facets& facets) {
 void AppendResults(const Results& results, v1::ResultBatch& batch) {
   Append(results.values, batch.mutable_values());
   Append(results.gradients, batch.mutable_gradients());
+  Append(results.hessians, batch.mutable_hessians());
   for (const TargetStatus status : results.statuses) batch.add_statuses(ToMessage(status));
   batch.set_fit_residual(std::max(batch.fit_residual(), results.fit_residual));
 }

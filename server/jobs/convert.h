@@ -5,7 +5,7 @@
 
 #include <span>
 
-#include "core/types.h"
+#include "core/evaluate/settings.h"
 #include "layerpot/v1/density.pb.h"
 #include "layerpot/v1/evaluate.pb.h"
 #include "layerpot/v1/geometry.pb.h"
@@ -15,7 +15,7 @@ namespace layerpot::server {
 
 // These take messages that have passed CheckUnderstood, as all requests have.
 DensityOptions ToOptions(const v1::Density& density);
-core::EvaluateOptions ToOptions(const v1::EvaluateSetup& setup);
+core::EvaluateSettings ToOptions(const v1::EvaluateSetup& setup);
 
 v1::GeometryInfo ToMessage(const GeometryHandle& handle);
 v1::Contacts ToMessage(const Contacts& contacts);

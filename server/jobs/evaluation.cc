@@ -8,6 +8,7 @@
 #include "absl/strings/str_cat.h"
 #include "server/jobs/convert.h"
 #include "server/jobs/layer.h"
+#include "server/jobs/registry_keeper.h"
 #include "server/rpc/limits.h"
 
 namespace layerpot::server {
@@ -53,6 +54,49 @@ absl::Status CheckSetup(const v1::EvaluateSetup& setup) {
   return absl::OkStatus();
 }
 
+// What a set-up asks to have evaluated.
+struct NamedFields {
+  core::FieldSet fields;
+  // Made of the ids of the densities or the solution.
+  std::string name;
+  std::vector<Cache::Pin> pins;
+};
+
+absl::StatusOr<NamedFields> FindSolved(const std::string& id, const GeometryHandle& geometry,
+                                       Registry& registry, Task& task) {
+  absl::StatusOr<SolutionHandle> handle = HeldBy(task, registry.FindSolution(geometry, id));
+  if (!handle.ok()) return handle.status();
+  return NamedFields{handle->solution->Fields(), handle->id, {handle->pin}};
+}
+
+absl::StatusOr<NamedFields> ResolveFields(const v1::EvaluateSetup& setup,
+                                          const GeometryHandle& geometry, Registry& registry,
+                                          Task& task) {
+  std::vector<core::LayerPair> fields;
+  std::string name;
+  std::vector<Cache::Pin> pins;
+  const auto placed = [&](const char* layer, const absl::Status& status) {
+    return absl::Status(status.code(),
+                        absl::StrCat("fields[", fields.size(), "]", layer, ": ", status.message()));
+  };
+  for (const v1::Field& field : setup.fields()) {
+    const absl::StatusOr<DensityHandle> slp = ResolveLayer(field.slp(), geometry, registry, task);
+    if (!slp.ok()) return placed(".slp", slp.status());
+    const absl::StatusOr<DensityHandle> dlp = ResolveLayer(field.dlp(), geometry, registry, task);
+    if (!dlp.ok()) return placed(".dlp", dlp.status());
+    if (slp->density == nullptr && dlp->density == nullptr)
+      return placed("", absl::InvalidArgumentError("a field needs an slp, a dlp or both"));
+    fields.push_back({.slp = slp->density, .dlp = dlp->density});
+    absl::StrAppend(&name, slp->id, ",", dlp->id, ";");
+    for (const Cache::Pin& pin : {slp->pin, dlp->pin}) {
+      if (pin != nullptr) pins.push_back(pin);
+    }
+  }
+  absl::StatusOr<core::FieldSet> set = core::FieldSet::Create(std::move(fields));
+  if (!set.ok()) return set.status();
+  return NamedFields{*std::move(set), std::move(name), std::move(pins)};
+}
+
 }  // namespace
 
 absl::StatusOr<Evaluation> Evaluation::Start(const v1::EvaluateSetup& setup, Catalog& catalog,
@@ -60,102 +104,67 @@ absl::StatusOr<Evaluation> Evaluation::Start(const v1::EvaluateSetup& setup, Cat
   if (absl::Status status = CheckSetup(setup); !status.ok()) return status;
   absl::StatusOr<GeometryHandle> geometry = catalog.Find(task, setup.geometry_id());
   if (!geometry.ok()) return geometry.status();
+  absl::StatusOr<NamedFields> named =
+      setup.solution_id().empty()
+          ? ResolveFields(setup, *geometry, catalog.registry(), task)
+          : FindSolved(setup.solution_id(), *geometry, catalog.registry(), task);
+  if (!named.ok()) return named.status();
 
-  absl::StatusOr<SolutionHandle> solution =
-      SolutionHandle{.id = "", .solution = nullptr, .geometry = *geometry};
-  if (!setup.solution_id().empty())
-    solution = HeldBy(task, catalog.registry().FindSolution(*geometry, setup.solution_id()));
-  if (!solution.ok()) return solution.status();
-
-  Evaluation evaluation(setup, *std::move(solution), catalog.registry(), task);
-  for (const v1::Field& field : setup.fields()) {
-    if (absl::Status status = evaluation.AddField(field); !status.ok()) return status;
-  }
-  // A new potential is small, and has the scales.
-  const auto potential = evaluation.MakePotential();
-  if (!potential.ok()) return potential.status();
-  for (const double scale : (*potential)->scales()) evaluation.ready_.add_scales(scale);
-  return evaluation;
+  core::EvaluateSettings settings = ToOptions(setup);
+  settings.threads = task.threads();
+  auto job = core::EvaluationJob::Create(std::move(named->fields), named->name, settings);
+  if (!job.ok()) return job.status();
+  return Evaluation(*std::move(job), *std::move(geometry), std::move(named->pins),
+                    catalog.registry(), task);
 }
 
-Evaluation::Evaluation(const v1::EvaluateSetup& setup, SolutionHandle solution, Registry& registry,
-                       Task& task)
+Evaluation::Evaluation(core::EvaluationJob job, GeometryHandle geometry,
+                       std::vector<Cache::Pin> input_pins, Registry& registry, Task& task)
     : registry_(&registry),
       task_(&task),
-      geometry_(std::move(solution.geometry)),
-      solution_(std::move(solution.solution)),
-      options_(ToOptions(setup)),
-      key_(absl::StrCat("potential;", core::ToleranceDigits(options_.tolerance), ";",
-                        options_.gradient, ";", solution.id)),
+      geometry_(std::move(geometry)),
+      job_(std::move(job)),
+      input_pins_(std::move(input_pins)),
       // Its numbers, and one byte for its status.
-      bytes_per_target_((solution_ ? solution_->summary().fields.size() : setup.fields_size()) *
-                            sizeof(double) * (options_.gradient ? 4 : 1) +
-                        1),
+      bytes_per_target_(job_.numbers_per_target() * sizeof(double) + 1),
       sizer_(task.threads(), kResponseBytes / bytes_per_target_) {
-  options_.threads = task.threads();
-  if (solution_) density_pins_.push_back(std::move(solution.pin));
+  for (const double scale : job_.fields().Scales()) ready_.add_scales(scale);
 }
 
-absl::StatusOr<std::shared_ptr<const core::Potential>> Evaluation::MakePotential() const {
-  return solution_ ? solution_->MakePotential() : core::Potential::Create(fields_);
-}
-
-absl::Status Evaluation::AddField(const v1::Field& field) {
-  const auto placed = [&](const char* layer, const absl::Status& status) {
-    return absl::Status(
-        status.code(), absl::StrCat("fields[", fields_.size(), "]", layer, ": ", status.message()));
-  };
-  const absl::StatusOr<DensityHandle> slp =
-      ResolveLayer(field.slp(), geometry_, *registry_, *task_);
-  if (!slp.ok()) return placed(".slp", slp.status());
-  const absl::StatusOr<DensityHandle> dlp =
-      ResolveLayer(field.dlp(), geometry_, *registry_, *task_);
-  if (!dlp.ok()) return placed(".dlp", dlp.status());
-  if (slp->density == nullptr && dlp->density == nullptr) {
-    return placed("", absl::InvalidArgumentError("a field needs an slp, a dlp or both"));
-  }
-  fields_.push_back({.slp = slp->density, .dlp = dlp->density});
-  absl::StrAppend(&key_, ";", slp->id, ",", dlp->id);
-  for (const Cache::Pin& pin : {slp->pin, dlp->pin}) {
-    if (pin != nullptr) density_pins_.push_back(pin);
-  }
-  return absl::OkStatus();
-}
-
-absl::Status Evaluation::RunSlices(Window& window) {
+absl::Status Evaluation::RunSlices(core::Window& window, std::size_t batch_size) {
   const Clock::time_point start = Clock::now();
-  absl::StatusOr<Derived<core::Potential>> potential = registry_->Derive<core::Potential>(
-      *task_, geometry_, key_, [this] { return MakePotential(); });
-  if (!potential.ok()) return potential.status();
-  potential_pins_ = potential->pins;
-
+  Clock::time_point now = start;
   std::optional<Clock::time_point> end;
-  for (Clock::time_point now = start; !window.is_done() && (!end || now < *end);) {
-    const std::vector<double> points = window.NextSlice(sizer_.size());
-    const absl::StatusOr<Results> results = potential->object->Evaluate(points, options_);
-    if (!results.ok()) return results.status();
-    window.Record(*results);
+  std::size_t done = window.done();
+  RegistryKeeper keeper(*registry_, *task_, geometry_);
+  return job_.Advance(window, batch_size, keeper, [&]() -> std::size_t {
+    if (window.done() == done) {
+      prepared_pins_ = keeper.pins();
+      return sizer_.size();
+    }
     task_->MarkProgress();
     const Clock::time_point before = std::exchange(now, Clock::now());
-    sizer_.Record(points.size() / 3, now - before);
+    sizer_.Record(window.done() - done, now - before);
+    done = window.done();
     if (!end) end = now + kPayback * (now - start);
-  }
-  return absl::OkStatus();
+    return now < *end ? sizer_.size() : 0;
+  });
 }
 
-absl::Status Evaluation::RunWindow(std::span<const double> targets, Sink sink) {
-  std::optional<Window> window;
+absl::Status Evaluation::RunWindow(std::span<const double> targets, std::size_t batch_size,
+                                   Sink sink) {
+  std::optional<core::Window> window;
   while (!window || !window->is_done()) {
     bool is_repeated = false;
     absl::Status status = task_->Compute("the evaluation", [&] {
       if (std::exchange(is_repeated, true)) sizer_.Restart();
       if (!window) window.emplace(*geometry_.geometry, targets);
-      return RunSlices(*window);
+      return RunSlices(*window, batch_size);
     });
     if (!status.ok()) return status;
   }
   task_->cache().Touch(geometry_.pin);
-  for (const Cache::Pin& pin : density_pins_) task_->cache().Touch(pin);
+  for (const Cache::Pin& pin : input_pins_) task_->cache().Touch(pin);
 
   const std::size_t per_message = kResponseBytes / bytes_per_target_;
   for (std::size_t first = 0; first < window->size(); first += per_message) {
@@ -172,8 +181,8 @@ absl::Status Evaluation::Run(const v1::TargetBatch& batch, Sink sink) {
   if (absl::Status status = core::CheckTargets(rest, targets_done_); !status.ok()) return status;
   if (rest.empty()) return sink(targets_done_, {});
 
-  options_.job_size = rest.size() / 3;
-  const std::size_t each = bytes_per_target_ + Window::kOrderBytes;
+  const std::size_t batch_size = rest.size() / 3;
+  const std::size_t each = bytes_per_target_ + core::Window::kOrderBytes;
   while (!rest.empty()) {
     const std::size_t most =
         std::clamp<std::size_t>(WindowBytes(task_->cache()) / each, 1, kMaxWindowTargets);
@@ -184,7 +193,8 @@ absl::Status Evaluation::Run(const v1::TargetBatch& batch, Sink sink) {
     const absl::StatusOr<Cache::Reservation> room = task_->Reserve(
         "the results", count * each + kCopiesOfMessage * std::min(count * each, kResponseBytes));
     if (!room.ok()) return room.status();
-    if (absl::Status status = RunWindow(rest.first(3 * count), sink); !status.ok()) return status;
+    if (absl::Status status = RunWindow(rest.first(3 * count), batch_size, sink); !status.ok())
+      return status;
     rest = rest.subspan(3 * count);
   }
   return absl::OkStatus();

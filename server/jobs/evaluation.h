@@ -11,12 +11,11 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
-#include "core/engine.h"
+#include "core/api/jobs.h"
 #include "layerpot/v1/evaluate.pb.h"
 #include "server/jobs/catalog.h"
 #include "server/jobs/registry.h"
 #include "server/jobs/slice_sizer.h"
-#include "server/jobs/window.h"
 #include "server/scheduling/task.h"
 
 namespace layerpot::server {
@@ -44,26 +43,19 @@ class Evaluation {
   absl::Status Run(const v1::TargetBatch& batch, Sink sink);
 
  private:
-  // `solution` has only a geometry if the set-up has fields.
-  Evaluation(const v1::EvaluateSetup& setup, SolutionHandle solution, Registry& registry,
-             Task& task);
+  Evaluation(core::EvaluationJob job, GeometryHandle geometry, std::vector<Cache::Pin> input_pins,
+             Registry& registry, Task& task);
 
-  absl::StatusOr<std::shared_ptr<const core::Potential>> MakePotential() const;
-  absl::Status AddField(const v1::Field& field);
-  absl::Status RunWindow(std::span<const double> targets, Sink sink);
-  absl::Status RunSlices(Window& window);
+  absl::Status RunWindow(std::span<const double> targets, std::size_t batch_size, Sink sink);
+  absl::Status RunSlices(core::Window& window, std::size_t batch_size);
 
   Registry* registry_;
   Task* task_;
   GeometryHandle geometry_;
-  // Either this is set, or `fields_`.
-  std::shared_ptr<const core::Solution> solution_;
-  core::EvaluateOptions options_;
-  std::vector<core::Field> fields_;
-  // The potential's name in the registry.
-  std::string key_;
-  std::vector<Cache::Pin> density_pins_;
-  std::vector<Cache::Pin> potential_pins_;
+  core::EvaluationJob job_;
+  // Of the densities or the solution.
+  std::vector<Cache::Pin> input_pins_;
+  std::vector<Cache::Pin> prepared_pins_;
   v1::EvaluateReady ready_;
   std::size_t bytes_per_target_;
   SliceSizer sizer_;

@@ -7,11 +7,11 @@
 #include <condition_variable>
 #include <cstddef>
 #include <deque>
-#include <mutex>
 #include <stop_token>
 #include <thread>
 #include <utility>
 
+#include "core/runtime/mutex.h"
 #include "layerpot/v1/solve.pb.h"
 #include "server/rpc/call.h"
 
@@ -25,7 +25,7 @@ class ProgressPump {
 
   // Never blocks. Of a long backlog, the oldest is dropped.
   void Add(v1::SolveResponse response) {
-    const std::lock_guard lock(mutex_);
+    const core::MutexLock lock(mutex_);
     if (backlog_.size() == kMaxBacklog) backlog_.pop_front();
     backlog_.push_back(std::move(response));
     news_.notify_one();
@@ -35,8 +35,11 @@ class ProgressPump {
   static constexpr std::size_t kMaxBacklog = 256;
 
   void Write(Call& call, const std::stop_token& stop) {
-    std::unique_lock lock(mutex_);
-    while (news_.wait(lock, stop, [this] { return !backlog_.empty(); })) {
+    core::MutexLock lock(mutex_);
+    while (news_.wait(lock, stop, [this] {
+      mutex_.AssertHeld();
+      return !backlog_.empty();
+    })) {
       const v1::SolveResponse response = std::move(backlog_.front());
       backlog_.pop_front();
       lock.unlock();
@@ -46,9 +49,9 @@ class ProgressPump {
     }
   }
 
-  std::mutex mutex_;
+  core::Mutex mutex_;
   std::condition_variable_any news_;
-  std::deque<v1::SolveResponse> backlog_;
+  std::deque<v1::SolveResponse> backlog_ ABSL_GUARDED_BY(mutex_);
   std::jthread writer_;
 };
 

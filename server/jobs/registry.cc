@@ -7,7 +7,7 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "core/geometry/size_estimate.h"
-#include "core/math/supervisor.h"
+#include "core/runtime/memory.h"
 #include "server/cache/content_id.h"
 #include "server/rpc/limits.h"
 
@@ -15,18 +15,18 @@ namespace layerpot::server {
 namespace {
 
 // While this is cached, so are the geometry's factorizations and halves.
-class GeometryCaches {
+class CachesEntry {
  public:
-  explicit GeometryCaches(std::shared_ptr<const core::Geometry> geometry)
+  explicit CachesEntry(std::shared_ptr<const core::BuiltGeometry> geometry)
       : geometry_(std::move(geometry)) {}
-  GeometryCaches(const GeometryCaches&) = delete;
-  GeometryCaches& operator=(const GeometryCaches&) = delete;
-  ~GeometryCaches() { geometry_->DropCaches(); }
+  CachesEntry(const CachesEntry&) = delete;
+  CachesEntry& operator=(const CachesEntry&) = delete;
+  ~CachesEntry() { geometry_->DropCaches(); }
 
   std::size_t memory_bytes() const { return geometry_->cache_bytes(); }
 
  private:
-  std::shared_ptr<const core::Geometry> geometry_;
+  std::shared_ptr<const core::BuiltGeometry> geometry_;
 };
 
 // Building a density holds two series for each patch, and a rim for stitching.
@@ -37,20 +37,20 @@ std::size_t DensityPeakBytes(const GeometryInfo& surface) {
 GeometryHandle ToHandle(const std::string& id, const Cache::Item& item) {
   return {.id = id,
           .build = item.serial,
-          .geometry = std::static_pointer_cast<const core::Geometry>(item.object),
+          .geometry = std::static_pointer_cast<const core::BuiltGeometry>(item.object),
           .pin = item.pin};
 }
 
 DensityHandle ToDensityHandle(std::string id, const Cache::Item& item) {
   return {.id = std::move(id),
-          .density = std::static_pointer_cast<const core::Density>(item.object),
+          .density = std::static_pointer_cast<const core::BuiltDensity>(item.object),
           .pin = item.pin};
 }
 
 SolutionHandle ToSolutionHandle(const GeometryHandle& geometry, const std::string& id,
                                 const Cache::Item& item) {
-  SolutionHandle handle{id, std::static_pointer_cast<const core::Solution>(item.object), item.pin,
-                        geometry};
+  SolutionHandle handle{id, std::static_pointer_cast<const core::SolvedProblem>(item.object),
+                        item.pin, geometry};
   if (handle.solution->geometry() != geometry.geometry) {
     handle.geometry.id = id;
     handle.geometry.geometry = handle.solution->geometry();
@@ -119,7 +119,7 @@ absl::StatusOr<Registry::Found> Registry::FindOrBuild(
   return found;
 }
 
-absl::StatusOr<std::shared_ptr<const core::Geometry>> Registry::Build(
+absl::StatusOr<std::shared_ptr<const core::BuiltGeometry>> Registry::Build(
     const core::SurfaceInput& input) {
   const core::SizeEstimate size = core::EstimateSize(input);
   if (size.patches > kMaxPatches) {
@@ -127,7 +127,7 @@ absl::StatusOr<std::shared_ptr<const core::Geometry>> Registry::Build(
         absl::StrCat("the surface has ", size.patches, " patches, but the limit is ", kMaxPatches));
   }
   const core::ExpectedBytes expected(size.peak_bytes);
-  return core::Geometry::Create(input);
+  return core::BuiltGeometry::Create(input);
 }
 
 absl::StatusOr<Registration> Registry::AddGeometry(Task& task, const core::SurfaceInput& input) {
@@ -135,10 +135,10 @@ absl::StatusOr<Registration> Registry::AddGeometry(Task& task, const core::Surfa
 }
 
 absl::StatusOr<Registration> Registry::AddGeometry(Task& task, const std::string& id,
-                                                   Builder<core::Geometry> build) {
+                                                   Builder<core::BuiltGeometry> build) {
   // It is weighed only when it is new, so its caches are not counted twice.
   const absl::StatusOr<Found> found =
-      FindOrBuild(task, "the geometry", id, {.object = {}, .weigh = Weigh<core::Geometry>},
+      FindOrBuild(task, "the geometry", id, {.object = {}, .weigh = Weigh<core::BuiltGeometry>},
                   [&]() -> absl::StatusOr<std::shared_ptr<const void>> { return build(); });
   if (!found.ok()) return found.status();
   return Registration{.handle = ToHandle(id, found->item), .already_registered = !found->is_new};
@@ -177,9 +177,10 @@ absl::Status Registry::DeleteGeometry(Task& task, const std::string& id) {
 }
 
 absl::StatusOr<DensityHandle> Registry::AddDensity(Task& task, const GeometryHandle& geometry,
-                                                   std::string id, Builder<core::Density> build) {
+                                                   std::string id,
+                                                   Builder<core::BuiltDensity> build) {
   const absl::StatusOr<Found> found = FindOrBuild(
-      task, "the density", KeyOf(geometry, id), {.object = {}, .weigh = Weigh<core::Density>},
+      task, "the density", KeyOf(geometry, id), {.object = {}, .weigh = Weigh<core::BuiltDensity>},
       [&]() -> absl::StatusOr<std::shared_ptr<const void>> {
         const core::ExpectedBytes expected(DensityPeakBytes(geometry.geometry->summary()));
         return build();
@@ -192,14 +193,14 @@ absl::StatusOr<DensityHandle> Registry::AddDensity(Task& task, const GeometryHan
                                                    std::span<const double> values,
                                                    const DensityOptions& options) {
   return AddDensity(task, geometry, DensityId(geometry.id, values, options),
-                    [&] { return core::Density::Create(geometry.geometry, values, options); });
+                    [&] { return core::BuiltDensity::Create(geometry.geometry, values, options); });
 }
 
 absl::StatusOr<DensityHandle> Registry::AddConstantDensity(Task& task,
                                                            const GeometryHandle& geometry,
                                                            double value) {
   return AddDensity(task, geometry, ConstantDensityId(geometry.id, value),
-                    [&] { return core::Density::Constant(geometry.geometry, value); });
+                    [&] { return core::BuiltDensity::Constant(geometry.geometry, value); });
 }
 
 absl::StatusOr<DensityHandle> Registry::FindDensity(const GeometryHandle& geometry,
@@ -215,13 +216,13 @@ absl::StatusOr<DensityHandle> Registry::FindDensity(const GeometryHandle& geomet
 absl::StatusOr<SolutionHandle> Registry::AddSolution(Task& task, const GeometryHandle& geometry,
                                                      const std::string& family,
                                                      std::optional<int> max_refinements,
-                                                     Builder<core::Solution> solve) {
+                                                     Builder<core::SolvedProblem> solve) {
   const auto id_of = [&](const void* object) {
-    return SolutionId(family, *static_cast<const core::Solution*>(object));
+    return SolutionId(family, *static_cast<const core::SolvedProblem*>(object));
   };
   const auto find = [&] {
     for (const auto& [key, item] : cache_.List(KeyOf(geometry, family), "", SIZE_MAX)) {
-      const auto& solution = *static_cast<const core::Solution*>(item.object.get());
+      const auto& solution = *static_cast<const core::SolvedProblem*>(item.object.get());
       const int rounds = solution.summary().refinements;
       if (rounds == max_refinements ||
           (!solution.was_cut_short() && rounds < max_refinements.value_or(INT_MAX)))
@@ -230,7 +231,8 @@ absl::StatusOr<SolutionHandle> Registry::AddSolution(Task& task, const GeometryH
     return Cache::Item();
   };
   const absl::StatusOr<Found> found = FindOrBuild(
-      task, "the solve", KeyOf(geometry, family), {.object = {}, .weigh = Weigh<core::Solution>},
+      task, "the solve", KeyOf(geometry, family),
+      {.object = {}, .weigh = Weigh<core::SolvedProblem>},
       [&]() -> absl::StatusOr<std::shared_ptr<const void>> {
         const Cache::Item caches = CachesOf(task, geometry);
         return solve();
@@ -255,8 +257,8 @@ Cache::Item Registry::CachesOf(Task& task, const GeometryHandle& geometry) {
   Cache::Item item = cache_.Find(key);
   if (item.object == nullptr) {
     item = cache_.Insert(key, {.kind = Cache::Kind::kRecomputable,
-                               .object = std::make_shared<GeometryCaches>(geometry.geometry),
-                               .weigh = Weigh<GeometryCaches>});
+                               .object = std::make_shared<CachesEntry>(geometry.geometry),
+                               .weigh = Weigh<CachesEntry>});
   }
   task.Watch(item.pin);
   return item;

@@ -17,7 +17,7 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
-#include "core/engine.h"
+#include "core/engine/engine.h"
 #include "core/solve/solver.h"
 #include "server/cache/cache.h"
 #include "server/scheduling/keyed_mutex.h"
@@ -30,19 +30,19 @@ struct GeometryHandle {
   std::string id;
   // Tells apart two builds of one id, before and after a deletion. Their densities do not mix.
   std::uint64_t build = 0;
-  std::shared_ptr<const core::Geometry> geometry;
+  std::shared_ptr<const core::BuiltGeometry> geometry;
   Cache::Pin pin = nullptr;
 };
 
 struct DensityHandle {
   std::string id;
-  std::shared_ptr<const core::Density> density;
+  std::shared_ptr<const core::BuiltDensity> density;
   Cache::Pin pin = nullptr;
 };
 
 struct SolutionHandle {
   std::string id;
-  std::shared_ptr<const core::Solution> solution;
+  std::shared_ptr<const core::SolvedProblem> solution;
   Cache::Pin pin = nullptr;
   // What its densities are on. A refined geometry has the solution's id, and belongs to the same
   // build as the one that it was refined from.
@@ -81,13 +81,13 @@ class Registry {
   explicit Registry(Cache& cache) : cache_(cache) {}
 
   // Checks the size, sets memory aside, and builds. For use within Task::Compute.
-  static absl::StatusOr<std::shared_ptr<const core::Geometry>> Build(
+  static absl::StatusOr<std::shared_ptr<const core::BuiltGeometry>> Build(
       const core::SurfaceInput& input);
 
   absl::StatusOr<Registration> AddGeometry(Task& task, const core::SurfaceInput& input);
   // Calls `build` unless the geometry is there.
   absl::StatusOr<Registration> AddGeometry(Task& task, const std::string& id,
-                                           Builder<core::Geometry> build);
+                                           Builder<core::BuiltGeometry> build);
   absl::StatusOr<GeometryHandle> FindGeometry(const std::string& id);
   // The first `count` geometries whose ids sort after `after`.
   std::vector<GeometryHandle> ListGeometries(const std::string& after, std::size_t count) const;
@@ -106,7 +106,7 @@ class Registry {
   absl::StatusOr<SolutionHandle> AddSolution(Task& task, const GeometryHandle& geometry,
                                              const std::string& family,
                                              std::optional<int> max_refinements,
-                                             Builder<core::Solution> solve);
+                                             Builder<core::SolvedProblem> solve);
   absl::StatusOr<SolutionHandle> FindSolution(const GeometryHandle& geometry,
                                               const std::string& id);
 
@@ -158,7 +158,7 @@ class Registry {
                                     absl::FunctionRef<Cache::Item()> find,
                                     absl::FunctionRef<std::string(const void*)> key_of);
   absl::StatusOr<DensityHandle> AddDensity(Task& task, const GeometryHandle& geometry,
-                                           std::string id, Builder<core::Density> build);
+                                           std::string id, Builder<core::BuiltDensity> build);
   // The entry that stands for the geometry's factorizations and halves.
   Cache::Item CachesOf(Task& task, const GeometryHandle& geometry);
 

@@ -13,12 +13,13 @@
 #include "server/jobs/convert.h"
 #include "server/jobs/layer.h"
 #include "server/jobs/progress_pump.h"
+#include "server/jobs/registry_keeper.h"
 #include "server/rpc/limits.h"
 
 namespace layerpot::server {
 namespace {
 
-absl::StatusOr<core::SolveOptions> ToOptions(const v1::SolveRequest& request) {
+absl::StatusOr<core::SolveSettings> ToOptions(const v1::SolveRequest& request) {
   if (std::cmp_greater(request.data_size(), kMaxFields)) {
     return absl::ResourceExhaustedError(absl::StrCat(
         "the request has ", request.data_size(), " sets of data, but the limit is ", kMaxFields));
@@ -28,7 +29,7 @@ absl::StatusOr<core::SolveOptions> ToOptions(const v1::SolveRequest& request) {
                                                      ", but the limit is ", kMaxIterations));
   }
   if (request.data().empty()) return absl::InvalidArgumentError("the request has no data");
-  core::SolveOptions options;
+  core::SolveSettings options;
   switch (request.problem()) {
     case v1::PROBLEM_INTERIOR_DIRICHLET:
       options.problem = Problem::kInteriorDirichlet;
@@ -95,10 +96,10 @@ v1::SolveResponse ToResponse(const SolutionHandle& handle) {
 
 absl::StatusOr<SolutionHandle> FindOrSolve(const GeometryHandle& geometry,
                                            const std::vector<DensityHandle>& data,
-                                           core::SolveOptions options, Registry& registry,
+                                           core::SolveSettings options, Registry& registry,
                                            Call& call) {
   std::vector<std::string> ids;
-  std::vector<std::shared_ptr<const core::Density>> densities;
+  std::vector<std::shared_ptr<const core::BuiltDensity>> densities;
   for (const DensityHandle& handle : data) {
     ids.push_back(handle.id);
     densities.push_back(handle.density);
@@ -111,19 +112,13 @@ absl::StatusOr<SolutionHandle> FindOrSolve(const GeometryHandle& geometry,
       (task.cache().budget() - std::min(task.cache().budget(), task.cache().Committed())) / 3;
 
   ProgressPump pump(call);
-  core::SolveHooks hooks;
-  hooks.progress = [&pump](const SolveProgress& progress) { pump.Add(ToResponse(progress)); };
-  hooks.corrections = [&]() -> absl::StatusOr<std::shared_ptr<const core::Corrections>> {
-    const auto derived = registry.Derive<core::Corrections>(
-        task, geometry, absl::StrCat("corrections;", core::ToleranceDigits(options.tolerance)),
-        [&] {
-          return core::Corrections::Create(geometry.geometry, options.tolerance, options.threads);
+  return registry.AddSolution(
+      task, geometry, SolutionFamily(ids, options), options.max_refinements, [&] {
+        RegistryKeeper keeper(registry, task, geometry);
+        return core::RunSolve(densities, options, keeper, [&pump](const SolveProgress& progress) {
+          pump.Add(ToResponse(progress));
         });
-    if (!derived.ok()) return derived.status();
-    return derived->object;
-  };
-  return registry.AddSolution(task, geometry, SolutionFamily(ids, options), options.max_refinements,
-                              [&] { return core::Solution::Solve(densities, options, hooks); });
+      });
 }
 
 absl::Status WriteDensities(const GeometryHandle& geometry, const SolutionHandle& handle,
@@ -133,7 +128,7 @@ absl::Status WriteDensities(const GeometryHandle& geometry, const SolutionHandle
   const auto room =
       call.task().Reserve("the densities", bytes + 2 * std::min(bytes, kResponseBytes));
   if (!room.ok()) return room.status();
-  core::Solution::Samples samples;
+  core::SolvedProblem::Samples samples;
   absl::Status status = call.task().Compute("the densities", [&] {
     registry.WatchCaches(call.task(), handle.geometry);
     samples = handle.solution->SampleDensities(field, call.task().threads());
@@ -155,7 +150,7 @@ absl::Status WriteDensities(const GeometryHandle& geometry, const SolutionHandle
 }  // namespace
 
 absl::Status AnswerSolve(const v1::SolveRequest& request, Catalog& catalog, Call& call) {
-  const absl::StatusOr<core::SolveOptions> options = ToOptions(request);
+  const absl::StatusOr<core::SolveSettings> options = ToOptions(request);
   if (!options.ok()) return options.status();
   const absl::StatusOr<GeometryHandle> geometry = catalog.Find(call.task(), request.geometry_id());
   if (!geometry.ok()) return geometry.status();

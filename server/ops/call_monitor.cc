@@ -27,7 +27,7 @@ constexpr Clock::time_point kNever = Clock::time_point::max();
 
 absl::Duration Since(Clock::time_point time) { return absl::FromChrono(Clock::now() - time); }
 
-struct Method {
+struct RpcMethod {
   // "package.Service/Method" only if there is such a method, so that clients cannot invent labels.
   std::string label = "unknown";
   bool health = false;
@@ -36,7 +36,7 @@ struct Method {
   bool server_streams = false;
 };
 
-Method FindMethod(const std::string& path) {
+RpcMethod FindMethod(const std::string& path) {
   const std::string name(absl::StripPrefix(path, "/"));
   if (IsHealthMethod(path)) return {.label = name, .health = true};
   const auto* method = google::protobuf::DescriptorPool::generated_pool()->FindMethodByName(
@@ -161,7 +161,7 @@ class CallMonitor::Call final : public grpc::experimental::Interceptor {
   CallMonitor& monitor_;
   // Valid until End, which this object may outlive.
   grpc::ServerContextBase& context_;
-  const Method method_;
+  const RpcMethod method_;
   const Clock::time_point start_ = Clock::now();
   std::atomic<bool> client_sends_ = true;
   std::atomic<Clock::time_point> waiting_since_ = kNever;

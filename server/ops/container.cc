@@ -79,8 +79,8 @@ int CountProcessors() {
 
 }  // namespace
 
-Resources ReadResources(const std::string& root) {
-  Resources resources = {
+Quota ReadResources(const std::string& root) {
+  Quota resources = {
       .physical_bytes = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE)),
       .processors = CountProcessors()};
   const auto limit_memory = [&resources](std::optional<double> bytes) {
@@ -108,7 +108,7 @@ Resources ReadResources(const std::string& root) {
   return resources;
 }
 
-std::size_t DefaultMemory(const Resources& resources) {
+std::size_t DefaultMemory(const Quota& resources) {
   if (!resources.memory_limit.has_value()) return resources.physical_bytes / 2;
   constexpr std::size_t kReserve = std::size_t{160} << 20;
   const std::size_t limit = *resources.memory_limit;
@@ -116,7 +116,7 @@ std::size_t DefaultMemory(const Resources& resources) {
   return std::clamp(limit - std::min(limit, kReserve), limit / 4, limit / 4 * 3);
 }
 
-int DefaultThreads(const Resources& resources) {
+int DefaultThreads(const Quota& resources) {
   const double quota = std::ceil(resources.cpu_quota.value_or(HUGE_VAL));
   return static_cast<int>(std::min<double>(quota, resources.processors));
 }

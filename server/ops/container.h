@@ -9,7 +9,7 @@
 
 namespace layerpot::ops {
 
-struct Resources {
+struct Quota {
   std::size_t physical_bytes = 0;
   // Those that the process may run on.
   int processors = 1;
@@ -19,14 +19,14 @@ struct Resources {
 };
 
 // `root` is put before the paths of /proc and the cgroup mounts. What cannot be read sets no limit.
-Resources ReadResources(const std::string& root = "");
+Quota ReadResources(const std::string& root = "");
 
 // Under a limit, three quarters of it, leaving at least 160 MiB for what the budget does not cover.
 // Otherwise half of the machine.
-std::size_t DefaultMemory(const Resources& resources);
+std::size_t DefaultMemory(const Quota& resources);
 
 // The quota, rounded up, as far as there are processors.
-int DefaultThreads(const Resources& resources);
+int DefaultThreads(const Quota& resources);
 
 }  // namespace layerpot::ops
 

@@ -1,5 +1,5 @@
 # How calls share the threads and the memory.
 layerpot_folder(layerpot_server_scheduling
   SOURCES client_shares.cc scheduler.cc task.cc
-  USES layerpot_server_cache absl::function_ref absl::statusor absl::synchronization
+  USES layerpot_server_cache absl::function_ref absl::statusor
   PRIVATELY absl::cleanup absl::str_format)

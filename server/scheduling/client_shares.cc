@@ -11,14 +11,14 @@ namespace layerpot::server {
 
 ClientShares::Seat::Seat(ClientShares& shares, std::string client)
     : shares_(shares), client_(std::move(client)) {
-  const absl::MutexLock lock(&shares_.mutex_);
+  const core::MutexLock lock(shares_.mutex_);
   Client& own = shares_.clients_[client_];
   ++own.calls;
   buffers_ = own.buffers;
 }
 
 ClientShares::Seat::~Seat() {
-  const absl::MutexLock lock(&shares_.mutex_);
+  const core::MutexLock lock(shares_.mutex_);
   Client& own = shares_.clients_[client_];
   for (const Cache::Pin& pin : held_) {
     const auto use = own.data.find(pin.get());
@@ -33,7 +33,7 @@ ClientShares::Seat::~Seat() {
 absl::Status ClientShares::Seat::OpenStream(std::size_t most) {
   const auto limit =
       static_cast<std::size_t>(std::ceil(shares_.share_ * static_cast<double>(most)));
-  const absl::MutexLock lock(&shares_.mutex_);
+  const core::MutexLock lock(shares_.mutex_);
   Client& own = shares_.clients_[client_];
   if (!client_.empty() && own.streams >= limit) {
     return absl::ResourceExhaustedError(absl::StrFormat(
@@ -50,7 +50,7 @@ absl::Status ClientShares::Seat::Hold(const Cache::Pin& pin) {
   const std::size_t bytes = shares_.cache_.BytesOf(pin);
   held_.reserve(held_.size() + 1);
   {
-    const absl::MutexLock lock(&shares_.mutex_);
+    const core::MutexLock lock(shares_.mutex_);
     Client& own = shares_.clients_[client_];
     Client::Use& use = own.data[pin.get()];
     held_.push_back(pin);
@@ -62,7 +62,7 @@ absl::Status ClientShares::Seat::Hold(const Cache::Pin& pin) {
 
 absl::Status ClientShares::Seat::CheckRoom(std::size_t bytes) const {
   const double limit = shares_.share_ * static_cast<double>(shares_.cache_.budget());
-  const absl::MutexLock lock(&shares_.mutex_);
+  const core::MutexLock lock(shares_.mutex_);
   const Client& own = shares_.clients_[client_];
   const auto wanted = static_cast<double>(own.data_bytes + *buffers_ + bytes);
   if (client_.empty() || shares_.share_ >= 1 || own.streams <= 1 || wanted <= limit)

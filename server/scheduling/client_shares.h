@@ -12,9 +12,8 @@
 #include <string>
 #include <vector>
 
-#include "absl/base/thread_annotations.h"
 #include "absl/status/status.h"
-#include "absl/synchronization/mutex.h"
+#include "core/runtime/mutex.h"
 #include "server/cache/cache.h"
 
 namespace layerpot::server {
@@ -43,7 +42,7 @@ class ClientShares {
 
   const Cache& cache_;
   const double share_;
-  absl::Mutex mutex_;
+  core::Mutex mutex_;
   std::map<std::string, Client> clients_ ABSL_GUARDED_BY(mutex_);
 };
 

@@ -8,8 +8,9 @@
 #include <condition_variable>
 #include <list>
 #include <map>
-#include <mutex>
 #include <string>
+
+#include "core/runtime/mutex.h"
 
 namespace layerpot::server {
 
@@ -26,14 +27,14 @@ class KeyedMutex {
    public:
     Ticket(KeyedMutex& owner, const std::string& key) : owner_(owner) {
       std::list<Ticket*> place = {this};
-      const std::lock_guard lock(owner_.mutex_);
+      const core::MutexLock lock(owner_.mutex_);
       queue_ = owner_.queues_.try_emplace(key).first;
       queue_->second.splice(queue_->second.end(), place);
     }
     Ticket(const Ticket&) = delete;
     Ticket& operator=(const Ticket&) = delete;
     ~Ticket() {
-      const std::lock_guard lock(owner_.mutex_);
+      const core::MutexLock lock(owner_.mutex_);
       queue_->second.remove(this);
       if (queue_->second.empty()) {
         owner_.queues_.erase(queue_);
@@ -44,19 +45,19 @@ class KeyedMutex {
 
     // Whether it holds the lock, after waiting for that for at most `patience`.
     bool Await(std::chrono::milliseconds patience) {
-      std::unique_lock lock(owner_.mutex_);
+      core::MutexLock lock(owner_.mutex_);
       return called_.wait_for(lock, patience, [this] { return queue_->second.front() == this; });
     }
 
    private:
     KeyedMutex& owner_;
     Queues::iterator queue_;
-    std::condition_variable called_;
+    std::condition_variable_any called_;
   };
 
  private:
-  std::mutex mutex_;
-  Queues queues_;
+  core::Mutex mutex_;
+  Queues queues_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace layerpot::server

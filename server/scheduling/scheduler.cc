@@ -5,7 +5,9 @@
 #include <optional>
 #include <thread>
 
-#include "core/math/parallel.h"
+#include "absl/cleanup/cleanup.h"
+#include "core/runtime/mutex.h"
+#include "core/runtime/parallel.h"
 
 namespace layerpot::server {
 namespace {
@@ -32,7 +34,7 @@ struct Scheduler::Helper {
   std::optional<Turn> job;
   int seat = 0;
   bool is_idle = true;
-  std::condition_variable woken;
+  std::condition_variable_any woken;
   std::thread thread;
 };
 
@@ -44,7 +46,7 @@ Scheduler::Scheduler(int threads) : threads_(threads > 0 ? threads : core::Proce
 
 Scheduler::~Scheduler() {
   {
-    const std::lock_guard lock(mutex_);
+    const core::MutexLock lock(mutex_);
     stopping_ = true;
   }
   for (const auto& helper : helpers_) {
@@ -54,7 +56,7 @@ Scheduler::~Scheduler() {
 }
 
 std::size_t Scheduler::waiting() const {
-  const std::lock_guard lock(mutex_);
+  const core::MutexLock lock(mutex_);
   return waiters_.size();
 }
 
@@ -141,9 +143,9 @@ void Scheduler::Dispatch() {
 }
 
 void Scheduler::Help(Helper& helper) {
-  std::unique_lock lock(mutex_);
+  core::MutexLock lock(mutex_);
   while (true) {
-    helper.woken.wait(lock, [&] { return stopping_ || !helper.is_idle; });
+    while (!stopping_ && helper.is_idle) helper.woken.wait(lock);
     if (helper.is_idle) return;
     Team& team = *helper.job->team_;
     lock.unlock();
@@ -163,7 +165,7 @@ void Scheduler::Help(Helper& helper) {
 }
 
 void Scheduler::Turn::Acquire(absl::FunctionRef<void()> poll) {
-  std::unique_lock lock(scheduler_.mutex_);
+  core::MutexLock lock(scheduler_.mutex_);
   if (is_held_) return;
   account_.used_ = std::max<Clock::duration>(account_.used_, scheduler_.fair_use_ - kCredit);
   scheduler_.waiters_.push_back(this);
@@ -174,13 +176,12 @@ void Scheduler::Turn::Acquire(absl::FunctionRef<void()> poll) {
     scheduler_.TakeBackStalled();
     if (is_held_) return;
     lock.unlock();
-    try {
-      poll();
-    } catch (...) {
-      lock.lock();
+    absl::Cleanup give_up = [this] {
+      const core::MutexLock again(scheduler_.mutex_);
       std::erase(scheduler_.waiters_, this);
-      throw;
-    }
+    };
+    poll();
+    std::move(give_up).Cancel();
     lock.lock();
     // It may have been granted and taken back meanwhile.
     if (!is_held_ &&
@@ -192,14 +193,14 @@ void Scheduler::Turn::Acquire(absl::FunctionRef<void()> poll) {
 }
 
 void Scheduler::Turn::Release() {
-  const std::lock_guard lock(scheduler_.mutex_);
+  const core::MutexLock lock(scheduler_.mutex_);
   if (!is_held_) return;
   scheduler_.TakeBack(*this);
   scheduler_.Dispatch();
 }
 
 Scheduler::Turn::Advice Scheduler::Turn::Renew() {
-  const std::lock_guard lock(scheduler_.mutex_);
+  const core::MutexLock lock(scheduler_.mutex_);
   if (!is_held_) return Advice::kWait;
   scheduler_.Charge(*this, Clock::now());
   if (const auto next = scheduler_.NextWaiter(); next != scheduler_.waiters_.end()) {
@@ -218,14 +219,14 @@ Scheduler::Turn::Advice Scheduler::Turn::Renew() {
 Scheduler::Team::Team(Turn& owner, int seats, Work work) : owner_(owner), work_(work) {
   for (int seat = seats - 1; seat > 0; --seat) free_seats_.push_back(seat);
   Scheduler& scheduler = owner_.scheduler_;
-  const std::lock_guard lock(scheduler.mutex_);
+  const core::MutexLock lock(scheduler.mutex_);
   scheduler.teams_.push_back(this);
   scheduler.Dispatch();
 }
 
 Scheduler::Team::~Team() {
   Scheduler& scheduler = owner_.scheduler_;
-  std::unique_lock lock(scheduler.mutex_);
+  core::MutexLock lock(scheduler.mutex_);
   std::erase(scheduler.teams_, this);
   if (helpers_ == 0) return;
   if (owner_.is_held_) scheduler.TakeBack(owner_);

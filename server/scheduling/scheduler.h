@@ -16,10 +16,10 @@
 #include <condition_variable>
 #include <cstddef>
 #include <memory>
-#include <mutex>
 #include <vector>
 
 #include "absl/functional/function_ref.h"
+#include "core/runtime/mutex.h"
 
 namespace layerpot::server {
 
@@ -66,7 +66,7 @@ class Scheduler {
     Team* team_ = nullptr;
     bool is_held_ = false;
     Clock::time_point renewed_;
-    std::condition_variable granted_;
+    std::condition_variable_any granted_;
   };
 
   // A parallel loop that helpers may join.
@@ -91,7 +91,7 @@ class Scheduler {
     std::vector<int> free_seats_;
     int helpers_ = 0;
     bool has_work_ = true;
-    std::condition_variable emptied_;
+    std::condition_variable_any emptied_;
   };
 
   // 0 means one turn a processor.
@@ -104,27 +104,27 @@ class Scheduler {
  private:
   struct Helper;
 
-  // All of these need `mutex_`.
-  void Grant(Turn& turn);
-  void Charge(Turn& turn, Clock::time_point now);
-  void TakeBack(Turn& turn);
-  void TakeBackStalled();
-  std::vector<Turn*>::iterator NextWaiter();
-  Team* NeediestTeam() const;
-  Helper* IdleHelper();
-  void Dispatch();
+  void Grant(Turn& turn) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Charge(Turn& turn, Clock::time_point now) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void TakeBack(Turn& turn) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void TakeBackStalled() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  std::vector<Turn*>::iterator NextWaiter() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  Team* NeediestTeam() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  Helper* IdleHelper() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Dispatch() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   void Help(Helper& helper);
 
   const int threads_;
-  mutable std::mutex mutex_;
+  // Also guards what changes in accounts, turns, teams and helpers.
+  mutable core::Mutex mutex_;
   // What a call would have used if it had always had its exact share.
-  Clock::duration fair_use_ = {};
-  std::vector<Turn*> holders_;
-  std::vector<Turn*> waiters_;
-  std::vector<Team*> teams_;
-  std::vector<std::unique_ptr<Helper>> helpers_;
-  bool stopping_ = false;
+  Clock::duration fair_use_ ABSL_GUARDED_BY(mutex_) = {};
+  std::vector<Turn*> holders_ ABSL_GUARDED_BY(mutex_);
+  std::vector<Turn*> waiters_ ABSL_GUARDED_BY(mutex_);
+  std::vector<Team*> teams_ ABSL_GUARDED_BY(mutex_);
+  std::vector<std::unique_ptr<Helper>> helpers_ ABSL_GUARDED_BY(mutex_);
+  bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace layerpot::server

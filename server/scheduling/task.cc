@@ -7,7 +7,8 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_format.h"
-#include "core/math/supervisor.h"
+#include "core/runtime/mutex.h"
+#include "core/runtime/supervisor.h"
 
 namespace layerpot::server {
 namespace {
@@ -192,16 +193,19 @@ absl::Status Task::Run(const char* what, absl::FunctionRef<absl::Status()> work)
 
 absl::Status Task::Attempt(absl::FunctionRef<absl::Status()> work) {
   {
-    const std::lock_guard lock(resources_.mutex_);
+    const core::MutexLock lock(resources_.mutex_);
     resources_.active_.push_back(this);
   }
   is_running_ = true;
   const absl::Cleanup finish = [this] {
     Settle();
     is_running_ = false;
-    counted_ = settled_ = 0;
-    footprint_ = watched_bytes_ = 0;
-    const std::lock_guard lock(resources_.mutex_);
+    {
+      const core::MutexLock own(mutex_);
+      counted_ = settled_ = 0;
+      footprint_ = watched_bytes_ = 0;
+    }
+    const core::MutexLock lock(resources_.mutex_);
     std::erase(resources_.active_, this);
   };
   CheckCancelled();
@@ -220,7 +224,7 @@ void Task::Watch(const Cache::Pin& pin) {
   if (std::find(watched_.begin(), watched_.end(), pin) != watched_.end()) return;
   watched_.push_back(pin);
   const std::size_t bytes = cache().Reweigh(pin);
-  const std::lock_guard lock(mutex_);
+  const core::MutexLock lock(mutex_);
   watched_bytes_ += bytes;
 }
 
@@ -228,7 +232,7 @@ void Task::Settle() {
   if (unsettled_bytes() != 0) {
     std::size_t bytes = 0;
     for (const Cache::Pin& pin : watched_) bytes += cache().Reweigh(pin);
-    const std::lock_guard lock(mutex_);
+    const core::MutexLock lock(mutex_);
     watched_bytes_ = bytes;
     settled_ = counted_;
   }
@@ -241,12 +245,12 @@ void Task::MarkProgress() {
 }
 
 std::size_t Task::unsettled_bytes() const {
-  const std::lock_guard lock(mutex_);
+  const core::MutexLock lock(mutex_);
   return std::max<std::ptrdiff_t>(0, counted_ - settled_);
 }
 
 void Task::PublishCharge() {
-  const std::lock_guard lock(mutex_);
+  const core::MutexLock lock(mutex_);
   std::ptrdiff_t count = std::max(counted_.load(), settled_);
   for (const std::ptrdiff_t expected : expected_) count = std::max(count, expected);
   const std::ptrdiff_t charge = count - settled_;
@@ -267,7 +271,7 @@ bool Task::TryToFit(std::size_t coming_bytes) {
   if (cache().HasRoom(coming_bytes)) return true;
   const auto find_largest = [this] {
     std::pair<std::size_t, const Task*> largest = {0, nullptr};
-    const std::lock_guard lock(resources_.mutex_);
+    const core::MutexLock lock(resources_.mutex_);
     for (const Task* task : resources_.active_) {
       if (!task->has_priority_) largest = std::max(largest, {task->footprint_, task});
     }
@@ -304,7 +308,7 @@ std::size_t Task::Expect(std::size_t bytes, Thread* thread) {
   }
   std::size_t token = 0;
   {
-    const std::lock_guard lock(mutex_);
+    const core::MutexLock lock(mutex_);
     token = expected_.emplace_back(counted_ + static_cast<std::ptrdiff_t>(bytes));
   }
   absl::Cleanup withdraw = [&] { EndExpectation(token); };
@@ -315,7 +319,7 @@ std::size_t Task::Expect(std::size_t bytes, Thread* thread) {
 
 void Task::EndExpectation(std::size_t token) {
   {
-    const std::lock_guard lock(mutex_);
+    const core::MutexLock lock(mutex_);
     expected_.erase(
         std::find(expected_.begin(), expected_.end(), static_cast<std::ptrdiff_t>(token)));
   }

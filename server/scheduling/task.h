@@ -13,7 +13,6 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <utility>
 #include <vector>
@@ -21,6 +20,7 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "core/runtime/mutex.h"
 #include "server/cache/cache.h"
 #include "server/scheduling/client_shares.h"
 #include "server/scheduling/keyed_mutex.h"
@@ -51,9 +51,9 @@ class Resources {
   ClientShares shares_;
   KeyedMutex priority_;
   std::atomic<std::uint64_t> refusals_ = 0;
-  std::mutex mutex_;
+  core::Mutex mutex_;
   // Those that could give way.
-  std::vector<const Task*> active_;
+  std::vector<const Task*> active_ ABSL_GUARDED_BY(mutex_);
 };
 
 // One thread at a time may use a task.
@@ -132,14 +132,13 @@ class Task {
   // What giving way would free.
   std::atomic<std::size_t> footprint_ = 0;
   std::atomic<std::ptrdiff_t> counted_ = 0;
-  // Guards all below.
-  mutable std::mutex mutex_;
-  std::ptrdiff_t settled_ = 0;
+  mutable core::Mutex mutex_;
+  std::ptrdiff_t settled_ ABSL_GUARDED_BY(mutex_) = 0;
   // The counts that have been announced.
-  std::vector<std::ptrdiff_t> expected_;
+  std::vector<std::ptrdiff_t> expected_ ABSL_GUARDED_BY(mutex_);
   // What the cache has as this task's work.
-  std::ptrdiff_t charge_ = 0;
-  std::size_t watched_bytes_ = 0;
+  std::ptrdiff_t charge_ ABSL_GUARDED_BY(mutex_) = 0;
+  std::size_t watched_bytes_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace layerpot::server

@@ -12,7 +12,9 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
-#include "core/math/supervisor.h"
+#include "core/runtime/memory.h"
+#include "core/runtime/mutex.h"
+#include "core/runtime/supervisor.h"
 #include "server/cache/content_id.h"
 #include "server/rpc/unknown_fields.h"
 #include "server/rpc/upload.h"
@@ -152,12 +154,12 @@ void Store::Report(const char* name, const std::string& path, const absl::Status
 }
 
 std::size_t Store::size() const {
-  const std::lock_guard lock(mutex_);
+  const core::MutexLock lock(mutex_);
   return index_.size();
 }
 
 std::optional<v1::GeometryInfo> Store::Describe(const std::string& id) const {
-  const std::lock_guard lock(mutex_);
+  const core::MutexLock lock(mutex_);
   const auto found = index_.find(id);
   if (found == index_.end()) return std::nullopt;
   return found->second;
@@ -165,7 +167,7 @@ std::optional<v1::GeometryInfo> Store::Describe(const std::string& id) const {
 
 std::vector<v1::GeometryInfo> Store::List(const std::string& after, std::size_t count) const {
   std::vector<v1::GeometryInfo> page;
-  const std::lock_guard lock(mutex_);
+  const core::MutexLock lock(mutex_);
   for (auto next = index_.upper_bound(after); next != index_.end() && page.size() < count; ++next)
     page.push_back(next->second);
   return page;
@@ -187,9 +189,9 @@ absl::StatusOr<core::SurfaceInput> Store::Load(const std::string& id) {
   if (!absl::IsDataLoss(input.status())) return input;
 
   // A registration or a deletion may have changed the file meanwhile.
-  const std::lock_guard changing(changing_);
+  const core::MutexLock changing(changing_);
   if (input = read(); !absl::IsDataLoss(input.status())) return input;
-  std::unique_lock lock(mutex_);
+  core::MutexLock lock(mutex_);
   const bool was_listed = index_.erase(id) != 0;
   lock.unlock();
   if (was_listed) Report("store_file_skipped", PathOf(id), input.status());
@@ -199,10 +201,10 @@ absl::StatusOr<core::SurfaceInput> Store::Load(const std::string& id) {
 
 absl::StatusOr<bool> Store::Remove(const std::string& id) {
   if (!Describe(id)) return false;
-  const std::lock_guard changing(changing_);
+  const core::MutexLock changing(changing_);
   if (unlink(PathOf(id).c_str()) != 0 && errno != ENOENT) return LastError("delete from the store");
   if (absl::Status status = SyncFolder(folder_); !status.ok()) return status;
-  const std::lock_guard lock(mutex_);
+  const core::MutexLock lock(mutex_);
   return index_.erase(id) != 0;
 }
 
@@ -232,12 +234,12 @@ absl::Status Store::Draft::Publish(const v1::GeometryInfo& info) {
   if (absl::Status status = writer_->Finish(info.SerializeAsString()); !status.ok()) return status;
   if (fsync(file_) != 0) return LastError("write to the store");
 
-  const std::lock_guard changing(store_.changing_);
+  const core::MutexLock changing(store_.changing_);
   if (rename(path_.c_str(), store_.PathOf(info.id()).c_str()) != 0)
     return LastError("write to the store");
   path_.clear();
   if (absl::Status status = SyncFolder(store_.folder_); !status.ok()) return status;
-  const std::lock_guard lock(store_.mutex_);
+  const core::MutexLock lock(store_.mutex_);
   store_.index_[info.id()] = info;
   return absl::OkStatus();
 }

@@ -6,7 +6,6 @@
 #include <cstddef>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -15,6 +14,7 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "core/geometry/surface_input.h"
+#include "core/runtime/mutex.h"
 #include "layerpot/v1/geometry.pb.h"
 #include "server/store/event.h"
 #include "server/store/store_file.h"
@@ -73,9 +73,9 @@ class Store {
   const std::string folder_;
   const EventSink on_event_;
   // Held while a name in the folder changes and that is synced. Taken before `mutex_`.
-  std::mutex changing_;
-  mutable std::mutex mutex_;
-  std::map<std::string, v1::GeometryInfo> index_;
+  core::Mutex changing_;
+  mutable core::Mutex mutex_;
+  std::map<std::string, v1::GeometryInfo> index_ ABSL_GUARDED_BY(mutex_);
 };
 
 // The surface in an open file of the store, which must have this id. Fails like StoreFileReader.

@@ -39,7 +39,7 @@ void Require(bool holds, const char* promise) {
   std::abort();
 }
 
-void Check(const Mesh& mesh) {
+void Check(const FileMesh& mesh) {
   Require(mesh.vertices.size() % 3 == 0 && AllFinite(mesh.vertices), "finite vertices");
   Require(mesh.added_vertex_count <= mesh.vertex_count(), "added vertices are among the vertices");
   const auto& sizes = mesh.vertex_counts.empty() ? mesh.corner_counts : mesh.vertex_counts;
@@ -98,7 +98,8 @@ void FuzzGmsh(const InputFile& file) {
 // A bar parts the .vert file from the .face file.
 void FuzzMsms(const InputFile& file) {
   const std::size_t bar = std::min(file.bytes.find('|'), file.bytes.size());
-  const absl::StatusOr<Mesh> vertices = ParseMsmsVertices({file.name, file.bytes.substr(0, bar)});
+  const absl::StatusOr<FileMesh> vertices =
+      ParseMsmsVertices({file.name, file.bytes.substr(0, bar)});
   Check(vertices);
   if (!vertices.ok() || bar == file.bytes.size()) return;
   Check(ParseMsmsFaces({file.name, file.bytes.substr(bar + 1)}, *vertices));

@@ -1,10 +1,10 @@
 #include <grpcpp/create_channel.h>
-#include <grpcpp/impl/client_unary_call.h>
-#include <grpcpp/impl/rpc_method.h>
+#include <grpcpp/generic/generic_stub.h>
 #include <grpcpp/support/byte_buffer.h>
 
 #include <array>
 #include <cmath>
+#include <future>
 #include <iostream>
 #include <optional>
 #include <stop_token>
@@ -157,9 +157,11 @@ class User {
     const grpc::Slice slice(bytes);
     grpc::ByteBuffer response;
     grpc::ClientContext context;
-    const grpc::Status status = grpc::internal::BlockingUnaryCall(
-        channel.get(), {path.c_str(), grpc::internal::RpcMethod::NORMAL_RPC}, &context,
-        grpc::ByteBuffer(&slice, 1), &response);
+    const grpc::ByteBuffer request(&slice, 1);
+    std::promise<grpc::Status> end;
+    grpc::GenericStub(channel).UnaryCall(&context, path, {}, &request, &response,
+                                         [&end](const grpc::Status& got) { end.set_value(got); });
+    const grpc::Status status = end.get_future().get();
     return {static_cast<absl::StatusCode>(status.error_code()), status.error_message()};
   }
 

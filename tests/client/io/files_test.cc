@@ -158,7 +158,7 @@ TEST(PublishedMeshes, HaveTheirKnownCounts) {
                           {"lens_r00_gmshv4.msh", 2946, 1472, 1472 * 6}}) {
     const std::optional<std::string> path = testing::SharedMesh(known.name);
     if (!path) GTEST_SKIP() << known.name << " is not in the shared folder";
-    const Mesh mesh = Accepted(ReadMesh(*path));
+    const FileMesh mesh = Accepted(ReadMesh(*path));
     EXPECT_EQ(mesh.vertices.size(), 3 * known.vertices) << known.name;
     EXPECT_EQ(mesh.corner_counts.size(), known.faces) << known.name;
     EXPECT_EQ(mesh.indices.size(), known.indices) << known.name;

@@ -41,19 +41,19 @@ constexpr char kVersion4[] =
     "$Nodes\n2 3 7 90\n0 1 0 1\n90\n0 0 0\n2 1 1 2\n7 20\n1 0 0 .5 .5\n0 0.1 0 .5 .5\n$EndNodes\n"
     "$Elements\n1 1 5 5\n2 1 2 1\n5 7 20 90\n$EndElements\n";
 
-absl::StatusOr<Mesh> Gmsh(const std::string& bytes) { return ParseGmsh({"a.msh", bytes}); }
+absl::StatusOr<FileMesh> Gmsh(const std::string& bytes) { return ParseGmsh({"a.msh", bytes}); }
 
 std::string Wedge(const std::string& form) {
   return Accepted(ReadInputFile(LAYERPOT_SOURCE_DIR "/tests/client/io/data/wedge_" + form + ".msh"))
       .bytes;
 }
 
-absl::StatusOr<Mesh> ReadData(const std::string& name, const MeshOptions& options) {
+absl::StatusOr<FileMesh> ReadData(const std::string& name, const MeshOptions& options) {
   return ReadMesh(LAYERPOT_SOURCE_DIR "/tests/client/io/data/" + name + ".msh", options);
 }
 
 // Inside the polygons of the faces' corners, if their normals point outward.
-double Volume(const Mesh& mesh) {
+double Volume(const FileMesh& mesh) {
   const std::vector<double> points = FacePoints(mesh);
   const std::vector<std::uint32_t>& sizes =
       mesh.vertex_counts.empty() ? mesh.corner_counts : mesh.vertex_counts;
@@ -74,7 +74,7 @@ double Volume(const Mesh& mesh) {
 TEST(Gmsh, NodesKeepTheFilesOrder) {
   for (const std::string text : {kVersion2, kVersion4}) {
     for (const std::string& saved : {text, absl::StrReplaceAll(text, {{"\n", " \r\n"}})}) {
-      const Mesh mesh = Accepted(Gmsh(saved));
+      const FileMesh mesh = Accepted(Gmsh(saved));
       EXPECT_THAT(mesh.vertices, ElementsAre(0, 0, 0, 1, 0, 0, 0, 0.1, 0));
       EXPECT_THAT(mesh.indices, ElementsAre(1, 2, 0));
       EXPECT_THAT(mesh.vertex_counts, IsEmpty());
@@ -83,7 +83,7 @@ TEST(Gmsh, NodesKeepTheFilesOrder) {
 }
 
 TEST(Gmsh, EveryFormThatGmshWritesGivesTheSameFacesOnce) {
-  const Mesh reference = Accepted(Gmsh(Wedge("41_binary")));
+  const FileMesh reference = Accepted(Gmsh(Wedge("41_binary")));
   EXPECT_THAT(reference.corner_counts, UnorderedElementsAre(3, 3, 4, 4, 4));
   EXPECT_THAT(reference.vertex_counts, UnorderedElementsAre(6, 6, 9, 9, 9));
   const std::vector<double> expected = FacePoints(reference);
@@ -91,7 +91,7 @@ TEST(Gmsh, EveryFormThatGmshWritesGivesTheSameFacesOnce) {
               Pointwise(DoubleNear(1e-15), expected));
 
   // Version 2.2 lists the triangles before the quadrilaterals.
-  const Mesh old = Accepted(Gmsh(Wedge("22_binary")));
+  const FileMesh old = Accepted(Gmsh(Wedge("22_binary")));
   EXPECT_THAT(old.vertex_counts, ElementsAre(6, 6, 9, 9, 9));
   EXPECT_THAT(FacePoints(old), ::testing::UnorderedPointwise(DoubleNear(1e-15), expected));
   EXPECT_THAT(FacePoints(Accepted(Gmsh(Wedge("22_ascii")))),
@@ -113,7 +113,7 @@ TEST(Gmsh, DamageNeverGivesAnInconsistentMesh) {
     for (std::size_t at = 0; at < whole.size(); ++at) {
       std::string damaged = whole;
       damaged[at] = at % 2 == 0 ? '9' : '\xFF';
-      const Mesh mesh = Gmsh(damaged).value_or(Mesh());
+      const FileMesh mesh = Gmsh(damaged).value_or(FileMesh());
       for (const std::size_t i : mesh.indices) ASSERT_LT(3 * i, mesh.vertices.size());
       for (const double coordinate : mesh.vertices) ASSERT_TRUE(std::isfinite(coordinate));
     }
@@ -124,7 +124,7 @@ TEST(Gmsh, ReadsBigEndian) {
   const auto integer = [](char value) { return std::string(3, '\0') + value; };
   const std::string zero(8, '\0');
   const std::string two = '\x40' + zero.substr(1);
-  const Mesh mesh = Accepted(Gmsh(
+  const FileMesh mesh = Accepted(Gmsh(
       absl::StrCat("$MeshFormat\n2.2 1 8\n", integer(1), "\n$EndMeshFormat\n$Nodes\n3\n",
                    integer(1), two, zero, zero, integer(2), zero, two, zero, integer(3), zero, zero,
                    two, "\n$EndNodes\n$Elements\n1\n", integer(2), integer(1), integer(0),
@@ -133,7 +133,7 @@ TEST(Gmsh, ReadsBigEndian) {
 }
 
 TEST(Gmsh, SkipsTheCutsBetweenPartitions) {
-  const Mesh mesh = Accepted(Gmsh(absl::StrReplaceAll(
+  const FileMesh mesh = Accepted(Gmsh(absl::StrReplaceAll(
       kVersion4, {{"$Comments\n$Nodes\n$EndComments",
                    "$PartitionedEntities\n2\n0\n0 0 2 0\n1 2 1 1 1 0 0 0 1 1 1 0 0\n"
                    "8 3 1 2 1 2 0 0 0 1 1 1 0 0\n$EndPartitionedEntities"},
@@ -163,7 +163,7 @@ TEST(Gmsh, RefusalsNameTheLineAndTheCause) {
 TEST(Gmsh, AVolumeMeshGivesItsBoundaryAndGroupsGiveTheirs) {
   for (const char* name : {"tower_22_ascii", "tower_41_binary"}) {
     SCOPED_TRACE(name);
-    const Mesh whole = Accepted(ReadData(name, {}));
+    const FileMesh whole = Accepted(ReadData(name, {}));
     EXPECT_THAT(whole.vertex_counts, UnorderedElementsAre(6, 6, 9, 9, 9, 9, 9, 9));
     EXPECT_NEAR(Volume(whole), 1.5, 1e-14);
     EXPECT_THAT(whole.notes, ElementsAre(HasSubstr("adds 8 faces")));
@@ -187,7 +187,7 @@ TEST(Gmsh, AGroupMayTurnItsSurfaceOver) {
 
 TEST(Gmsh, NodeDataFollowsTheVertices) {
   for (const char* name : {"tower_22_ascii", "tower_41_binary"}) {
-    const Mesh mesh = Accepted(ReadData(name, {.field = "f"}));
+    const FileMesh mesh = Accepted(ReadData(name, {.field = "f"}));
     ASSERT_TRUE(mesh.field.has_value());
     for (const std::size_t i : mesh.indices) {
       const double* r = &mesh.vertices[3 * i];
@@ -209,7 +209,7 @@ TEST(Gmsh, ElementDataReachesTheBoundaryThroughRepeatsAndTimeSteps) {
   const auto read = [&](const std::string& data) {
     return ParseGmsh({"a.msh", mesh + data}, {.field = "q"});
   };
-  const Mesh result = Accepted(read(step(1, 1, "3 9\n") + step(0, 2, "3 8\n1 7\n")));
+  const FileMesh result = Accepted(read(step(1, 1, "3 9\n") + step(0, 2, "3 8\n1 7\n")));
   EXPECT_NEAR(Volume(result), 1.0 / 6, 1e-15);
   ASSERT_TRUE(result.field.has_value());
   EXPECT_THAT(result.field->values, ElementsAre(7, 9, 8, 9, 8, 9, 8, 9));
@@ -265,7 +265,7 @@ TEST(Gmsh, IncompleteTriangleOfDegreeFiveIsNotTakenForDegreeFour) {
                     points[3 * i + 2], "\n");
     absl::StrAppend(&element, " ", i + 1);
   }
-  const Mesh mesh =
+  const FileMesh mesh =
       Accepted(Gmsh(text + "$EndNodes\n$Elements\n1\n" + element + "\n$EndElements\n"));
 
   Lattice all = sides;

@@ -43,7 +43,7 @@ std::string Bytes(const std::vector<T>& values, std::endian order = std::endian:
 }
 
 // The vertices of each face in turn, with shape (n, 3).
-inline std::vector<double> FacePoints(const Mesh& mesh) {
+inline std::vector<double> FacePoints(const FileMesh& mesh) {
   std::vector<double> points;
   for (const std::size_t i : mesh.indices) {
     points.insert(points.end(), &mesh.vertices[3 * i], &mesh.vertices[3 * i] + 3);

@@ -29,21 +29,21 @@ namespace {
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 
-using Reader = std::function<absl::StatusOr<Mesh>(const std::string&)>;
+using Reader = std::function<absl::StatusOr<FileMesh>(const std::string&)>;
 
-absl::StatusOr<Mesh> Obj(const std::string& bytes) { return ParseObj({"a", bytes}); }
-absl::StatusOr<Mesh> Stl(const std::string& bytes) { return ParseStl({"a", bytes}); }
-absl::StatusOr<Mesh> Ply(const std::string& bytes) { return ParsePly({"a", bytes}); }
-absl::StatusOr<Mesh> Off(const std::string& bytes) { return ParseOff({"a", bytes}); }
-absl::StatusOr<Mesh> Qui(const std::string& bytes) { return ParseQui({"a", bytes}); }
+absl::StatusOr<FileMesh> Obj(const std::string& bytes) { return ParseObj({"a", bytes}); }
+absl::StatusOr<FileMesh> Stl(const std::string& bytes) { return ParseStl({"a", bytes}); }
+absl::StatusOr<FileMesh> Ply(const std::string& bytes) { return ParsePly({"a", bytes}); }
+absl::StatusOr<FileMesh> Off(const std::string& bytes) { return ParseOff({"a", bytes}); }
+absl::StatusOr<FileMesh> Qui(const std::string& bytes) { return ParseQui({"a", bytes}); }
 
 constexpr char kVert[] = "0 0 0 0 0 1 0 1 2\n1 0 0 0 0 1 0 1 2\n0 0.1 -2 0 0 1 0 1 2\n";
 constexpr char kFace[] = "1 2 3 1 1\n";
-absl::StatusOr<Mesh> Face(const std::string& bytes) {
+absl::StatusOr<FileMesh> Face(const std::string& bytes) {
   return ParseMsmsFaces({"a", bytes}, Accepted(ParseMsmsVertices({"b", kVert})));
 }
-absl::StatusOr<Mesh> Vert(const std::string& bytes) {
-  absl::StatusOr<Mesh> mesh = ParseMsmsVertices({"a", bytes});
+absl::StatusOr<FileMesh> Vert(const std::string& bytes) {
+  absl::StatusOr<FileMesh> mesh = ParseMsmsVertices({"a", bytes});
   return mesh.ok() ? ParseMsmsFaces({"b", kFace}, *std::move(mesh)) : mesh;
 }
 
@@ -146,7 +146,7 @@ TEST(Meshes, EveryCutOfAFormatWithCountsIsRefused) {
 
 // The message shows that the count was checked against the file's size before any row was read.
 TEST(Meshes, ACountThatTheFileCannotHoldIsRefusedAtOnce) {
-  for (const absl::StatusOr<Mesh>& result :
+  for (const absl::StatusOr<FileMesh>& result :
        {Stl(BinaryStl(2'000'000'000)), Off(BinaryOff(2'000'000'000)),
         Off(BinaryOff(3, 2'000'000'000)), Off(With(kOff, "3 1 0", "2000000000 1 0")),
         Off(With(kOff, "3 1 0", "3 2000000000 0")),
@@ -207,7 +207,7 @@ TEST(Ply, AsciiSpellings) {
 TEST(Ply, BinaryInEitherByteOrderAndAnyOrderOfElements) {
   for (const std::endian order : {std::endian::little, std::endian::big}) {
     for (const char* line_end : {"\n", "\r\n", "\r"}) {
-      const Mesh mesh = Accepted(ParsePly({"a", BinaryPly(order, line_end)}, "f"));
+      const FileMesh mesh = Accepted(ParsePly({"a", BinaryPly(order, line_end)}, "f"));
       EXPECT_THAT(FacePoints(mesh), IsTheTriangle());
       ASSERT_TRUE(mesh.field.has_value());
       EXPECT_EQ(mesh.field->place, MeshField::Place::kFace);
@@ -245,7 +245,8 @@ TEST(Off, Spellings) {
 }
 
 TEST(Off, ALineKeepsItsPlaceAmongTheFaces) {
-  const Mesh mesh = Accepted(Off(With(With(kOff, "3 1 0", "3 2 0"), "3 0 1 2", "2 2 1\n3 0 1 2")));
+  const FileMesh mesh =
+      Accepted(Off(With(With(kOff, "3 1 0", "3 2 0"), "3 0 1 2", "2 2 1\n3 0 1 2")));
   EXPECT_THAT(mesh.indices, ElementsAre(2, 1, 1, 0, 1, 2));
 }
 

@@ -18,7 +18,7 @@ using ::testing::IsEmpty;
 
 constexpr char kVertices[] = "v 0 0 0\nv 1 0 0\nv 0 0.1 0\n";
 
-absl::StatusOr<Mesh> ObjFile(const std::string& text) { return ParseObj({"a.obj", text}); }
+absl::StatusOr<FileMesh> ObjFile(const std::string& text) { return ParseObj({"a.obj", text}); }
 
 TEST(Obj, EverySpellingGivesTheSameTriangle) {
   const std::string v = kVertices;
@@ -33,7 +33,7 @@ TEST(Obj, EverySpellingGivesTheSameTriangle) {
            "\xEF\xBB\xBFv 0 0 0 1\r\n\tV\t1 0 0 .5 .5 .5\rv 0 1.0D-1 0\r\ng a\r\ns off\r\nF 1 2 "
            "3\r\n",
        }) {
-    const Mesh mesh = Accepted(ObjFile(text));
+    const FileMesh mesh = Accepted(ObjFile(text));
     EXPECT_THAT(mesh.vertices, ElementsAre(0, 0, 0, 1, 0, 0, 0, 0.1, 0)) << text;
     EXPECT_THAT(mesh.indices, ElementsAre(0, 1, 2)) << text;
   }
@@ -41,7 +41,7 @@ TEST(Obj, EverySpellingGivesTheSameTriangle) {
 
 TEST(Obj, KeepsPolygonsAndTheFilesNumbering) {
   const std::string v = kVertices;
-  const Mesh mesh = Accepted(ObjFile(v + "f -1 -2 -3\no second\n" + v + "f -1 -2 -3 1 2\n"));
+  const FileMesh mesh = Accepted(ObjFile(v + "f -1 -2 -3\no second\n" + v + "f -1 -2 -3 1 2\n"));
   EXPECT_EQ(mesh.vertices.size(), 18U);
   EXPECT_THAT(mesh.corner_counts, ElementsAre(3, 5));
   EXPECT_THAT(mesh.vertex_counts, IsEmpty());

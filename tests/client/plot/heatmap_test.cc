@@ -18,7 +18,7 @@ using ::testing::HasSubstr;
 
 std::vector<std::string> TickTexts(double low, double high) {
   std::vector<std::string> texts;
-  for (const Tick& tick : Axis{"", low, high}.Ticks()) texts.push_back(tick.text);
+  for (const Tick& tick : ChartAxis{"", low, high}.Ticks()) texts.push_back(tick.text);
   return texts;
 }
 
@@ -44,7 +44,7 @@ Point Centroid(std::string_view png, std::uint32_t color) {
   return {sum.x / count, sum.y / count};
 }
 
-TEST(Axis, TicksAreRound) {
+TEST(ChartAxis, TicksAreRound) {
   EXPECT_THAT(TickTexts(0, 0.3), ElementsAre("0", "0.05", "0.1", "0.15", "0.2", "0.25", "0.3"));
   EXPECT_THAT(TickTexts(-1.8, 1.8), ElementsAre("−1", "0", "1"));
   EXPECT_THAT(TickTexts(1e-9, 9e-9), ElementsAre("2e-09", "4e-09", "6e-09", "8e-09"));

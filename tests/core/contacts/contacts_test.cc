@@ -16,7 +16,7 @@ using testing::OrThrow;
 using Triangle = std::array<Vec3, 3>;
 
 Contacts ContactsOf(std::vector<SurfacePart> parts, bool as_is = false) {
-  return OrThrow(Geometry::Create({.parts = std::move(parts), .as_is = as_is}))->contacts();
+  return OrThrow(BuiltGeometry::Create({.parts = std::move(parts), .as_is = as_is}))->contacts();
 }
 
 // By signed volumes, which random corners keep far from 0.

@@ -25,7 +25,7 @@ TEST(ClosestPoint, IsNeverBeatenBySamplingABentPatch) {
       }};
   Random random(1);
   for (const auto& map : maps) {
-    const auto surface = OrThrow(core::Surface::Create({{SamplePatches(1, 14, map)}}));
+    const auto surface = OrThrow(core::PanelSurface::Create({{SamplePatches(1, 14, map)}}));
     const core::Cell& panel = *surface->panels()[0].root;
     const core::Grid& grid = core::Grid::Lobatto(core::kMaxGridSize);
     const auto samples = SampleTangents(panel.shape(), grid, grid);

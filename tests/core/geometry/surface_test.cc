@@ -71,7 +71,7 @@ TEST(Surface, FindsTheSeamsOfBarePatches) {
 
 TEST(Surface, KeepsNearlyTouchingBodiesApart) {
   // The gap of this shell is far below the patches' interpolation error.
-  const auto shell = OrThrow(core::Geometry::Create(
+  const auto shell = OrThrow(core::BuiltGeometry::Create(
       {{Resampled("cushion:4", 4), Resampled("cushion:4", 4, -(1 - 1e-6))}}));
   EXPECT_EQ(shell->summary().body_count, 2);
   EXPECT_EQ(shell->nodes()[shell->nodes().size() / 2 - 1].body, 0);
@@ -80,9 +80,12 @@ TEST(Surface, KeepsNearlyTouchingBodiesApart) {
   const auto plate = [](double left) {
     return SamplePatches(1, 5, [=](int, double u, double v) { return Vec3{left + u, v, 0}; });
   };
-  EXPECT_EQ(
-      OrThrow(core::Geometry::Create({{plate(0), plate(2 + 1e-6)}}))->summary().open_edge_count, 8);
-  EXPECT_EQ(OrThrow(core::Geometry::Create({{plate(0), plate(2)}}))->summary().open_edge_count, 6);
+  EXPECT_EQ(OrThrow(core::BuiltGeometry::Create({{plate(0), plate(2 + 1e-6)}}))
+                ->summary()
+                .open_edge_count,
+            8);
+  EXPECT_EQ(OrThrow(core::BuiltGeometry::Create({{plate(0), plate(2)}}))->summary().open_edge_count,
+            6);
 }
 
 TEST(Surface, LeavesTheSidesOfNarrowBentStripsOpen) {
@@ -170,7 +173,7 @@ TEST(Surface, TakesWarpedPolygonsThatCrossOnlyInProjection) {
     return Mesh{{0, 0, 0, 2, 1, lift, 2, 0, 0, 0, 2, 0}, {4}, {}, {0, 1, 2, 3}};
   };
   EXPECT_EQ(MakeGeometry(bow_tie(0.1))->summary().open_edge_count, 4);
-  EXPECT_THAT(std::string(core::Geometry::Create({{bow_tie(0)}}).status().message()),
+  EXPECT_THAT(std::string(core::BuiltGeometry::Create({{bow_tie(0)}}).status().message()),
               HasSubstr("crosses itself"));
 }
 
@@ -199,7 +202,7 @@ TEST(Surface, KeepsTheNodesOfMeshFaces) {
 
 TEST(Surface, NamesWhatIsWrongWithItsInput) {
   const auto message = [](SurfacePart part) {
-    return std::string(core::Geometry::Create({{std::move(part)}}).status().message());
+    return std::string(core::BuiltGeometry::Create({{std::move(part)}}).status().message());
   };
   QuadPatches patches = Resampled("sphere:1", 3);
   patches.points[27 * 2 + 4] = std::numeric_limits<double>::quiet_NaN();
@@ -224,7 +227,7 @@ TEST(Surface, NamesWhatIsWrongWithItsInput) {
   EXPECT_THAT(message(TrianglePatches{{0, 0, 0.5, 0, 1, 0}, {0, 0, 0, 1, 0, 0, 0, 1, 0}}),
               HasSubstr("do not determine"));
   EXPECT_THAT(message(BuiltInShape{"sphere:4x4"}), HasSubstr("as in sphere:8:p=7"));
-  EXPECT_EQ(core::Geometry::Create({{BuiltInShape{"torus:99999x99999"}}}).status().code(),
+  EXPECT_EQ(core::BuiltGeometry::Create({{BuiltInShape{"torus:99999x99999"}}}).status().code(),
             absl::StatusCode::kResourceExhausted);
 }
 
@@ -257,13 +260,13 @@ TEST(Density, IsStitchedOnlyWhereItsJumpIsInterpolationError) {
 TEST(Density, NamesWhatIsWrongWithItsValues) {
   const GeometryPtr sphere = MakeShape("sphere:1:p=2");
   std::vector<double> values(23);
-  EXPECT_THAT(std::string(core::Density::Create(sphere, values).status().message()),
+  EXPECT_THAT(std::string(core::BuiltDensity::Create(sphere, values).status().message()),
               HasSubstr("23 values, but the surface has 24 nodes"));
   values.push_back(HUGE_VAL);
-  EXPECT_THAT(std::string(core::Density::Create(sphere, values).status().message()),
+  EXPECT_THAT(std::string(core::BuiltDensity::Create(sphere, values).status().message()),
               HasSubstr("value 23 (counting from 0) is inf"));
   EXPECT_THAT(
-      std::string(core::Density::Create(sphere, values, {.location = DensityLocation::kFaces})
+      std::string(core::BuiltDensity::Create(sphere, values, {.location = DensityLocation::kFaces})
                       .status()
                       .message()),
       HasSubstr("needs a mesh"));

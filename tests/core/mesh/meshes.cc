@@ -99,13 +99,13 @@ Vec3 Turned(const Vec3& point) {
 std::optional<Mesh> ReadShared(const std::string& name) {
   const std::optional<std::string> path = SharedMesh(name);
   if (!path) return std::nullopt;
-  const io::Mesh mesh = OrThrow(io::ReadMesh(*path));
+  const io::FileMesh mesh = OrThrow(io::ReadMesh(*path));
   return Mesh{mesh.vertices, mesh.corner_counts, mesh.vertex_counts, mesh.indices};
 }
 
 GeometryPtr Build(const Polygons& polygons, core::SurfaceInput options) {
   options.parts = {polygons.ToMesh()};
-  return OrThrow(core::Geometry::Create(options));
+  return OrThrow(core::BuiltGeometry::Create(options));
 }
 
 std::vector<double> SolidAngles(const GeometryPtr& geometry, const std::vector<Vec3>& targets) {

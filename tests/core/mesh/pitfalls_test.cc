@@ -35,7 +35,7 @@ TEST_P(SharedSurface, HasASolidAngleOfMinusOneOrZero) {
     if (!mesh) GTEST_SKIP() << name << " is not among the shared meshes";
     input.parts.emplace_back(*std::move(mesh));
   }
-  const GeometryPtr geometry = OrThrow(core::Geometry::Create(input));
+  const GeometryPtr geometry = OrThrow(core::BuiltGeometry::Create(input));
   const GeometryInfo& summary = geometry->summary();
   ASSERT_EQ(summary.open_edge_count, 0);
   EXPECT_EQ(summary.body_count, GetParam().bodies);
@@ -206,7 +206,7 @@ TEST(Pitfalls, ScalingAndMovingABody) {
     const auto place = [&](const Vec3& x) { return scale * (x + shift); };
     std::vector<double> values;
     for (const Vec3& x : soup.points) values.push_back(x.x + x.y * x.z);
-    const DensityPtr density = OrThrow(core::Density::Create(
+    const DensityPtr density = OrThrow(core::BuiltDensity::Create(
         Build(soup.Moved(place)), values, {.location = DensityLocation::kVertices}));
     return Evaluate({{.slp = density}, {.dlp = density}}, Polygons{points, {}}.Moved(place).points,
                     {.tolerance = 1e-11});
@@ -229,7 +229,7 @@ TEST(Pitfalls, AMixedBatchEqualsSeparateOnes) {
   const GeometryPtr body = Build(Icosahedron());
   const DensityPtr density =
       MakeDensity(body, [](const Vec3& x, const Vec3&) { return x.x * x.y + x.z; });
-  const core::EvaluateOptions options = {.gradient = true, .side = Side::kExterior};
+  const core::EvaluateSettings options = {.gradient = true, .side = Side::kExterior};
   Random random(3);
   std::array<std::vector<Vec3>, 3> kinds;
   std::vector<Vec3> mixed;
@@ -259,7 +259,7 @@ TEST(Pitfalls, AMixedBatchEqualsSeparateOnes) {
 void CheckGreen(const Polygons& polygons, const std::vector<Vec3>& targets) {
   constexpr Vec3 kSlope = {1, 2, -1};
   const GeometryPtr geometry = Build(polygons.Soup());
-  const core::Field field = {
+  const core::LayerPair field = {
       MakeDensity(geometry, [&](const Vec3&, const Vec3& n) { return Dot(kSlope, n); }),
       MakeDensity(geometry, [&](const Vec3& x, const Vec3&) { return -Dot(kSlope, x); })};
   std::vector<Vec3> all = targets;

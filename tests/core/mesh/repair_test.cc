@@ -213,7 +213,8 @@ TEST(Repair, JoinsPartsAndKeepsTheirNumbering) {
   Polygons second = Polygons{cube.points, {cube.faces[3], cube.faces[4]}}.Flipped().Soup();
   second.Add({{0, 0, 1}, {0.3, 0, 1}, {0.3, 1, 1}, {0, 1, 1}});
   second.Add({{0.3, 0, 1}, {1, 0, 1}, {1, 1, 1}, {0.3, 1, 1}});
-  const GeometryPtr geometry = OrThrow(core::Geometry::Create({{first.ToMesh(), second.ToMesh()}}));
+  const GeometryPtr geometry =
+      OrThrow(core::BuiltGeometry::Create({{first.ToMesh(), second.ToMesh()}}));
   const GeometryInfo& summary = geometry->summary();
   EXPECT_EQ(summary.open_edge_count, 0);
   EXPECT_EQ(summary.repairs.dropped_face_count, 1);
@@ -224,9 +225,9 @@ TEST(Repair, JoinsPartsAndKeepsTheirNumbering) {
   std::vector<double> by_vertex;
   for (const Vec3& point : (first + second).points) by_vertex.push_back(point.x);
   const DensityPtr steps =
-      OrThrow(core::Density::Create(geometry, by_face, {.location = DensityLocation::kFaces}));
-  const DensityPtr ramp =
-      OrThrow(core::Density::Create(geometry, by_vertex, {.location = DensityLocation::kVertices}));
+      OrThrow(core::BuiltDensity::Create(geometry, by_face, {.location = DensityLocation::kFaces}));
+  const DensityPtr ramp = OrThrow(
+      core::BuiltDensity::Create(geometry, by_vertex, {.location = DensityLocation::kVertices}));
   EXPECT_EQ(steps->summary().max_abs, 6);
   EXPECT_EQ(ramp->summary().max_abs, 1);
   EXPECT_EQ(ramp->summary().jump_edge_count, 0);
@@ -245,8 +246,8 @@ TEST(Repair, LetsWeldedVerticesKeepTheirOwnValues) {
   const Polygons soup = Cube(1).Soup();
   std::vector<double> values(24);
   std::fill_n(values.begin(), 4, 1);
-  const DensityPtr density =
-      OrThrow(core::Density::Create(Build(soup), values, {.location = DensityLocation::kVertices}));
+  const DensityPtr density = OrThrow(
+      core::BuiltDensity::Create(Build(soup), values, {.location = DensityLocation::kVertices}));
   EXPECT_NEAR(Evaluate({{.dlp = density}}, {{0, 0, 0}}, {}).Value(0), -1.0 / 6, 1e-9);
 }
 
@@ -269,7 +270,7 @@ TEST(Orient, PointsNormalsIntoCavitiesAndOutOfBodiesInThem) {
   EXPECT_THAT(crossing->summary().warnings, Contains(HasSubstr("partly inside")));
 
   const GeometryPtr hollow =
-      OrThrow(core::Geometry::Create({{BuiltInShape{"sphere:1:p=8"}, Cube(0.57).ToMesh()}}));
+      OrThrow(core::BuiltGeometry::Create({{BuiltInShape{"sphere:1:p=8"}, Cube(0.57).ToMesh()}}));
   EXPECT_THAT(SolidAngles(hollow, {{0, 0, 0}, {0.8, 0, 0}}), AreNear({0, -1}));
 }
 
@@ -373,7 +374,7 @@ TEST(Repair, GivesASurfaceOrAnErrorForAnyFaces) {
     core::SurfaceInput input = {.parts = {tangle.ToMesh()}};
     if (trial % 5 == 0) input.weld_tolerance = 0.1;
     if (trial % 7 == 0) input = {.parts = input.parts, .smooth = true, .smooth_tolerance = 0.01};
-    const auto geometry = core::Geometry::Create(input);
+    const auto geometry = core::BuiltGeometry::Create(input);
     if (!geometry.ok()) {
       EXPECT_THAT(std::string(geometry.status().message()), HasSubstr("face ")) << trial;
       continue;
@@ -381,11 +382,11 @@ TEST(Repair, GivesASurfaceOrAnErrorForAnyFaces) {
     ++surfaces;
     EXPECT_GT((*geometry)->summary().area, 0) << trial;
     const std::vector<double> ones(count, 1);
-    EXPECT_NEAR(
-        OrThrow(core::Density::Create(*geometry, ones, {.location = DensityLocation::kVertices}))
-            ->summary()
-            .max_abs,
-        1, 1e-14);
+    EXPECT_NEAR(OrThrow(core::BuiltDensity::Create(*geometry, ones,
+                                                   {.location = DensityLocation::kVertices}))
+                    ->summary()
+                    .max_abs,
+                1, 1e-14);
   }
   EXPECT_GT(surfaces, 300);
 }
@@ -393,7 +394,7 @@ TEST(Repair, GivesASurfaceOrAnErrorForAnyFaces) {
 TEST(Repair, NamesBadOptionsAndFaces) {
   const auto message = [](core::SurfaceInput input) {
     input.parts.insert(input.parts.begin(), Cube(1).ToMesh());
-    return std::string(core::Geometry::Create(input).status().message());
+    return std::string(core::BuiltGeometry::Create(input).status().message());
   };
   EXPECT_THAT(message({.parts = {}, .weld_tolerance = NAN}), HasSubstr("weld tolerance is nan"));
   EXPECT_THAT(message({.parts = {}, .as_is = true, .weld_tolerance = 0}), HasSubstr("no use"));

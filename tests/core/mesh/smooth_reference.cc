@@ -201,7 +201,7 @@ std::vector<Vec3> LimitPoints(Polygons net, int steps) {
   return limits;
 }
 
-std::vector<std::array<double, 2>> IntegrateAdaptively(const core::Surface& surface,
+std::vector<std::array<double, 2>> IntegrateAdaptively(const core::PanelSurface& surface,
                                                        double (*density)(const Vec3&),
                                                        const std::vector<Vec3>& targets) {
   const Integrator integrator(surface.units(), density);

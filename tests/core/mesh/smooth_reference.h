@@ -17,7 +17,7 @@ std::vector<Vec3> LimitPoints(Polygons net, int steps);
 
 // The single and the double layer of `density` itself, and not of its interpolant, by Gauss rules
 // on ever smaller parts of the panels. Parts near the target are in long double.
-std::vector<std::array<double, 2>> IntegrateAdaptively(const core::Surface& surface,
+std::vector<std::array<double, 2>> IntegrateAdaptively(const core::PanelSurface& surface,
                                                        double (*density)(const Vec3&),
                                                        const std::vector<Vec3>& targets);
 

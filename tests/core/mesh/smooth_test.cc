@@ -113,10 +113,10 @@ TEST(Smooth, SubdividesDensitiesAsPositions) {
   for (const Vec3& point : net.points) by_vertex.push_back(point.x - 2 * point.z);
   std::vector<double> by_face(net.faces.size());
   by_face[0] = by_face[2] = 1;
-  const DensityPtr ramp =
-      OrThrow(core::Density::Create(geometry, by_vertex, {.location = DensityLocation::kVertices}));
+  const DensityPtr ramp = OrThrow(
+      core::BuiltDensity::Create(geometry, by_vertex, {.location = DensityLocation::kVertices}));
   const DensityPtr step =
-      OrThrow(core::Density::Create(geometry, by_face, {.location = DensityLocation::kFaces}));
+      OrThrow(core::BuiltDensity::Create(geometry, by_face, {.location = DensityLocation::kFaces}));
   EXPECT_EQ(ramp->summary().jump_edge_count, 0);
   std::vector<Vec3> nodes;
   for (std::size_t i = 0; i < geometry->nodes().size(); i += 499)
@@ -142,7 +142,8 @@ TEST(Smooth, SaysWhatItCannotDo) {
   const Mesh curved = {
       {0, 0, 0, 2, 0, 0, 0, 2, 0, 1, 0, 1, 1, 1, 0, 0, 1, 0}, {3}, {6}, {0, 1, 2, 3, 4, 5}};
   EXPECT_THAT(
-      std::string(core::Geometry::Create({.parts = {curved}, .smooth = true}).status().message()),
+      std::string(
+          core::BuiltGeometry::Create({.parts = {curved}, .smooth = true}).status().message()),
       HasSubstr("face 0 (counting from 0) is curved"));
   EXPECT_THAT(
       Build(Cube(1), {.parts = {}, .smooth = true, .smooth_tolerance = 1e-10})->summary().warnings,
@@ -161,7 +162,7 @@ TEST(Smooth, GivesThePapersBunnyToTenDigits) {
   const std::optional<Mesh> mesh = ReadShared("bunny_quad.obj");
   if (!mesh) GTEST_SKIP() << "bunny_quad.obj is not among the shared meshes";
   const core::SurfaceInput input = {.parts = {*mesh}, .smooth = true};
-  const GeometryPtr bunny = OrThrow(core::Geometry::Create(input));
+  const GeometryPtr bunny = OrThrow(core::BuiltGeometry::Create(input));
   const char* count = std::getenv("LAYERPOT_BUNNY_TARGETS");
   Random random(3);
   std::vector<Vec3> targets(count != nullptr ? std::atoi(count) : 24);

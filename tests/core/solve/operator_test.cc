@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/solve/gmres.h"
-#include "core/solve/surface_operator.h"
+#include "core/solve/operators/surface_operator.h"
 #include "tests/core/support/fixtures.h"
 
 namespace layerpot::core {

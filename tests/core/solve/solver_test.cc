@@ -25,12 +25,12 @@ using testing::OrThrow;
 using testing::ToVec;
 using enum Problem;
 
-using Harmonic = std::function<FieldValue(const Vec3&)>;
+using Harmonic = std::function<Jet(const Vec3&)>;
 
 Harmonic Charge(const Vec3& place) {
   return [place](const Vec3& x) {
     const double inverse = 1 / Norm(x - place);
-    return FieldValue{inverse, -inverse * inverse * inverse * (x - place)};
+    return Jet{inverse, -inverse * inverse * inverse * (x - place)};
   };
 }
 
@@ -40,13 +40,13 @@ DensityPtr DataOf(const GeometryPtr& geometry, Problem problem, const Harmonic& 
   });
 }
 
-testing::Evaluation At(const Solution& solution, const std::vector<Vec3>& targets,
+testing::Evaluation At(const SolvedProblem& solution, const std::vector<Vec3>& targets,
                        double tolerance = 1e-9) {
   std::vector<double> points;
   for (const Vec3& x : targets) points.insert(points.end(), {x.x, x.y, x.z});
-  const auto potential = OrThrow(solution.MakePotential());
-  return {OrThrow(potential->Evaluate(points, {.tolerance = tolerance, .gradient = true})),
-          {potential->scales().begin(), potential->scales().end()}};
+  return {
+      OrThrow(EvaluateOnce(solution.Fields(), points, {.tolerance = tolerance, .gradient = true})),
+      solution.Fields().Scales()};
 }
 
 // A negative radius turns the normals inward.
@@ -64,7 +64,7 @@ QuadPatches Ball(const Vec3& center, double radius, const char* shape = "sphere:
 GeometryPtr Join(std::vector<SurfacePart> parts) {
   SurfaceInput input;
   input.parts = std::move(parts);
-  return OrThrow(Geometry::Create(input));
+  return OrThrow(BuiltGeometry::Create(input));
 }
 
 SolveHooks Keeping(const GeometryPtr& geometry, double tolerance) {
@@ -91,9 +91,9 @@ TEST(SolverTest, AllProblemsOnATorusAreAsAccurateAsItsPatches) {
        {kInteriorDirichlet, kExteriorDirichlet, kInteriorNeumann, kExteriorNeumann}) {
     const double side = IsInterior(problem) ? -1 : 1;
     const Harmonic u = Charge(IsInterior(problem) ? Vec3{2.2, 1, 0.5} : Vec3{0.6, 0.8, 0});
-    const auto solution =
-        OrThrow(Solution::Solve({DataOf(torus, problem, u)},
-                                {.problem = problem, .tolerance = 1e-8, .refine = false}, hooks));
+    const auto solution = OrThrow(
+        SolvedProblem::Solve({DataOf(torus, problem, u)},
+                             {.problem = problem, .tolerance = 1e-8, .refine = false}, hooks));
     EXPECT_LT(solution->summary().fields[0].iterations, 30);
 
     testing::Random random(3);
@@ -114,7 +114,7 @@ TEST(SolverTest, AllProblemsOnATorusAreAsAccurateAsItsPatches) {
     std::array<double, 2> errors = {};
     std::array<double, 2> bounds = {};
     for (std::size_t i = 0; i < targets.size(); ++i) {
-      const FieldValue exact = u(targets[i]);
+      const Jet exact = u(targets[i]);
       errors = {std::max(errors[0], std::abs(solved.Value(i) + mean - exact.value)),
                 std::max(errors[1], Norm(solved.Gradient(i) - exact.gradient))};
       bounds = {std::max(bounds[0],
@@ -132,7 +132,7 @@ TEST(SolverTest, IterationsDoNotGrowWithResolution) {
   std::vector<int> counts;
   for (const char* shape : {"torus:4x8:p=4", "torus:12x24:p=4"}) {
     const DensityPtr data = DataOf(MakeShape(shape), kInteriorDirichlet, Charge({2.2, 1, 0.5}));
-    counts.push_back(OrThrow(Solution::Solve({data}, {.tolerance = 1e-6, .refine = false}))
+    counts.push_back(OrThrow(SolvedProblem::Solve({data}, {.tolerance = 1e-6, .refine = false}))
                          ->summary()
                          .fields[0]
                          .iterations);
@@ -149,7 +149,7 @@ class NestedTest : public ::testing::Test {
 TEST_F(NestedTest, SolvesEachRegionByItself) {
   const SolveHooks hooks = Keeping(geometry_, 1e-6);
   const Harmonic charge = Charge({});
-  const Harmonic linear = [](const Vec3& x) { return FieldValue{2 + x.z, {0, 0, 1}}; };
+  const Harmonic linear = [](const Vec3& x) { return Jet{2 + x.z, {0, 0, 1}}; };
   const Harmonic both = [&](const Vec3& x) { return linear(x) += charge(x); };
   for (const Problem problem :
        {kInteriorDirichlet, kExteriorDirichlet, kInteriorNeumann, kExteriorNeumann}) {
@@ -159,9 +159,9 @@ TEST_F(NestedTest, SolvesEachRegionByItself) {
     const Harmonic u = [&](const Vec3& x) {
       return (Norm(x) > divide) == interior ? both(x) : interior ? linear(x) : charge(x);
     };
-    const auto solution =
-        OrThrow(Solution::Solve({DataOf(geometry_, problem, u)},
-                                {.problem = problem, .tolerance = 1e-6, .refine = false}, hooks));
+    const auto solution = OrThrow(
+        SolvedProblem::Solve({DataOf(geometry_, problem, u)},
+                             {.problem = problem, .tolerance = 1e-6, .refine = false}, hooks));
     const Vec3 ray = Unit({1, 2, 3});
     const std::vector<Vec3> targets = {0.9 * ray, 1.1 * ray, 2.5 * ray, 3.01 * ray};
     const std::vector<std::vector<std::uint32_t>> boundaries = {{2}, {1, 2}, {0, 1}, {}};
@@ -186,7 +186,7 @@ TEST_F(NestedTest, GivesTheFluxesOfASphericalCapacitor) {
   const DensityPtr data =
       MakeDensity(geometry_, [](const Vec3& x, const Vec3&) { return Norm(x) < 1.5 ? 5.0 : 2.0; });
   const auto solution =
-      OrThrow(Solution::Solve({data}, {.problem = kExteriorDirichlet, .tolerance = 1e-6}));
+      OrThrow(SolvedProblem::Solve({data}, {.problem = kExteriorDirichlet, .tolerance = 1e-6}));
   // The capacitances are 4 pi 3 to infinity, and 4 pi 2 across the void.
   EXPECT_THAT(solution->summary().fields[0].fluxes,
               ::testing::Pointwise(::testing::DoubleNear(1e-4),
@@ -196,9 +196,9 @@ TEST_F(NestedTest, GivesTheFluxesOfASphericalCapacitor) {
 TEST_F(NestedTest, RefusesNeumannDataWithANetFlux) {
   const DensityPtr data = MakeDensity(
       geometry_, [](const Vec3& x, const Vec3& n) { return n.z + (Norm(x) < 1.5 ? 1e-3 : 0); });
-  EXPECT_THAT(Solution::Solve({data}, {.problem = kInteriorNeumann}).status(),
+  EXPECT_THAT(SolvedProblem::Solve({data}, {.problem = kInteriorNeumann}).status(),
               Fails(absl::StatusCode::kInvalidArgument, "beside body 2 is 0.01256"));
-  EXPECT_THAT(Solution::Solve({data}, {.problem = kExteriorNeumann}).status(),
+  EXPECT_THAT(SolvedProblem::Solve({data}, {.problem = kExteriorNeumann}).status(),
               Fails(absl::StatusCode::kInvalidArgument, "beside body 1 is 0.01256"));
 }
 
@@ -209,7 +209,7 @@ TEST(SolverTest, TwoSpheresHaveTheCapacitancesOfTheirSeries) {
   const DensityPtr data =
       MakeDensity(pair, [](const Vec3& x, const Vec3&) { return x.x < 1.2 ? 1.0 : 0.0; });
   const auto solution =
-      OrThrow(Solution::Solve({data}, {.problem = kExteriorDirichlet, .tolerance = 1e-6}));
+      OrThrow(SolvedProblem::Solve({data}, {.problem = kExteriorDirichlet, .tolerance = 1e-6}));
   const double beta = std::acosh(kDistance / 2);
   std::vector<double> fluxes = {0, 0};
   for (int n = 1; n < 80; ++n)
@@ -225,8 +225,8 @@ TEST(SolverTest, RefinesTowardsTheEdgesOfACubeAndWarnsAtItsBudget) {
   const Vec3 low = 1000 * kSide * Vec3{1, -2, 3};
   const DensityPtr one = testing::MakeConstant(
       testing::MakeGeometry(testing::BoxMesh(low, low + Vec3{kSide, kSide, kSide})), 1);
-  const auto error = [&](const SolveOptions& options, const char* warning) {
-    const auto solution = OrThrow(Solution::Solve({one}, options));
+  const auto error = [&](const SolveSettings& options, const char* warning) {
+    const auto solution = OrThrow(SolvedProblem::Solve({one}, options));
     EXPECT_FALSE(solution->summary().fields[0].is_resolved);
     EXPECT_THAT(solution->summary().warnings,
                 ::testing::ElementsAre(::testing::HasSubstr(warning)));
@@ -242,9 +242,9 @@ TEST(SolverTest, RefinesTowardsTheEdgesOfACubeAndWarnsAtItsBudget) {
 
 TEST(SolverTest, ReportsTheResidualThatTheSolutionHas) {
   const GeometryPtr box = testing::MakeGeometry(testing::BoxMesh({0, 0, 0}, {1, 1, 1}));
-  const Harmonic u = [](const Vec3& x) { return FieldValue{x.x * x.x - x.y * x.y, {}}; };
+  const Harmonic u = [](const Vec3& x) { return Jet{x.x * x.x - x.y * x.y, {}}; };
   const auto solution =
-      OrThrow(Solution::Solve({DataOf(box, kInteriorDirichlet, u)}, {.max_nodes = 1500}));
+      OrThrow(SolvedProblem::Solve({DataOf(box, kInteriorDirichlet, u)}, {.max_nodes = 1500}));
   testing::Random random(2);
   std::vector<Vec3> targets(200);
   for (Vec3& x : targets) x = {random.Uniform(0, 1), random.Uniform(0, 1), 1};
@@ -260,7 +260,7 @@ TEST(SolverTest, ReportsTheResidualThatTheSolutionHas) {
 TEST(SolverTest, KeepsTheJumpsOfItsData) {
   const DensityPtr data = MakeDensity(
       MakeShape("sphere:2:p=7"), [](const Vec3& x, const Vec3&) { return x.z > 0 ? 1.0 : -1.0; });
-  const auto solution = OrThrow(Solution::Solve({data}, {.tolerance = 1e-6, .refine = false}));
+  const auto solution = OrThrow(SolvedProblem::Solve({data}, {.tolerance = 1e-6, .refine = false}));
   constexpr double kDepth = 1e-3;
   const testing::Evaluation solved = At(*solution, {{0, 0, 0.5}, (1 - kDepth) * Unit({3, 1, 0})});
   EXPECT_NEAR(solved.Value(0), 2 * (1 - 0.75 / std::sqrt(1.25)), 1e-5);
@@ -274,9 +274,9 @@ struct Verdict {
 
 // Checks that no target that is called fine misses the tolerance by more than the estimate may.
 Verdict Judge(const GeometryPtr& geometry, Problem problem, const Harmonic& u, double tolerance) {
-  const auto solution =
-      OrThrow(Solution::Solve({DataOf(geometry, problem, u)},
-                              {.problem = problem, .tolerance = tolerance, .max_nodes = 4000}));
+  const auto solution = OrThrow(
+      SolvedProblem::Solve({DataOf(geometry, problem, u)},
+                           {.problem = problem, .tolerance = tolerance, .max_nodes = 4000}));
   testing::Random random(7);
   std::vector<Vec3> targets;
   double size = 0;
@@ -319,7 +319,7 @@ TEST(SolverTest, FlagsEveryTargetThatCoarseDataOrPatchesSpoil) {
   const Harmonic dipole = [](const Vec3& x) {
     const Vec3 r = x - Vec3{0, 0, 0.9};
     const double cube_of_r = std::pow(Norm(r), 3);
-    return FieldValue{r.z / cube_of_r, (1 / cube_of_r) * (Vec3{0, 0, 1} - 3 * r.z / Dot(r, r) * r)};
+    return Jet{r.z / cube_of_r, (1 / cube_of_r) * (Vec3{0, 0, 1} - 3 * r.z / Dot(r, r) * r)};
   };
   struct Case {
     GeometryPtr geometry;
@@ -345,8 +345,8 @@ TEST(SolverTest, FlagsEveryTargetThatCoarseDataOrPatchesSpoil) {
     EXPECT_TRUE(!c.has_fine_targets || verdict.fine_count > 100) << verdict.fine_count;
   }
   // A dipole has no net flux, though its samples have.
-  const auto solution = OrThrow(
-      Solution::Solve({DataOf(sphere, kInteriorNeumann, dipole)}, {.problem = kInteriorNeumann}));
+  const auto solution = OrThrow(SolvedProblem::Solve({DataOf(sphere, kInteriorNeumann, dipole)},
+                                                     {.problem = kInteriorNeumann}));
   EXPECT_THAT(solution->summary().warnings[0], ::testing::HasSubstr("the data are not resolved"));
   EXPECT_EQ(At(*solution, {{0, 0, 0}}).results.statuses[0], TargetStatus::kToleranceMissed);
 }
@@ -354,17 +354,17 @@ TEST(SolverTest, FlagsEveryTargetThatCoarseDataOrPatchesSpoil) {
 TEST(SolverTest, ZeroDataGiveZero) {
   const DensityPtr zero = testing::MakeConstant(MakeShape("sphere:1:p=4"), 0);
   for (const Problem problem : {kInteriorDirichlet, kInteriorNeumann}) {
-    const auto solution = OrThrow(Solution::Solve({zero}, {.problem = problem}));
+    const auto solution = OrThrow(SolvedProblem::Solve({zero}, {.problem = problem}));
     EXPECT_EQ(At(*solution, {{0, 0, 0.5}}).Value(0), 0);
     EXPECT_EQ(solution->summary().fields[0].max_residual, 0);
   }
 }
 
 TEST(SolverTest, SaysWhyItCannotSolve) {
-  const auto solve = [](std::vector<SurfacePart> parts, const SolveOptions& options = {}) {
+  const auto solve = [](std::vector<SurfacePart> parts, const SolveSettings& options = {}) {
     const auto data = MakeDensity(Join(std::move(parts)),
                                   [](const Vec3& x, const Vec3&) { return std::exp(x.z); });
-    return Solution::Solve({data}, options).status();
+    return SolvedProblem::Solve({data}, options).status();
   };
   const auto ball = [](const Vec3& center, double radius) {
     return Ball(center, radius, "sphere:1:p=6");

@@ -5,14 +5,14 @@
 
 #include <array>
 
-#include "core/math/vec3.h"
+#include "core/math/jet.h"
 
 namespace layerpot::testing {
 
 // The potential of a density of 1 on each face, in the order -x, +x, -y, +y, -z, +z. The target
 // must not lie in the plane of a face.
-std::array<core::FieldValue, 6> BoxFacePotentials(const core::Vec3& low, const core::Vec3& high,
-                                                  const core::Vec3& target);
+std::array<core::Jet, 6> BoxFacePotentials(const core::Vec3& low, const core::Vec3& high,
+                                           const core::Vec3& target);
 
 }  // namespace layerpot::testing
 

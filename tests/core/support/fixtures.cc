@@ -5,7 +5,7 @@
 namespace layerpot::testing {
 
 GeometryPtr MakeGeometry(SurfacePart part, int mesh_order) {
-  return OrThrow(core::Geometry::Create({{std::move(part)}, mesh_order}));
+  return OrThrow(core::BuiltGeometry::Create({{std::move(part)}, mesh_order}));
 }
 
 GeometryPtr MakeShape(const std::string& name) { return MakeGeometry(BuiltInShape{name}); }
@@ -16,21 +16,20 @@ DensityPtr MakeDensity(const GeometryPtr& geometry,
   std::vector<double> values;
   for (const core::Node& node : geometry->nodes())
     values.push_back(function(ToVec(node.point), ToVec(node.normal)));
-  return OrThrow(core::Density::Create(geometry, values, {.continuity = continuity}));
+  return OrThrow(core::BuiltDensity::Create(geometry, values, {.continuity = continuity}));
 }
 
 DensityPtr MakeConstant(const GeometryPtr& geometry, double value) {
   return MakeDensity(geometry, [value](const Vec3&, const Vec3&) { return value; });
 }
 
-Evaluation Evaluate(std::vector<core::Field> fields, const std::vector<Vec3>& targets,
-                    const core::EvaluateOptions& options) {
+Evaluation Evaluate(std::vector<core::LayerPair> fields, const std::vector<Vec3>& targets,
+                    const core::EvaluateSettings& options) {
   std::vector<double> coordinates;
   for (const Vec3& target : targets)
     coordinates.insert(coordinates.end(), {target.x, target.y, target.z});
-  const auto potential = OrThrow(core::Potential::Create(std::move(fields)));
-  return {OrThrow(potential->Evaluate(coordinates, options)),
-          {potential->scales().begin(), potential->scales().end()}};
+  const core::FieldSet set = OrThrow(core::FieldSet::Create(std::move(fields)));
+  return {OrThrow(core::EvaluateOnce(set, coordinates, options)), set.Scales()};
 }
 
 Mesh BoxMesh(const Vec3& low, const Vec3& high) {

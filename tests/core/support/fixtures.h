@@ -11,14 +11,15 @@
 #include <utility>
 #include <vector>
 
-#include "core/engine.h"
-#include "core/math/vec3.h"
+#include "core/engine/engine.h"
+#include "core/engine/prepared_fields.h"
+#include "core/math/jet.h"
 
 namespace layerpot::testing {
 
 using core::Vec3;
-using GeometryPtr = std::shared_ptr<const core::Geometry>;
-using DensityPtr = std::shared_ptr<const core::Density>;
+using GeometryPtr = std::shared_ptr<const core::BuiltGeometry>;
+using DensityPtr = std::shared_ptr<const core::BuiltDensity>;
 
 template <typename T>
 T OrThrow(absl::StatusOr<T> result) {
@@ -47,10 +48,14 @@ struct Evaluation {
     const double* gradient = &results.gradients[3 * (target * scales.size() + field)];
     return {gradient[0], gradient[1], gradient[2]};
   }
+  core::Symmetric3 Hessian(std::size_t target, std::size_t field = 0) const {
+    const double* h = &results.hessians[6 * (target * scales.size() + field)];
+    return {h[0], h[1], h[2], h[3], h[4], h[5]};
+  }
 };
 
-Evaluation Evaluate(std::vector<core::Field> fields, const std::vector<Vec3>& targets,
-                    const core::EvaluateOptions& options);
+Evaluation Evaluate(std::vector<core::LayerPair> fields, const std::vector<Vec3>& targets,
+                    const core::EvaluateSettings& options);
 
 // The box from `low` to `high` as 12 triangles with outward normals.
 Mesh BoxMesh(const Vec3& low, const Vec3& high);

@@ -11,6 +11,11 @@ namespace {
 
 constexpr Real kFourPi = 4 * std::numbers::pi_v<Real>;
 
+// The two axes of each second derivative.
+constexpr std::array<std::array<int, 2>, 6> kPairs = {
+    {{0, 0}, {0, 1}, {0, 2}, {1, 1}, {1, 2}, {2, 2}}};
+constexpr std::array<Point, 3> kAxes = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+
 using Param = std::array<Real, 2>;
 using Quad = std::array<Param, 4>;
 
@@ -90,6 +95,11 @@ class Integrator {
       const Real factor = gauss_.weights[i] * mu_(options_.u + p[0], options_.v + p[1])[0] /
                           (kFourPi * length * length * length);
       for (int c = 0; c < 3; ++c) result.dlp[1 + c] += factor * Cross(step, r)[c];
+      for (int k = 0; k < 6; ++k) {
+        const auto [a, b] = kPairs[k];
+        result.dlp[4 + k] +=
+            factor * (3 * Cross(step, r)[a] * r[b] / (length * length) - Cross(step, kAxes[b])[a]);
+      }
     }
   }
 
@@ -113,7 +123,7 @@ class Integrator {
                 gauss_.weights[i] * gauss_.weights[j] * jacobian / kFourPi, sum);
       }
     }
-    for (int c = 0; c < 4; ++c) {
+    for (std::size_t c = 0; c < sum.slp.size(); ++c) {
       result.slp[c] += sum.slp[c];
       result.dlp[c] += sum.dlp[c];
     }
@@ -138,6 +148,18 @@ class Integrator {
           weight * cube *
           (options_.by_parts ? swirl[c]
                              : mu * (normal[c] - 3 * Dot(r, normal) * r[c] * inverse * inverse));
+    }
+    const Real square = inverse * inverse;
+    for (int k = 0; k < 6; ++k) {
+      const auto [a, b] = kPairs[k];
+      const Real along = r[a] * r[b] * square;
+      sum.slp[4 + k] += charge * cube * (3 * along - kAxes[a][b]);
+      sum.dlp[4 + k] +=
+          weight * cube *
+          (options_.by_parts ? 3 * swirl[a] * r[b] * square - Cross(kAxes[b], current)[a]
+                             : 3 * mu * square *
+                                   (normal[a] * r[b] + normal[b] * r[a] +
+                                    Dot(r, normal) * (kAxes[a][b] - 5 * along)));
     }
   }
 

@@ -38,8 +38,8 @@ struct Patch {
   std::vector<std::array<Real, 2>> Corners() const;
 };
 
-// The value and the gradient.
-using Potential = std::array<Real, 4>;
+// The value, the gradient, and the second derivatives xx, xy, xz, yy, yz and zz.
+using Potential = std::array<Real, 10>;
 
 struct LayerPotentials {
   Potential slp = {};

@@ -28,7 +28,7 @@ TEST(Registry, BuildsOnceForThreadsThatAskTogether) {
     }));
     return Must(server.registry.AddConstantDensity(task, registration.handle, 1)).density;
   };
-  std::vector<std::future<std::shared_ptr<const core::Density>>> threads(8);
+  std::vector<std::future<std::shared_ptr<const core::BuiltDensity>>> threads(8);
   for (auto& thread : threads) thread = std::async(std::launch::async, ask);
   const auto first = threads[0].get();
   for (std::size_t i = 1; i < threads.size(); ++i) EXPECT_EQ(threads[i].get(), first);

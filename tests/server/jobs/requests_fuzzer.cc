@@ -24,13 +24,13 @@ void Require(bool ok) {
 // The engine has tests of its own, so a call that has got that far is cancelled soon.
 constexpr std::chrono::milliseconds kPatience{15};
 
-const std::shared_ptr<const core::Geometry>& Tetrahedron() {
-  static const auto geometry =
-      *core::Geometry::Create({.parts = {Mesh{.vertices = {0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1},
-                                              .corner_counts = {3, 3, 3, 3},
-                                              .vertex_counts = {},
-                                              .indices = {0, 2, 1, 0, 1, 3, 0, 3, 2, 1, 2, 3}}},
-                               .mesh_order = 1});
+const std::shared_ptr<const core::BuiltGeometry>& Tetrahedron() {
+  static const auto geometry = *core::BuiltGeometry::Create(
+      {.parts = {Mesh{.vertices = {0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1},
+                      .corner_counts = {3, 3, 3, 3},
+                      .vertex_counts = {},
+                      .indices = {0, 2, 1, 0, 1, 3, 0, 3, 2, 1, 2, 3}}},
+       .mesh_order = 1});
   return geometry;
 }
 

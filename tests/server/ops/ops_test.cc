@@ -45,7 +45,7 @@ TEST_F(Cgroups, Version2TakesTheTightestOfAllAncestors) {
   Write("/cg/pods/pod:1/box/memory.max", "max");
   Write("/cg/pods/pod:1/box/cpu.max", "max 100000");
   Write("/cg/pods/neighbour/memory.max", "1000");
-  const Resources resources = ReadResources(root_);
+  const Quota resources = ReadResources(root_);
   EXPECT_EQ(resources.memory_limit, 512 * kMebibyte);
   EXPECT_EQ(resources.cpu_quota, 1.5);
 }
@@ -76,7 +76,7 @@ TEST_F(Cgroups, Version1MountedAtTheContainersGroup) {
 }
 
 TEST(Defaults, FollowTheLimits) {
-  Resources resources = {.physical_bytes = 16384 * kMebibyte, .processors = 8};
+  Quota resources = {.physical_bytes = 16384 * kMebibyte, .processors = 8};
   EXPECT_EQ(DefaultMemory(resources), 8192 * kMebibyte);
   EXPECT_EQ(DefaultThreads(resources), 8);
   for (const auto& [limit, budget] : {std::pair(4096, 3072), {512, 352}, {128, 32}}) {

@@ -10,8 +10,9 @@
 #include <thread>
 #include <vector>
 
-#include "core/math/lazy.h"
-#include "core/math/parallel.h"
+#include "core/runtime/lazy.h"
+#include "core/runtime/memory.h"
+#include "core/runtime/parallel.h"
 #include "server/jobs/slice_sizer.h"
 #include "server/scheduling/task.h"
 #include "tests/support/status_matchers.h"

@@ -101,6 +101,10 @@ struct EvaluateOptions {
   // Called on the evaluating thread whenever results arrive.
   std::function<void(const Progress&)> progress = nullptr;
   Method method = Method::kAuto;
+  // Second derivatives, and gradients with them. With h the nearest patch's diameter and e the
+  // distance to the nearest edge of any patch, each is within
+  // 100 * tolerance * scale / (h * min(e, h / 100)). Not with Method::kQuaternion.
+  bool hessian = false;
 };
 
 // How far to trust the results at one target. If several apply, the last one is given.
@@ -110,7 +114,7 @@ enum class TargetStatus : std::uint8_t {
   kOnSurface,
   // Just on the wrong side of the surface. It has the limit from `side` at its closest point.
   kClaimed,
-  // On an edge or corner where a gradient has no limit. That gradient is NaN.
+  // On an edge or corner where first or second derivatives have no limit. Those are NaN.
   kGradientUnbounded,
   // The results are the best available, but may be outside the tolerance.
   kToleranceMissed,
@@ -131,6 +135,8 @@ struct Results {
   // over the field's scale. It takes the place of the tolerance, as an estimate. A target whose
   // fits may leave fewer than two digits is kToleranceMissed. 0 with other methods.
   double fit_residual = 0;
+  // (targets, fields, 6) in the order xx, xy, xz, yy, yz, zz, or empty if not asked for.
+  std::vector<double> hessians = {};
 };
 
 }  // namespace layerpot

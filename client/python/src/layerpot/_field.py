@@ -23,7 +23,7 @@ class Status(enum.IntEnum):
     CLAIMED = 2
     """Just on the wrong side for `side`. Has the limit at its closest point."""
     GRADIENT_UNBOUNDED = 3
-    """On an edge or corner where a gradient has no limit. That gradient is NaN."""
+    """On an edge or corner where first or second derivatives have no limit. Those are NaN."""
     TOLERANCE_MISSED = 4
     """Has the best results available, which may be outside the tolerance."""
     OUTSIDE_DOMAIN = 5
@@ -43,6 +43,7 @@ class Field:
     fit_residual: float
     """With the method "quaternion", an estimate that takes the place of the tolerance. Else 0."""
     _gradient: NDArray[np.float64] | None
+    _hessian: NDArray[np.float64] | None = None
 
     @property
     def gradient(self) -> NDArray[np.float64]:
@@ -51,14 +52,22 @@ class Field:
             raise AttributeError("this field has no gradient: evaluate with gradient=True")
         return self._gradient
 
+    @property
+    def hessian(self) -> NDArray[np.float64]:
+        """(..., [k], 3, 3): the second derivatives. An AttributeError unless they were asked for."""
+        if self._hessian is None:
+            raise AttributeError("this field has no hessian: evaluate with hessian=True")
+        return self._hessian
+
     def __repr__(self) -> str:
         gradient = "" if self._gradient is None else f", gradient={self._gradient!r}"
-        return f"Field(value={self.value!r}{gradient}, status={self.status!r})"
+        hessian = "" if self._hessian is None else f", hessian={self._hessian!r}"
+        return f"Field(value={self.value!r}{gradient}{hessian}, status={self.status!r})"
 
 
 _EXPLANATIONS = {
     Status.ON_SURFACE: "on the surface, given the average of the two limits (choose with side=)",
-    Status.GRADIENT_UNBOUNDED: "on an edge or corner where the gradient is unbounded, and NaN",
+    Status.GRADIENT_UNBOUNDED: "on an edge or corner where a derivative is unbounded, and NaN",
     Status.TOLERANCE_MISSED: "where the tolerance may be missed",
     Status.OUTSIDE_DOMAIN: "outside the domain of the problem, and given 0",
 }

@@ -17,6 +17,9 @@ from layerpot._rpc.messages import Message, enumerator, v1
 from layerpot._rpc.remote import RemotePotential
 from layerpot._rpc.scope import Scope
 
+# Where each entry of a symmetric matrix stands among the six that the server sends.
+_SYMMETRIC = [[0, 1, 2], [1, 3, 4], [2, 4, 5]]
+
 
 class Potential:
     """S[sigma] + D[mu] for one or more densities. Any thread may use it at any time.
@@ -55,6 +58,7 @@ class Potential:
         targets: Iterator[ArrayLike],
         *,
         gradient: bool = False,
+        hessian: bool = False,
         side: Side | None = None,
         tol: float | None = None,
         method: Method = "auto",
@@ -68,6 +72,7 @@ class Potential:
         targets: ArrayLike,
         *,
         gradient: bool = False,
+        hessian: bool = False,
         side: Side | None = None,
         tol: float | None = None,
         method: Method = "auto",
@@ -80,6 +85,7 @@ class Potential:
         targets: ArrayLike | Iterator[ArrayLike],
         *,
         gradient: bool = False,
+        hessian: bool = False,
         side: Side | None = None,
         tol: float | None = None,
         method: Method = "auto",
@@ -93,6 +99,7 @@ class Potential:
                 generator of fields, on one open stream. It takes a batch only when it is asked for
                 that batch's field, so a batch may depend on the results before it.
             gradient: Whether to compute `Field.gradient`.
+            hessian: Whether to compute `Field.hessian`, and the gradient with it.
             side: The limit for targets on the surface. "exterior" and "interior" also claim those
                 on the wrong side within `GeometryInfo.surface_error`. By default the average, with
                 a warning if the limits differ. A solution has its domain instead.
@@ -104,7 +111,8 @@ class Potential:
         """
         setup = v1.EvaluateSetup(
             geometry_id=self._remote.geometry.info.id,
-            gradient=options.flag("gradient", gradient),
+            gradient=options.flag("gradient", gradient) | options.flag("hessian", hessian),
+            hessian=bool(hessian),
             tolerance=self._tol if tol is None else options.tolerance(tol),
             method=enumerator("METHOD", options.choice("method", method, get_args(Method))),
         )
@@ -139,7 +147,9 @@ class Potential:
             _progress.of_targets(progress, total) as report,
         ):
             for points in batches:
-                job = Job(points.reshape(-1, 3), self._remote.field_count, setup.gradient)
+                job = Job(
+                    points.reshape(-1, 3), self._remote.field_count, setup.gradient, setup.hessian
+                )
                 scales = dispatcher.run(job, Scope(timeout), report)
                 shape = points.shape[:-1] + self._axis
                 field = Field(
@@ -148,6 +158,9 @@ class Potential:
                     scale=scales.reshape(self._axis),
                     fit_residual=job.fit_residual,
                     _gradient=job.gradients.reshape(*shape, 3) if setup.gradient else None,
+                    _hessian=job.hessians.reshape(*shape, 6)[..., _SYMMETRIC]
+                    if setup.hessian
+                    else None,
                 )
                 warn_of_statuses(field.status, expected)
                 yield field

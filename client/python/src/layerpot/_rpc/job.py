@@ -17,11 +17,12 @@ class Job:
     So it is answered exactly once, whichever replicas fail. Not thread-safe.
     """
 
-    def __init__(self, targets: Floats, field_count: int, gradient: bool) -> None:
+    def __init__(self, targets: Floats, field_count: int, gradient: bool, hessian: bool) -> None:
         count = len(targets)
         self.targets = targets
         self.values = np.empty((count, field_count))
         self.gradients = np.empty((count, field_count, 3 if gradient else 0))
+        self.hessians = np.empty((count, field_count, 6 if hessian else 0))
         self.statuses = np.empty(count, np.uint8)
         self.fit_residual = 0.0
         self.answered = 0
@@ -61,7 +62,11 @@ class Job:
         if count > len(piece):
             raise ValueError("too many results")
         rows = slice(piece.start, piece.start + count)
-        for array, field in [(self.values, results.values), (self.gradients, results.gradients)]:
+        for array, field in [
+            (self.values, results.values),
+            (self.gradients, results.gradients),
+            (self.hessians, results.hessians),
+        ]:
             array[rows] = unpack(field).reshape(array[rows].shape)
         self.statuses[rows] = statuses
         self.fit_residual = max(self.fit_residual, results.fit_residual)

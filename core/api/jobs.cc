@@ -1,0 +1,52 @@
+#include "core/api/jobs.h"
+
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "core/engine/engine_state.h"
+#include "core/math/jet.h"
+
+namespace layerpot::core {
+
+absl::StatusOr<EvaluationJob> EvaluationJob::Create(FieldSet fields, const std::string& name,
+                                                    const EvaluateSettings& settings) {
+  if (absl::Status status = CheckOptions(settings); !status.ok()) return status;
+  return EvaluationJob(std::move(fields),
+                       absl::StrCat("fields;", PreparedFields::KeyOf(settings), ";", name),
+                       settings);
+}
+
+std::size_t EvaluationJob::numbers_per_target() const {
+  return fields_.fields().size() * Layout{.derivatives = settings_.derivatives()}.size();
+}
+
+absl::Status EvaluationJob::Advance(Window& window, std::size_t job_size, Keeper& keeper,
+                                    absl::FunctionRef<std::size_t()> next_size) const {
+  const auto prepared = keeper.KeepFields(
+      key_, [this] { return std::make_shared<const PreparedFields>(fields_, settings_); });
+  if (!prepared.ok()) return prepared.status();
+  EvaluateSettings settings = settings_;
+  settings.job_size = job_size;
+  for (std::size_t size = next_size(); size > 0 && !window.is_done(); size = next_size()) {
+    const absl::StatusOr<Results> results = (*prepared)->Evaluate(window.NextSlice(size), settings);
+    if (!results.ok()) return results.status();
+    window.Record(*results);
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::shared_ptr<const SolvedProblem>> RunSolve(
+    const std::vector<std::shared_ptr<const BuiltDensity>>& data, const SolveSettings& settings,
+    Keeper& keeper, std::function<void(const SolveProgress&)> progress) {
+  const auto corrections = [&] {
+    return keeper.KeepCorrections(
+        absl::StrCat("corrections;", ToleranceDigits(settings.tolerance)), [&] {
+          return Corrections::Create(data[0]->state().geometry, settings.tolerance,
+                                     settings.threads);
+        });
+  };
+  return SolvedProblem::Solve(data, settings,
+                              {.corrections = corrections, .progress = std::move(progress)});
+}
+
+}  // namespace layerpot::core

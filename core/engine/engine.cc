@@ -1,0 +1,179 @@
+#include "core/engine/engine.h"
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <utility>
+
+#include "absl/strings/str_format.h"
+#include "core/contacts/contacts.h"
+#include "core/engine/engine_state.h"
+#include "core/evaluate/spatial_order.h"
+#include "core/geometry/facets.h"
+#include "core/mesh/build_surface.h"
+#include "core/runtime/mutex.h"
+
+namespace layerpot::core {
+namespace {
+
+// Lets a power of ten that was rounded on its way count as that power.
+constexpr double kDigitSlack = 1e-6;
+
+}  // namespace
+
+std::size_t GeometryCaches::factorization_count() const {
+  const SplitPanels* split = split_panels.Peek();
+  return factorizations.count() + (split != nullptr ? split->factorization_count() : 0);
+}
+
+std::size_t GeometryCaches::memory_bytes() const {
+  const SplitPanels* split = split_panels.Peek();
+  return factorizations.memory_bytes() + (split != nullptr ? split->memory_bytes() : 0);
+}
+
+std::shared_ptr<const GeometryCaches> BuiltGeometry::State::HoldCaches() const {
+  const MutexLock lock(mutex);
+  if (caches == nullptr) caches = std::make_shared<GeometryCaches>();
+  return caches;
+}
+
+BuiltGeometry::BuiltGeometry(std::unique_ptr<State> state) : state_(std::move(state)) {}
+BuiltGeometry::~BuiltGeometry() = default;
+
+absl::StatusOr<std::shared_ptr<const BuiltGeometry>> BuiltGeometry::Create(
+    const SurfaceInput& input) {
+  auto surface = BuildSurface(input);
+  if (!surface.ok()) return surface.status();
+  auto state = std::make_unique<State>();
+  state->surface = *std::move(surface);
+  state->bare_bytes = state->surface->memory_bytes();
+  return std::shared_ptr<const BuiltGeometry>(new BuiltGeometry(std::move(state)));
+}
+
+const GeometryInfo& BuiltGeometry::summary() const { return state_->surface->summary(); }
+std::span<const Node> BuiltGeometry::nodes() const { return state_->surface->nodes(); }
+const Contacts& BuiltGeometry::contacts() const {
+  return state_->contacts.Get([this] { return FindContacts(*state_->surface); });
+}
+Facets BuiltGeometry::NextFacets(std::size_t enough_vertices, std::size_t& cursor) const {
+  return TilePanels(*state_->surface, enough_vertices, cursor);
+}
+std::vector<std::size_t> BuiltGeometry::SpatialOrder(std::span<const double> targets) const {
+  return core::SpatialOrder(targets, summary().box_min, summary().box_max);
+}
+
+std::size_t BuiltGeometry::factorization_count() const {
+  const MutexLock lock(state_->mutex);
+  return state_->dropped_factorizations +
+         (state_->caches != nullptr ? state_->caches->factorization_count() : 0);
+}
+
+std::size_t BuiltGeometry::memory_bytes() const { return state_->bare_bytes + cache_bytes(); }
+
+std::size_t BuiltGeometry::cache_bytes() const {
+  const MutexLock lock(state_->mutex);
+  return state_->surface->memory_bytes() - state_->bare_bytes +
+         (state_->caches != nullptr ? state_->caches->memory_bytes() : 0);
+}
+
+void BuiltGeometry::DropCaches() const {
+  const MutexLock lock(state_->mutex);
+  if (state_->caches.use_count() != 1) return;
+  state_->dropped_factorizations += state_->caches->factorization_count();
+  state_->caches.reset();
+  state_->surface->ForgetHalves(state_->bare_bytes);
+}
+
+BuiltDensity::BuiltDensity(std::unique_ptr<State> state) : state_(std::move(state)) {}
+BuiltDensity::~BuiltDensity() = default;
+
+absl::StatusOr<std::shared_ptr<const BuiltDensity>> BuiltDensity::Create(
+    std::shared_ptr<const BuiltGeometry> geometry, std::span<const double> values,
+    const DensityOptions& options) {
+  if (geometry == nullptr) return absl::InvalidArgumentError("a density needs a geometry");
+  auto density = SurfaceDensity::Create(*geometry->state().surface, values, options);
+  if (!density.ok()) return density.status();
+  return std::shared_ptr<const BuiltDensity>(
+      new BuiltDensity(std::make_unique<State>(State{std::move(geometry), *std::move(density)})));
+}
+
+absl::StatusOr<std::shared_ptr<const BuiltDensity>> BuiltDensity::Constant(
+    std::shared_ptr<const BuiltGeometry> geometry, double value) {
+  if (!std::isfinite(value))
+    return absl::InvalidArgumentError(absl::StrFormat("the constant %g is not finite", value));
+  const std::vector<double> values(geometry != nullptr ? geometry->nodes().size() : 0, value);
+  return Create(std::move(geometry), values, {.continuity = Continuity::kContinuous});
+}
+
+const DensityInfo& BuiltDensity::summary() const { return state_->density.summary(); }
+std::size_t BuiltDensity::memory_bytes() const { return state_->density.memory_bytes(); }
+
+absl::StatusOr<FieldSet> FieldSet::Create(std::vector<LayerPair> fields,
+                                          std::optional<Domain> domain) {
+  if (fields.empty()) return absl::InvalidArgumentError("there is no field to evaluate");
+  FieldSet set;
+  for (std::size_t i = 0; i < fields.size(); ++i) {
+    const auto& [slp, dlp] = fields[i];
+    if (slp == nullptr && dlp == nullptr) {
+      return absl::InvalidArgumentError(
+          absl::StrFormat("field %d (counting from 0) has neither a single nor a double layer", i));
+    }
+    for (const BuiltDensity* density : {slp.get(), dlp.get()}) {
+      if (density == nullptr) continue;
+      if (set.geometry_ == nullptr) set.geometry_ = density->state().geometry;
+      if (set.geometry_ == density->state().geometry) continue;
+      return absl::InvalidArgumentError(
+          absl::StrFormat("field %d (counting from 0) has a density on another geometry", i));
+    }
+  }
+  set.fields_ = std::move(fields);
+  set.domain_ = std::move(domain);
+  return set;
+}
+
+std::vector<ScaledField> ScaleFields(const FieldSet& set) {
+  std::vector<ScaledField> scaled;
+  for (const auto& [slp, dlp] : set.fields()) {
+    scaled.emplace_back(*set.geometry()->state().surface, slp ? &slp->state().density : nullptr,
+                        dlp ? &dlp->state().density : nullptr);
+  }
+  return scaled;
+}
+
+std::vector<double> FieldSet::Scales() const {
+  std::vector<double> scales;
+  for (const ScaledField& field : ScaleFields(*this)) scales.push_back(field.scale());
+  return scales;
+}
+
+int ToleranceDigits(double tolerance) {
+  return static_cast<int>(std::ceil(-std::log10(tolerance) - kDigitSlack));
+}
+
+absl::Status CheckOptions(const EvaluateSettings& options) {
+  if (options.hessian && options.method == Method::kQuaternion)
+    return absl::InvalidArgumentError(
+        "the quaternion method has no second derivatives; use the default method");
+  const double digits = -std::log10(options.tolerance);
+  if (digits >= kFewestDigits - kDigitSlack && digits - kDigitSlack <= kMostDigits)
+    return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      absl::StrFormat("the tolerance is %g; it must be from 1e-%d to 1e-%d", options.tolerance,
+                      kMostDigits, kFewestDigits));
+}
+
+absl::Status CheckTargets(std::span<const double> targets, std::size_t first_target) {
+  if (targets.size() % 3 != 0) {
+    return absl::InvalidArgumentError(absl::StrFormat(
+        "the targets have %d coordinates, which is not a multiple of 3", targets.size()));
+  }
+  for (std::size_t i = 0; i < targets.size(); ++i) {
+    if (std::isfinite(targets[i])) continue;
+    return absl::InvalidArgumentError(
+        absl::StrFormat("target %d (counting from 0) has %c = %g; coordinates must be finite",
+                        first_target + i / 3, "xyz"[i % 3], targets[i]));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace layerpot::core

@@ -1,0 +1,117 @@
+// What the evaluator asks of a partial differential equation.
+//
+// A target sees each panel in one of three ranges, and a kernel supplies the formulas of each:
+//
+//   far     many panels at once, through expansions         Expansions (tree/expansions.h)
+//   near    one panel, or a part of one, by a Gauss rule     DirectSum
+//   close   a part that no Gauss rule can serve              CloseField and CloseSum
+//
+// Jump relations need no formula: a limit on the surface is the close field just beside it. Calls
+// are virtual once for each range of a target or each box, never for each source.
+//
+// `sums` always has a Jet for each component of each field.
+
+#ifndef CORE_KERNELS_KERNEL_H_
+#define CORE_KERNELS_KERNEL_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+
+#include "core/geometry/cell.h"
+#include "core/kernels/factorization.h"
+#include "core/kernels/layers.h"
+#include "core/kernels/sources.h"
+#include "core/math/jet.h"
+#include "core/runtime/memory.h"
+#include "core/tree/clusters.h"
+#include "core/tree/expansions.h"
+
+namespace layerpot::core {
+
+// Sums point sources at one target. For one thread.
+class DirectSum {
+ public:
+  virtual ~DirectSum() = default;
+  // No range may be empty, and no source in one may be at `target`.
+  virtual void Add(const Sources& sources, std::span<const SourceRange> ranges,
+                   const Vec3& target) = 0;
+  // Adds the totals to `sums`, and starts again from 0.
+  virtual void MoveTo(std::span<Jet> sums) = 0;
+
+  void AddAll(const Sources& sources, const Vec3& target) {
+    const SourceRange all{0, sources.size()};
+    Add(sources, {&all, 1}, target);
+  }
+};
+
+// What a kernel has prepared on one cell, for close targets. Only that kernel looks inside.
+class CellFit {
+ public:
+  virtual ~CellFit() = default;
+  virtual std::size_t memory_bytes() const = 0;
+};
+
+// A cell that is close to the present target.
+struct CloseCell {
+  const Cell* cell = nullptr;
+  std::span<const Layers> fields;
+  // Null if the cell has none, and cannot be halved any more.
+  const CellFit* fit = nullptr;
+};
+
+// Sums the close field at one target, which does not lie on the surface. For one thread.
+class CloseSum {
+ public:
+  virtual ~CloseSum() = default;
+
+  // Adds those of `panels` that have closed forms, and returns the others.
+  virtual std::span<const std::uint32_t> AddClosedForms(const ExactVec3& target,
+                                                        std::span<const std::uint32_t> panels,
+                                                        std::span<Jet> sums) = 0;
+
+  // Takes all close cells at once, since the terms of a shared side must cancel on paper. Cells
+  // with no fit may be cut into `most_parts` parts in all. Returns false if the allowance may be
+  // missed.
+  virtual bool AddCells(const ExactVec3& target, std::span<const CloseCell> cells, JumpLookup jumps,
+                        int most_parts, std::span<Jet> sums) = 0;
+};
+
+// The close field of one plan. Thread-safe once all panels have been added.
+class CloseField {
+ public:
+  virtual ~CloseField() = default;
+
+  // Lets the kernel note a panel that has closed forms.
+  virtual void AddPanel(std::size_t panel, const Cell& cell, std::span<const Layers> fields) = 0;
+  // Null if the cell must be halved first.
+  virtual std::unique_ptr<const CellFit> Fit(const Cell& cell, std::span<const Layers> fields,
+                                             const Allowance& allowance) const = 0;
+  virtual std::unique_ptr<CloseSum> MakeSum() const = 0;
+  virtual std::size_t memory_bytes() const = 0;
+};
+
+class PanelSurface;
+
+// Has no state. What it makes keeps references to the arguments, except to `allowance`.
+class Kernel {
+ public:
+  virtual ~Kernel() = default;
+
+  // As Layout::components.
+  virtual int components() const = 0;
+
+  virtual std::unique_ptr<DirectSum> MakeDirectSum(int fields, int derivatives) const = 0;
+  virtual std::unique_ptr<const Expansions> MakeExpansions(const Clusters& clusters,
+                                                           const Sources& sources,
+                                                           const Allowance& allowance,
+                                                           ByteCounter& bytes) const = 0;
+  virtual std::unique_ptr<CloseField> MakeCloseField(
+      const PanelSurface& surface, int fields, const Allowance& allowance,
+      const Factorizations& factorizations) const = 0;
+};
+
+}  // namespace layerpot::core
+
+#endif  // CORE_KERNELS_KERNEL_H_

@@ -1,0 +1,115 @@
+#include "core/kernels/laplace/close/close_field.h"
+
+#include <algorithm>
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "core/kernels/laplace/close/adaptive.h"
+#include "core/kernels/laplace/close/contour.h"
+#include "core/kernels/laplace/close/fit.h"
+#include "core/kernels/laplace/close/flat_triangles.h"
+#include "core/kernels/laplace/close/reduction.h"
+
+namespace layerpot::core {
+namespace {
+
+class LaplaceCloseSum final : public CloseSum {
+ public:
+  LaplaceCloseSum(const FlatTriangles& triangles, const Allowance& allowance,
+                  std::int64_t first_cut)
+      : triangles_(triangles), allowance_(allowance), first_cut_(first_cut) {}
+
+  std::span<const std::uint32_t> AddClosedForms(const ExactVec3& target,
+                                                std::span<const std::uint32_t> panels,
+                                                std::span<Jet> sums) override {
+    if (triangles_.empty()) return panels;
+    other_panels_.clear();
+    triangles_.AddTo(target, panels, allowance_.derivatives(), flat_workspace_, sums,
+                     other_panels_);
+    return other_panels_;
+  }
+
+  bool AddCells(const ExactVec3& target, std::span<const CloseCell> cells, JumpLookup jumps,
+                int most_parts, std::span<Jet> sums) override {
+    // Values have no vortex line, so for them the sides need no cutting.
+    neighbours_.clear();
+    if (allowance_.has_gradient()) {
+      for (const CloseCell& close : cells) neighbours_.push_back(close.cell);
+    }
+    // The last resort holds its side field implicitly, so its neighbours must keep theirs.
+    const bool are_all_fitted =
+        std::ranges::all_of(cells, [](const CloseCell& close) { return close.fit != nullptr; });
+    const std::int64_t first_cancelling_line =
+        are_all_fitted ? first_cut_ : std::numeric_limits<std::int64_t>::max();
+
+    bool within_allowance = true;
+    for (const auto& [cell, fields, fit] : cells) {
+      const Contour contour = TraceContour(*cell, neighbours_);
+      AddVortexRests(*cell, fields, target, contour, jumps, sums);
+      if (fit != nullptr) {
+        static_cast<const ReducedCell*>(fit)->AddTo(target, {contour, jumps, first_cancelling_line},
+                                                    workspace_, sums);
+      } else if (!AddAdaptively(*cell, fields, target, contour, jumps, allowance_, most_parts,
+                                sums)) {
+        within_allowance = false;
+      }
+    }
+    return within_allowance;
+  }
+
+ private:
+  const FlatTriangles& triangles_;
+  Allowance allowance_;
+  std::int64_t first_cut_;
+
+  FlatTriangles::Workspace flat_workspace_;
+  std::vector<std::uint32_t> other_panels_;
+  ReductionWorkspace workspace_;
+  std::vector<const Cell*> neighbours_;
+};
+
+class LaplaceCloseField final : public CloseField {
+ public:
+  LaplaceCloseField(const PanelSurface& surface, int fields, const Allowance& allowance,
+                    const Factorizations& factorizations)
+      : triangles_(surface.panels().size(), fields),
+        allowance_(allowance),
+        first_cut_(surface.first_cut()),
+        factorizations_(factorizations) {}
+
+  void AddPanel(std::size_t panel, const Cell& cell, std::span<const Layers> fields) override {
+    if (FlatTriangles::Qualifies(cell, fields)) triangles_.Insert(panel, cell, fields, allowance_);
+  }
+
+  std::unique_ptr<const CellFit> Fit(const Cell& cell, std::span<const Layers> fields,
+                                     const Allowance& allowance) const override {
+    std::optional<HarmonicFit> fit = FitLayers(cell, fields, allowance, factorizations_);
+    if (!fit) return nullptr;
+    return std::make_unique<ReducedCell>(cell, fields, *std::move(fit), allowance);
+  }
+
+  std::unique_ptr<CloseSum> MakeSum() const override {
+    return std::make_unique<LaplaceCloseSum>(triangles_, allowance_, first_cut_);
+  }
+
+  std::size_t memory_bytes() const override { return triangles_.memory_bytes(); }
+
+ private:
+  FlatTriangles triangles_;
+  Allowance allowance_;
+  std::int64_t first_cut_;
+  const Factorizations& factorizations_;
+};
+
+}  // namespace
+
+std::unique_ptr<CloseField> MakeLaplaceCloseField(const PanelSurface& surface, int fields,
+                                                  const Allowance& allowance,
+                                                  const Factorizations& factorizations) {
+  return std::make_unique<LaplaceCloseField>(surface, fields, allowance, factorizations);
+}
+
+}  // namespace layerpot::core

@@ -1,0 +1,204 @@
+#include "core/kernels/laplace/close/reduction.h"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "core/geometry/closest_point.h"
+#include "core/kernels/laplace/close/functional.h"
+#include "core/math/harmonics.h"
+
+namespace layerpot::core {
+namespace {
+
+// The part of a derivative's allowance that one line integral may take.
+constexpr double kLineShare = 0.1;
+// A foot that is off by this part of the distance still tells the target's side.
+constexpr double kSidePrecision = 0.05;
+
+// A bound on the series out to the `reach` of an edge.
+double GrowthOf(const Series1<double>& series, double reach) {
+  double bound = 0;
+  for (auto c = series.rbegin(); c != series.rend(); ++c)
+    bound = bound * (2 * reach - 1) + std::abs(*c);
+  return bound;
+}
+
+// Writes W of each harmonic about the target from degree 1 on: the contour integral of
+// G (rho x grad H) . dr over the degree. The three parts of rho x grad keep, raise and lower the
+// order.
+void FindPotentials(int degree, const Vec3* moments, FunctionalEntry* potentials) {
+  for (int l = 1; l <= degree; ++l) {
+    // Index m is the real part of order m, and -m the imaginary part.
+    const Vec3* in = moments + HarmonicIndex(l, 0);
+    FunctionalEntry* out = potentials + HarmonicIndex(l, 0);
+    const double inverse = 1.0 / l;
+    out[0].value = (l + 1) * inverse * (in[-1].x - in[1].y);
+    Vec3 lower_re = in[0];
+    Vec3 lower_im;
+    for (int m = 1; m <= l; ++m) {
+      const double up = m < l ? 0.5 * (l + m + 1) : 0;
+      const double down = 0.5 * (l - m + 1);
+      const Vec3& upper_re = in[m < l ? m + 1 : 0];
+      const Vec3& upper_im = in[m < l ? -m - 1 : 0];
+      out[m].value = inverse * (up * (upper_im.x - upper_re.y) + down * (lower_im.x + lower_re.y) -
+                                m * in[-m].z);
+      out[-m].value = inverse * (down * (lower_im.y - lower_re.x) - up * (upper_re.x + upper_im.y) +
+                                 m * in[m].z);
+      lower_re = in[m];
+      lower_im = in[-m];
+    }
+  }
+}
+
+// Adds the gradient of each W, without the vortex line: W[grad H] less the contour integral of
+// G grad H x dr.
+void FindGradients(int degree, const Vec3* moments, FunctionalEntry* potentials) {
+  for (int l = 0; l < degree; ++l) {
+    FunctionalEntry* out = potentials + HarmonicIndex(l + 1, 0);
+    for (int m = 0; m <= l; ++m) {
+      // What R_l^m gives as the x, y and z derivative of another harmonic.
+      const auto parts = [&](int index) {
+        const Vec3& a = moments[index];
+        const double w = potentials[index].value;
+        return Frame{{w, a.z, -a.y}, {-a.z, w, a.x}, {a.y, -a.x, w}};
+      };
+      const Frame re = parts(HarmonicIndex(l, m));
+      const Frame im = m > 0 ? parts(HarmonicIndex(l, -m)) : Frame{};
+      out[m].gradient += re.e3;
+      out[m + 1].gradient += 0.5 * (re.e1 - im.e2);
+      out[-m - 1].gradient += 0.5 * (im.e1 + re.e2);
+      if (m == 0) continue;
+      out[-m].gradient += im.e3;
+      out[m - 1].gradient -= (m == 1 ? 1 : 0.5) * (re.e1 + im.e2);
+      if (m > 1) out[1 - m].gradient += 0.5 * (re.e2 - im.e1);
+    }
+  }
+}
+
+}  // namespace
+
+ReducedCell::ReducedCell(const Cell& cell, std::span<const Layers> fields, HarmonicFit fit,
+                         const Allowance& allowance)
+    : cell_(cell), fit_(std::move(fit)), allowance_(allowance) {
+  for (int side = 0; side < 4; ++side) edges_.emplace_back(cell, side);
+  if (!allowance.has_gradient()) return;
+  for (const Layers& field : fields) {
+    for (int side = 0; side < 4; ++side) traces_.push_back(Trace(field.mu, side));
+  }
+  if (!allowance.has_hessian()) return;
+  const std::size_t count = HarmonicCount(fit_.degree);
+  const std::size_t lower = HarmonicCount(fit_.degree - 1);
+  slopes_.resize(3 * fields.size() * lower);
+  for (std::size_t field = 0; field < fields.size(); ++field) {
+    for (int side = 0; side < 4; ++side) side_fields_.emplace_back(cell, fields[field], side);
+    for (int axis = 0; axis < 3; ++axis) {
+      Differentiate(std::span(fit_.coefficients).subspan(field * count, count), axis,
+                    slopes_.data() + (3 * field + axis) * lower);
+    }
+  }
+}
+
+std::size_t ReducedCell::memory_bytes() const {
+  std::size_t bytes = sizeof(*this) + (fit_.coefficients.size() + slopes_.size()) * sizeof(double);
+  for (const SideField& side : side_fields_) bytes += side.memory_bytes();
+  for (const EdgeCurve& edge : edges_) bytes += sizeof(edge) + 2 * edge.curve.size() * sizeof(Vec3);
+  for (const Series1<double>& trace : traces_)
+    bytes += sizeof(Series1<double>) + trace.size() * sizeof(double);
+  return bytes;
+}
+
+double ReducedCell::FreeDirection(const LocalTarget& target) const {
+  const Box& bounds = cell_.bounds();
+  const Vec3 point = cell_.radius() * target.point;
+  if (point.z > bounds.high.z) return 1;
+  if (point.z < bounds.low.z) return -1;
+  return FindFoot(cell_, target.exact, kSidePrecision).height() >= 0 ? 1 : -1;
+}
+
+Vec3 ReducedCell::ToWorking(const Vec3& gradient) const {
+  return cell_.frame().ToGlobal((1 / cell_.radius()) * gradient);
+}
+
+Symmetric3 ReducedCell::ToWorking(const Symmetric3& hessian) const {
+  return ToGlobal(cell_.frame(), (1 / (cell_.radius() * cell_.radius())) * hessian);
+}
+
+void ReducedCell::AddPiece(const LocalTarget& target, const ContourPiece& piece,
+                           const Surroundings& around, ReductionWorkspace& workspace,
+                           std::span<Jet> sums) const {
+  const std::size_t fields = allowance_.has_gradient() ? sums.size() : 0;
+  const EdgeCurve& edge = edges_[piece.side];
+  double strongest = 0;
+  for (std::size_t field = 0; field < fields; ++field) {
+    const Series1<double>* strength = VortexStrength(
+        cell_, piece, field, traces_[4 * field + piece.side], around.jumps, workspace.jumps[field]);
+    if (strength != nullptr) strongest = std::max(strongest, GrowthOf(*strength, edge.reach));
+    workspace.strengths[field] = strength;
+  }
+  const bool has_side_field =
+      allowance_.has_hessian() &&
+      !(piece.is_shared && cell_.side(piece.side).line >= around.first_cancelling_line);
+
+  const double first_share = kLineShare * allowance_.gradient * cell_.radius();
+  const double second_share = kLineShare * allowance_.hessian * cell_.radius() * cell_.radius();
+  EdgeTolerance tolerance = {fit_.edge_tolerance};
+  if (strongest > 0) {
+    tolerance.first = first_share / strongest;
+    tolerance.second = second_share / strongest;
+  }
+  if (has_side_field) tolerance.first = std::min(tolerance.first, second_share / fit_.steepness);
+
+  EdgeRule& rule = workspace.rule;
+  const int begin = rule.count();
+  rule.Append(edge, piece.from, piece.to, target, tolerance);
+  for (std::size_t field = 0; field < fields; ++field) {
+    if (has_side_field)
+      sums[field].hessian +=
+          ToWorking(rule.SideHessian(begin, edge, side_fields_[4 * field + piece.side]));
+    const Series1<double>* strength = workspace.strengths[field];
+    if (strength == nullptr) continue;
+    sums[field].gradient += ToWorking(rule.VortexTerm(begin, *strength));
+    if (allowance_.has_hessian())
+      sums[field].hessian += ToWorking(rule.VortexHessian(begin, *strength));
+  }
+}
+
+void ReducedCell::AddTo(const ExactVec3& exact_target, const Surroundings& around,
+                        ReductionWorkspace& workspace, std::span<Jet> sums) const {
+  const LocalTarget target(cell_, exact_target);
+  workspace.jumps.resize(sums.size());
+  workspace.strengths.resize(sums.size());
+  workspace.rule.Clear();
+  for (const ContourPiece& piece : around.contour) AddPiece(target, piece, around, workspace, sums);
+
+  const EdgeRule& rule = workspace.rule;
+  const int count = HarmonicCount(fit_.degree);
+  workspace.moments.resize(std::max<std::size_t>(workspace.moments.size(), count));
+  HarmonicMoments(rule.nodes(), rule.count(), fit_.degree, workspace.moments.data());
+  workspace.potentials.assign(count, {});
+  FunctionalEntry* potentials = workspace.potentials.data();
+  potentials[0].value = rule.SolidAngleTerm(FreeDirection(target));
+  FindPotentials(fit_.degree, workspace.moments.data(), potentials);
+  if (allowance_.has_gradient()) FindGradients(fit_.degree, workspace.moments.data(), potentials);
+  RecenterFunctional(target.point, fit_.degree, potentials);
+  for (std::size_t field = 0; field < sums.size(); ++field) {
+    const auto [value, gradient] =
+        ApplyFunctional(potentials, &fit_.coefficients[field * count], count);
+    sums[field].value += value;
+    sums[field].gradient += ToWorking(gradient);
+    if (!allowance_.has_hessian()) continue;
+    const int lower = HarmonicCount(fit_.degree - 1);
+    Symmetric3 hessian;
+    for (int axis = 0; axis < 3; ++axis) {
+      Vec3 unit;
+      unit[axis] = 1;
+      hessian += Outer(
+          unit,
+          ApplyFunctional(potentials, slopes_.data() + (3 * field + axis) * lower, lower).gradient);
+    }
+    sums[field].hessian += ToWorking(hessian);
+  }
+}
+
+}  // namespace layerpot::core

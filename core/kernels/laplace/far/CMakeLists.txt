@@ -1,0 +1,6 @@
+# Laplace's direct sums and expansions.
+layerpot_folder(layerpot_core_laplace_far
+  SOURCES expansion.cc laplace_expansions.cc multipole_tree.cc translation_tables.cc
+  KERNELS expansion_sum.cc source_sum.cc translation.cc
+  USES layerpot_core_kernels
+  PRIVATELY layerpot_hwy)

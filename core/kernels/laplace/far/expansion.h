@@ -1,0 +1,72 @@
+// Multipole and local expansions.
+//
+// Let S_lm be the real solid harmonics of math/harmonics.h, scaled so that the sum over m of
+// S_lm(a) S_lm(b) is |a|^l |b|^l P_l(cos angle). Rotations are orthogonal in this basis, and the
+// length of a degree's coefficients bounds that degree on the unit sphere. About a sphere (c, r),
+// with y = (x - c) / r,
+//
+//   a multipole expansion is   sum of M_lm S_lm(y) / |y|^(2 l + 1) / r,
+//   a local expansion is       sum of L_lm S_lm(y).
+
+#ifndef CORE_KERNELS_LAPLACE_FAR_EXPANSION_H_
+#define CORE_KERNELS_LAPLACE_FAR_EXPANSION_H_
+
+#include <array>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "core/geometry/sphere_tree.h"
+#include "core/kernels/sources.h"
+#include "core/math/harmonics.h"
+#include "core/math/vec3.h"
+#include "core/tree/clusters.h"
+
+namespace layerpot::core {
+
+// S_lm over the harmonic of the same index.
+double SchmidtFactor(int index);
+
+// One expansion for each of several fields.
+class Expansion {
+ public:
+  using Norms = std::array<double, kMaxHarmonicDegree + 1>;
+
+  Expansion() = default;
+  // All zeros.
+  Expansion(const Sphere& sphere, int degree, int fields)
+      : sphere_(sphere),
+        degree_(degree),
+        fields_(fields),
+        coefficients_(static_cast<std::size_t>(fields) * HarmonicCount(degree)) {}
+
+  // The multipole expansion of some sources, which `sphere` holds.
+  static Expansion OfSources(const Sources& sources, SourceRange range, const Sphere& sphere,
+                             int degree);
+
+  const Sphere& sphere() const { return sphere_; }
+  int degree() const { return degree_; }
+  int field_count() const { return fields_; }
+  double* operator[](int field) {
+    return &coefficients_[static_cast<std::size_t>(field) * HarmonicCount(degree_)];
+  }
+  const double* operator[](int field) const {
+    return &coefficients_[static_cast<std::size_t>(field) * HarmonicCount(degree_)];
+  }
+  std::size_t memory_bytes() const { return coefficients_.size() * sizeof(double); }
+
+  // For each degree, the length of its coefficients in the field where that is largest.
+  Norms DegreeNorms() const;
+  // Without the degrees above `degree`.
+  Expansion Truncated(int degree) const;
+
+ private:
+  Sphere sphere_;
+  int degree_ = 0;
+  int fields_ = 0;
+  std::vector<double> coefficients_;
+};
+
+}  // namespace layerpot::core
+
+#endif  // CORE_KERNELS_LAPLACE_FAR_EXPANSION_H_

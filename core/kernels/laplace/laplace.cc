@@ -1,0 +1,40 @@
+#include "core/kernels/laplace/laplace.h"
+
+#include <memory>
+
+#include "core/kernels/laplace/close/close_field.h"
+#include "core/kernels/laplace/far/laplace_expansions.h"
+#include "core/kernels/laplace/far/source_sum.h"
+
+namespace layerpot::core {
+namespace {
+
+class Laplace final : public Kernel {
+ public:
+  int components() const override { return 1; }
+
+  std::unique_ptr<DirectSum> MakeDirectSum(int fields, int derivatives) const override {
+    return std::make_unique<SourceSum>(fields, derivatives);
+  }
+
+  std::unique_ptr<const Expansions> MakeExpansions(const Clusters& clusters, const Sources& sources,
+                                                   const Allowance& allowance,
+                                                   ByteCounter& bytes) const override {
+    return MakeLaplaceExpansions(clusters, sources, allowance, bytes);
+  }
+
+  std::unique_ptr<CloseField> MakeCloseField(const PanelSurface& surface, int fields,
+                                             const Allowance& allowance,
+                                             const Factorizations& factorizations) const override {
+    return MakeLaplaceCloseField(surface, fields, allowance, factorizations);
+  }
+};
+
+}  // namespace
+
+const Kernel& LaplaceKernel() {
+  static const auto* const kernel = new Laplace;
+  return *kernel;
+}
+
+}  // namespace layerpot::core

@@ -1,0 +1,75 @@
+// The densities of a field on one cell, and the error that the cell may contribute.
+
+#ifndef CORE_KERNELS_LAYERS_H_
+#define CORE_KERNELS_LAYERS_H_
+
+#include <cmath>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "core/geometry/cell.h"
+#include "core/quadrature/series.h"
+
+namespace layerpot::core {
+
+// The field S[sigma] + D[mu], in working units and divided by its scale.
+struct Layers {
+  Series2<double> sigma;
+  Series2<double> mu;
+  // False where the field has no such layer on the whole surface. The series is then 0.
+  bool has_sigma = false;
+  bool has_mu = false;
+};
+
+// The layers on the lower or upper half of `cell`.
+std::vector<Layers> HalfLayers(const Cell& cell, std::span<const Layers> fields, bool upper);
+
+// A cell with its layers, or a half that is made for the moment: a part for Subdivide.
+class LayeredCell {
+ public:
+  // `cell` must outlive this object.
+  LayeredCell(const Cell& cell, std::span<const Layers> fields)
+      : cell_(&cell), fields_(fields.begin(), fields.end()) {}
+  static LayeredCell HalfOf(const LayeredCell& whole, bool upper);
+
+  const Cell& cell() const { return *cell_; }
+  std::span<const Layers> fields() const { return fields_; }
+  int halvings() const { return halvings_; }
+
+ private:
+  LayeredCell() = default;
+
+  std::unique_ptr<const Cell> owner_;
+  const Cell* cell_ = nullptr;
+  std::vector<Layers> fields_;
+  int halvings_ = 0;
+};
+
+// What mu does across a line.
+enum class Crossing { kContinuous, kKnownJump, kUnknownJump };
+
+// Writes a field's jump across a line, in that line's parameter, if it is known.
+using JumpLookup =
+    absl::FunctionRef<Crossing(std::size_t field, std::int64_t line, Series1<double>& jump)>;
+
+// The absolute errors that a target may have in all. Each source of error takes a share.
+struct Allowance {
+  double value = 0;
+  // Infinite for derivatives that are not wanted.
+  double gradient = HUGE_VAL;
+  double hessian = HUGE_VAL;
+  // Panels over the surface's diameter: how errors that do not fade with distance pile up.
+  double crowding = 0;
+
+  bool has_gradient() const { return gradient < HUGE_VAL; }
+  bool has_hessian() const { return hessian < HUGE_VAL; }
+  // As Layout::derivatives.
+  int derivatives() const { return has_hessian() ? 2 : has_gradient() ? 1 : 0; }
+};
+
+}  // namespace layerpot::core
+
+#endif  // CORE_KERNELS_LAYERS_H_

@@ -1,0 +1,4 @@
+# GMRES, residuals and refinement.
+layerpot_folder(layerpot_core_solve
+  SOURCES adaptive_solve.cc field_solver.cc gmres.cc residual.cc solver.cc
+  USES layerpot_core_formulations)
