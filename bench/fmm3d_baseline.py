@@ -1,7 +1,7 @@
 """Times FMM3D's plain sum, on one thread, over the arrays in the current folder.
 
-Prints the seconds and the largest errors of the value and of the gradient. With --at-nodes it sums
-the dipoles alone at their own points, as an iteration of a solver would, and prints the seconds.
+Prints the seconds and the largest error of a value. With --at-nodes it sums the dipoles alone
+at their own points, as an iteration of a solver would, and prints the seconds.
 """
 
 import os
@@ -36,7 +36,7 @@ def main() -> None:
         pgt=2,
     )
     seconds = time.perf_counter() - start
-    print(seconds, abs(result.pottarg - exact[0]).max(), abs(result.gradtarg - exact[1:]).max())
+    print(seconds, abs(result.pottarg - exact[0]).max())
 
 
 if __name__ == "__main__":

@@ -33,8 +33,8 @@ class Echo final : public v1::LayerpotService::Service {
 
 }  // namespace
 
-ServerProcess::ServerProcess(int threads)
-    : process_(LAYERPOT_SERVER, {"--listen", "127.0.0.1:0", "--threads", absl::StrCat(threads)},
+ServerProcess::ServerProcess(const Programs& programs, int threads)
+    : process_(programs.server, {"--listen", "127.0.0.1:0", "--threads", absl::StrCat(threads)},
                "."),
       address_(process_.ReadAddress()),
       client_(Client::Connect(address_).value()) {}

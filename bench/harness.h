@@ -13,10 +13,18 @@
 
 namespace layerpot::bench {
 
+// The programs that a workload runs.
+struct Programs {
+  // This build's layerpot-server, or another release's.
+  std::string server;
+  // A Python that has fmm3dpy, or empty to leave FMM3D out.
+  std::string python;
+};
+
 // A fresh layerpot-server on a loopback port.
 class ServerProcess {
  public:
-  explicit ServerProcess(int threads);
+  ServerProcess(const Programs& programs, int threads);
 
   const std::string& address() const { return address_; }
   const Client& client() const { return client_; }

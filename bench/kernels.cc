@@ -96,12 +96,7 @@ class AdaptiveQuadrature {
 
 }  // namespace
 
-double PairSeconds() {
-  Jet total;
-  return TimeVectorKernel(RandomSources(), total);
-}
-
-void BenchVectorKernel() {
+Rows BenchVectorKernel() {
   const core::Sources sources = RandomSources();
   struct Source {
     Vec3 point;
@@ -132,17 +127,13 @@ void BenchVectorKernel() {
       (kSources * kTargets);
   Jet fast;
   const double seconds = TimeVectorKernel(sources, fast);
-  const std::string target = core::VectorTargetName();
-  Print({absl::StrCat("vector kernel (", target, "), a pair"), Duration(seconds),
-         "plain loop, " + Duration(plain_seconds), plain_seconds / seconds,
-         target.starts_with("AVX3") ? AtLeast(8)
-         : target == "AVX2"         ? AtLeast(4)
-                                    : Goal{},
-         absl::StrFormat("%.0e, %.0e (relative)", std::abs(fast.value / slow.value - 1),
-                         Norm(fast.gradient - slow.gradient) / Norm(slow.gradient))});
+  return {{absl::StrCat("vector kernel (", core::VectorTargetName(), "), a pair"), seconds,
+           Peer{"a plain loop", plain_seconds},
+           absl::StrFormat("%.0e, %.0e (relative)", std::abs(fast.value / slow.value - 1),
+                           Norm(fast.gradient - slow.gradient) / Norm(slow.gradient))}};
 }
 
-void BenchClosePair() {
+Rows BenchClosePair() {
   const auto surface = core::PanelSurface::Create({{BuiltInShape{"cruller:36x48:p=7"}}}).value();
   std::vector<double> values;
   for (const core::Node& node : surface->nodes())
@@ -212,11 +203,11 @@ void BenchClosePair() {
         theirs.gradient_error <= plan.allowance().gradient / surface->units().length)
       break;
   }
-  Print({"close pair, warm, 1e-4 patch sizes off", Duration(ours.seconds),
-         absl::StrFormat("adaptive quadrature, %s (errors %.0e, %.0e)", Duration(theirs.seconds),
-                         theirs.value_error, theirs.gradient_error),
-         theirs.seconds / ours.seconds, AtLeast(10),
-         absl::StrFormat("%.0e, %.0e", ours.value_error, ours.gradient_error)});
+  return {{"close pair, warm, 1e-4 patch sizes off", ours.seconds,
+           Peer{absl::StrFormat("adaptive quadrature (errors %.0e, %.0e)", theirs.value_error,
+                                theirs.gradient_error),
+                theirs.seconds},
+           absl::StrFormat("%.0e, %.0e", ours.value_error, ours.gradient_error)}};
 }
 
 }  // namespace layerpot::bench

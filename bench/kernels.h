@@ -3,14 +3,12 @@
 #ifndef BENCH_KERNELS_H_
 #define BENCH_KERNELS_H_
 
+#include "bench/report.h"
+
 namespace layerpot::bench {
 
-// The seconds that the vector kernel takes for a pair, with charge, dipole, value and gradient.
-double PairSeconds();
-
-// Each prints its row.
-void BenchVectorKernel();
-void BenchClosePair();
+Rows BenchVectorKernel();
+Rows BenchClosePair();
 
 }  // namespace layerpot::bench
 

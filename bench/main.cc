@@ -11,39 +11,86 @@
 #include <vector>
 
 #include "bench/kernels.h"
+#include "bench/products.h"
 #include "bench/report.h"
 #include "bench/service.h"
 #include "bench/solver.h"
 
+namespace layerpot::bench {
+namespace {
+
+struct Workload {
+  std::string name;
+  std::function<Rows(const Programs&)> run;
+  // Whether it runs on the server of any release.
+  bool is_comparable = true;
+};
+
+std::vector<Workload> AllWorkloads() {
+  return {{"kernel", [](const Programs&) { return BenchVectorKernel(); }, false},
+          {"pair", [](const Programs&) { return BenchClosePair(); }, false},
+          {"products", [](const Programs&) { return BenchProducts(); }, false},
+          {"close", BenchClose},
+          {"waves", BenchWaves},
+          {"box", BenchBox},
+          {"loose", BenchLooseTolerance},
+          {"hessian", BenchSecondDerivatives, false},
+          {"densities", BenchManyDensities},
+          {"threads", BenchThreads},
+          {"scaling", BenchScaling},
+          {"solve", BenchSolve},
+          {"dirichlet", BenchDirichlet}};
+}
+
+// The two servers take turns, so that a busy machine slows both.
+void RunWorkload(const Workload& workload, const Programs& own, const std::string& other_server,
+                 int repeats) {
+  Rows rows;
+  Rows other;
+  for (int i = 0; i < repeats; ++i) {
+    KeepBest(workload.run(own), rows);
+    if (!other_server.empty() && workload.is_comparable)
+      KeepBest(workload.run({other_server, ""}), other);
+  }
+  Print(rows, !other_server.empty(), other);
+}
+
+}  // namespace
+}  // namespace layerpot::bench
+
 int main(int argc, char** argv) {
   namespace bench = layerpot::bench;
-  bench::Baseline baseline;
-  std::string python;
-  const std::vector<std::pair<std::string, std::function<void()>>> workloads = {
-      {"kernel", bench::BenchVectorKernel},
-      {"pair", bench::BenchClosePair},
-      {"close", [&] { bench::BenchClose(baseline); }},
-      {"waves", [&] { bench::BenchWaves(baseline); }},
-      {"box", [&] { bench::BenchBox(baseline); }},
-      {"loose", bench::BenchLooseTolerance},
-      {"densities", bench::BenchManyDensities},
-      {"threads", bench::BenchThreads},
-      {"scaling", bench::BenchScaling},
-      {"solve", [&] { bench::BenchSolve(python, baseline.small_seconds); }},
-      {"dirichlet", bench::BenchDirichlet}};
+  const std::vector<bench::Workload> workloads = bench::AllWorkloads();
+  std::vector<std::string> known(workloads.size());
+  std::ranges::transform(workloads, known.begin(), &bench::Workload::name);
 
-  CLI::App app("Layerpot's benchmarks");
+  bench::Programs programs = {LAYERPOT_SERVER, ""};
   std::vector<std::string> names;
+  std::string other_server;
+  std::string plot;
+  int repeats = 1;
+  CLI::App app("Layerpot's benchmarks");
   app.add_option("workloads", names, "The workloads to run (default: all)")
-      ->check(CLI::IsMember(workloads));
-  app.add_option("--python", python, "The path of a Python that has fmm3dpy, to time FMM3D too");
+      ->check(CLI::IsMember(known));
+  app.add_option("--python", programs.python,
+                 "The path of a Python that has fmm3dpy, to time FMM3D too");
+  app.add_option("--other-server", other_server, "The path of a layerpot-server to compare with")
+      ->check(CLI::ExistingFile);
+  app.add_option("--repeats", repeats, "Give the best of this many runs")
+      ->check(CLI::PositiveNumber);
+  app.add_option("--plot", plot,
+                 "Draw time against targets into this PNG file, in place of the table");
   CLI11_PARSE(app, argc, argv);
 
   try {
-    baseline = bench::MeasureBaseline(python);
-    bench::PrintHeader();
-    for (const auto& [name, run] : workloads) {
-      if (names.empty() || std::count(names.begin(), names.end(), name) > 0) run();
+    if (!plot.empty()) {
+      bench::PlotTimes(programs, plot);
+      return 0;
+    }
+    bench::PrintHeader(!other_server.empty());
+    for (const bench::Workload& workload : workloads) {
+      if (names.empty() || std::ranges::count(names, workload.name) > 0)
+        bench::RunWorkload(workload, programs, other_server, repeats);
     }
   } catch (const std::exception& error) {
     std::cerr << "layerpot-bench: " << error.what() << "\n";

@@ -87,7 +87,7 @@ std::vector<double> ExactField(std::span<const double> targets, int variant) {
 
 std::string DescribeErrors(std::span<const double> targets, const Results& results,
                            int first_variant) {
-  Results exact = results;
+  Results exact = {.values = results.values, .gradients = results.gradients};
   const std::size_t fields = results.scales.size();
   for (std::size_t field = 0; field < fields; ++field) {
     const std::vector<double> rows = ExactField(targets, first_variant + static_cast<int>(field));
@@ -107,10 +107,10 @@ std::string DescribeDifferences(const Results& results, const Results& reference
       error = std::max(std::abs(got[i] - wanted[i]), error);
     return absl::StrFormat("%.0e", error);
   };
-  const std::string values = largest(results.values, reference.values);
-  return reference.gradients.empty()
-             ? values
-             : values + ", " + largest(results.gradients, reference.gradients);
+  std::string text = largest(results.values, reference.values);
+  if (!reference.gradients.empty()) text += ", " + largest(results.gradients, reference.gradients);
+  if (!reference.hessians.empty()) text += ", " + largest(results.hessians, reference.hessians);
+  return text;
 }
 
 Mesh CrullerMesh(int rows, int cols) {

@@ -2,16 +2,18 @@
 
 #include <algorithm>
 #include <cmath>
+#include <fstream>
 #include <optional>
-#include <sstream>
+#include <stdexcept>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "bench/fmm3d.h"
 #include "bench/harness.h"
-#include "bench/kernels.h"
 #include "bench/problem.h"
 #include "bench/report.h"
+#include "client/plot/line_chart.h"
 
 namespace layerpot::bench {
 namespace {
@@ -20,9 +22,8 @@ constexpr char kCruller[] = "cruller:36x48:p=7";
 constexpr std::size_t kLarge = 100'000;
 constexpr std::size_t kSmall = 1000;
 
-// The pairs of the direct kernel that a tuned build of FMM3D takes as long as, at 1e-9.
-constexpr double kLargePairs = 1.1e10;
-constexpr double kSmallPairs = 7.6e9;
+// The targets that are checked against a tighter tolerance, where no exact field is known.
+constexpr std::size_t kChecked = 200;
 
 struct Run {
   double seconds = 0;
@@ -34,6 +35,17 @@ Run Measure(const Potential& potential, const std::vector<double>& targets,
   Results results;
   const double seconds = Time([&] { results = potential.Evaluate(targets, options).value(); });
   return {seconds, DescribeErrors(targets, results, variant)};
+}
+
+// The errors are the differences from a tolerance that is 1,000 times tighter.
+Run MeasureAgainstFiner(const Potential& potential, const std::vector<double>& targets,
+                        EvaluateOptions options) {
+  Results results;
+  const double seconds = Time([&] { results = potential.Evaluate(targets, options).value(); });
+  options.tolerance /= 1000;
+  const Results finer = potential.Evaluate(std::span(targets).first(3 * kChecked), options).value();
+  return {seconds, absl::StrFormat("%s (from %.0e)", DescribeDifferences(results, finer),
+                                   options.tolerance)};
 }
 
 // A fresh server that has registered a surface, taken densities and evaluated one set of targets.
@@ -49,7 +61,8 @@ struct Job {
     EvaluateOptions evaluate = {.gradient = true};
   };
 
-  explicit Job(const Options& given) : options(given), server(options.threads) {
+  Job(const Programs& programs, const Options& given)
+      : options(given), server(programs, options.threads) {
     const std::vector<double> targets = NewTargets();
     double setup = Time([&] {
       geometry = server.client().Register({.parts = {BuiltInShape{options.shape}}}).value();
@@ -78,31 +91,45 @@ struct Job {
   Run cold;
 };
 
-void PrintSpeedUp(const std::string& workload, const Run& run, const std::string& against,
-                  double seconds, Goal goal) {
-  Print({workload, Duration(run.seconds), absl::StrCat(against, ", ", Duration(seconds)),
-         seconds / run.seconds, goal, run.errors});
+// 100,172 flat triangles with one value a face, on a fresh server that has seen kLarge targets.
+struct FlatJob {
+  FlatJob(const Programs& programs, EvaluateOptions given)
+      : options(std::move(given)), server(programs, 1) {
+    const Geometry geometry = server.client().Register({.parts = {CrullerMesh(158, 317)}}).value();
+    std::vector<double> values(geometry.info().face_count);
+    for (std::size_t face = 0; face < values.size(); ++face)
+      values[face] = std::sin(0.01 * static_cast<double>(face));
+    const Density density(values, {.location = DensityLocation::kFaces});
+    potential = geometry.Potential({.slp = density, .dlp = density}).value();
+    potential->Evaluate(maker.Close(kLarge), options).value();
+  }
+
+  Run Warm() { return MeasureAgainstFiner(*potential, maker.Close(kLarge), options); }
+
+  EvaluateOptions options;
+  ServerProcess server;
+  TargetMaker maker;
+  std::optional<Potential> potential;
+};
+
+Row Timed(std::string workload, const Run& run, std::optional<Peer> peer = std::nullopt) {
+  return {std::move(workload), run.seconds, std::move(peer), run.errors};
 }
 
-void PrintCost(const std::string& workload, const Run& run, const std::string& against,
-               double seconds, Goal goal) {
-  Print({workload, Duration(run.seconds), absl::StrCat(against, ", ", Duration(seconds)),
-         run.seconds / seconds, goal, run.errors});
+Row PeakMemory(std::string workload, const ServerProcess& server) {
+  return {.workload = std::move(workload),
+          .amount = server.PeakGibibytes(),
+          .unit = Row::Unit::kGibibytes};
 }
 
-void PrintMemory(const std::string& workload, double gibibytes, const std::string& against,
-                 double unit, Goal goal) {
-  Print({workload, absl::StrFormat("%.2f GiB", gibibytes), against, gibibytes / unit, goal});
-}
-
-void BenchSmallJobs(Job& job, const Baseline& baseline) {
+void AddSmallJobs(Job& job, const Programs& programs, Rows& rows) {
+  const std::optional<Peer> fmm3d =
+      TimeFmm3d(programs.python, job.nodes, TargetMaker().Close(kSmall));
   std::vector<Run> runs(9);
   for (Run& run : runs)
     run = Measure(*job.potential, job.maker.Close(kSmall), job.options.evaluate);
-  std::sort(runs.begin(), runs.end(),
-            [](const Run& a, const Run& b) { return a.seconds < b.seconds; });
-  PrintSpeedUp("warm, 1,000 close targets", runs[runs.size() / 2], "baseline",
-               baseline.small_seconds, AtLeast(100));
+  std::ranges::sort(runs, {}, &Run::seconds);
+  rows.push_back(Timed("warm, 1,000 close targets", runs[runs.size() / 2], fmm3d));
 
   const Scratch scratch;
   const GreenDensities densities(job.nodes, 0);
@@ -116,66 +143,27 @@ void BenchSmallJobs(Job& job, const Baseline& baseline) {
                                "--slp", "sigma.npy", "--dlp", "mu.npy", "--sum", "--gradient",
                                "--targets", absl::StrCat(i, ".npy"), "-o", "out.npy"});
   });
-  PrintSpeedUp("the same, as a whole CLI call", {cli, ""}, "baseline", baseline.small_seconds,
-               AtLeast(20));
+  rows.push_back({"the same, as a whole CLI call", cli, fmm3d});
 
   Stream stream = job.potential->OpenStream(job.options.evaluate).value();
   const std::vector<double> targets = job.maker.Close(2000);
   const double one = MedianTime(
       2000, [&](int i) { stream.Evaluate(std::span(targets).subspan(3 * i, 3)).value(); });
-  PrintCost("warm, one target on an open stream", {one, ""}, "bare round trip", BareRoundTrip(),
-            AtMost(4));
+  rows.push_back(
+      {"warm, one target on an open stream", one, Peer{"a bare round trip", BareRoundTrip()}});
 }
 
 }  // namespace
 
-Baseline MeasureBaseline(const std::string& python) {
-  const double pair = PairSeconds();
-  Baseline baseline{kLargePairs * pair, kSmallPairs * pair};
-  absl::PrintF(
-      "A tuned FMM3D, counted in pairs of the direct kernel: %s for 100,000 targets, %s for "
-      "1,000.\n",
-      Duration(baseline.large_seconds), Duration(baseline.small_seconds));
-  if (python.empty()) return baseline;
-
-  const Nodes nodes = ServerProcess(1)
-                          .client()
-                          .Register({.parts = {BuiltInShape{kCruller}}})
-                          .value()
-                          .ReadNodes()
-                          .value();
-  const GreenDensities densities(nodes, 0);
-  const Scratch scratch;
-  scratch.Save("points.npy", nodes.points, 3);
-  scratch.Save("normals.npy", nodes.normals, 3);
-  scratch.Save("weights.npy", nodes.weights, 1);
-  scratch.Save("sigma.npy", densities.sigma, 1);
-  scratch.Save("mu.npy", densities.mu, 1);
-  for (const std::size_t count : {kLarge, kSmall}) {
-    const std::vector<double> targets = TargetMaker().Close(count);
-    scratch.Save("targets.npy", targets, 3);
-    scratch.Save("exact.npy", ExactField(targets, 0), 4);
-    double seconds = 0;
-    double value_error = 0;
-    double gradient_error = 0;
-    std::istringstream(scratch.Run(python, {LAYERPOT_FMM3D_SCRIPT})) >> seconds >> value_error >>
-        gradient_error;
-    absl::PrintF("FMM3D through fmm3dpy, %d targets: %s, with errors of %.0e and %.0e.\n", count,
-                 Duration(seconds), value_error, gradient_error);
-    double& own = count == kLarge ? baseline.large_seconds : baseline.small_seconds;
-    own = std::min(own, seconds);
-  }
-  return baseline;
-}
-
-void BenchClose(const Baseline& baseline) {
-  Job job({});
-  PrintSpeedUp("cold: register, upload, 100,000 close targets", job.cold, "baseline",
-               baseline.large_seconds, AtLeast(1));
-  PrintSpeedUp("warm, 100,000 close targets", job.Warm(), "baseline", baseline.large_seconds,
-               AtLeast(3));
-  BenchSmallJobs(job, baseline);
-  PrintMemory("the server's peak memory so far", job.server.PeakGibibytes(), "1 GiB", 1, AtMost(1));
+Rows BenchClose(const Programs& programs) {
+  Job job(programs, {});
+  const Run warm = job.Warm();
+  const std::optional<Peer> fmm3d =
+      TimeFmm3d(programs.python, job.nodes, TargetMaker().Close(kLarge));
+  Rows rows = {Timed("cold: register, upload, 100,000 close targets", job.cold, fmm3d),
+               Timed("warm, 100,000 close targets", warm, fmm3d)};
+  AddSmallJobs(job, programs, rows);
+  rows.push_back(PeakMemory("the server's peak memory so far", job.server));
 
   Field field = GreenDensities(job.nodes, 1).ToField();
   std::optional<Potential> potential;
@@ -183,108 +171,132 @@ void BenchClose(const Baseline& baseline) {
       Time([&] { potential = job.geometry->Potential(std::move(field)).value(); });
   Run run = Measure(*potential, job.NewTargets(), job.options.evaluate, 1);
   run.seconds += upload;
-  PrintSpeedUp("a new density, 100,000 close targets", run, "baseline", baseline.large_seconds,
-               AtLeast(1.5));
+  rows.push_back(Timed("a new density, 100,000 close targets", run, fmm3d));
+  return rows;
 }
 
-void BenchWaves(const Baseline& baseline) {
-  double cold = 0;
-  double warm = 0;
+Rows BenchWaves(const Programs& programs) {
+  Rows rows;
   {
-    Job job({.waves = true});
-    cold = job.cold.seconds;
-    warm = job.Warm().seconds;
-    PrintSpeedUp("waves: cold", {cold, ""}, "baseline", baseline.large_seconds, AtLeast(1));
-    PrintSpeedUp("waves: warm", {warm, ""}, "baseline", baseline.large_seconds, AtLeast(3));
-    PrintMemory("waves: peak memory", job.server.PeakGibibytes(), "1 GiB", 1, AtMost(1));
-    const std::vector<double> targets = job.NewTargets();
+    Job job(programs, {.waves = true});
+    rows = {{"waves: cold", job.cold.seconds},
+            {"waves: warm", job.Warm().seconds},
+            PeakMemory("waves: peak memory", job.server)};
     std::optional<Potential> potential;
-    Results results;
-    const double seconds = Time([&] {
-      potential = job.geometry->Potential(WaveDensities(job.nodes, 1)).value();
-      results = potential->Evaluate(targets, job.options.evaluate).value();
-    });
-    const Results finer =
-        potential
-            ->Evaluate(std::span(targets).first(3 * 200), {.gradient = true, .tolerance = 1e-12})
-            .value();
-    PrintSpeedUp("waves: a new density",
-                 {seconds, DescribeDifferences(results, finer) + " (from 1e-12)"}, "baseline",
-                 baseline.large_seconds, AtLeast(1.5));
+    const double upload =
+        Time([&] { potential = job.geometry->Potential(WaveDensities(job.nodes, 1)).value(); });
+    Run run = MeasureAgainstFiner(*potential, job.NewTargets(), job.options.evaluate);
+    run.seconds += upload;
+    rows.push_back(Timed("waves: a new density", run));
   }
-  Job many({.densities = 16, .waves = true});
-  PrintCost("waves: 16 densities, cold", {many.cold.seconds, ""}, "one", cold, AtMost(6));
-  PrintCost("waves: 16 densities, warm", {many.Warm().seconds, ""}, "one", warm, AtMost(6));
+  Job many(programs, {.densities = 16, .waves = true});
+  rows.push_back({"waves: 16 densities, cold", many.cold.seconds, Peer{"one", rows[0].amount}});
+  rows.push_back({"waves: 16 densities, warm", many.Warm().seconds, Peer{"one", rows[1].amount}});
+  return rows;
 }
 
-void BenchBox(const Baseline& baseline) {
-  PrintSpeedUp("warm, 100,000 targets filling the box", Job({.in_box = true}).Warm(), "baseline",
-               baseline.large_seconds, AtLeast(10));
+Rows BenchBox(const Programs& programs) {
+  Job job(programs, {.in_box = true});
+  return {Timed("warm, 100,000 targets filling the box", job.Warm(),
+                TimeFmm3d(programs.python, job.nodes, job.NewTargets()))};
 }
 
-void BenchLooseTolerance() {
-  PrintSpeedUp("warm, close, values only, 1e-6", Job({.evaluate = {.tolerance = 1e-6}}).Warm(),
-               "gradients at 1e-9", Job({}).Warm().seconds, AtLeast(2));
-
+Rows BenchLooseTolerance(const Programs& programs) {
   const EvaluateOptions options = {.gradient = true, .tolerance = 1e-6};
-  const double curved = Job({.evaluate = options}).Warm().seconds;
-  const ServerProcess server(1);
-  const Geometry geometry = server.client().Register({.parts = {CrullerMesh(158, 317)}}).value();
-  std::vector<double> values(geometry.info().face_count);
-  for (std::size_t face = 0; face < values.size(); ++face)
-    values[face] = std::sin(0.01 * static_cast<double>(face));
-  const Density density(values, {.location = DensityLocation::kFaces});
-  const Potential potential = geometry.Potential({.slp = density, .dlp = density}).value();
-  TargetMaker maker;
-  potential.Evaluate(maker.Close(kLarge), options).value();
-  const std::vector<double> targets = maker.Close(kLarge);
-  Results results;
-  const double seconds = Time([&] { results = potential.Evaluate(targets, options).value(); });
-  const Results finer =
-      potential.Evaluate(std::span(targets).first(3 * 200), {.gradient = true, .tolerance = 1e-9})
-          .value();
-  PrintSpeedUp("warm, 100,172 flat triangles, 1e-6",
-               {seconds, DescribeDifferences(results, finer) + " (from 1e-9)"}, "curved at 1e-6",
-               curved, AtLeast(1));
+  const Run curved = Job(programs, {.evaluate = options}).Warm();
+  return {Timed("warm, close, 1e-6", curved),
+          Timed("warm, close, 1e-6, values only",
+                Job(programs, {.evaluate = {.tolerance = 1e-6}}).Warm()),
+          Timed("warm, 100,172 flat triangles, 1e-6", FlatJob(programs, options).Warm(),
+                Peer{"curved patches", curved.seconds})};
 }
 
-void BenchManyDensities() {
-  Job one({});
+Rows BenchSecondDerivatives(const Programs& programs) {
+  Rows rows;
+  for (auto [name, options] : {std::pair<std::string, Job::Options>{"close", {}},
+                               {"waves", {.waves = true}},
+                               {"the box", {.in_box = true}},
+                               {"4 densities", {.densities = 4}}}) {
+    Job first(programs, options);
+    const double warm = first.Warm().seconds;
+    options.evaluate.hessian = true;
+    Job second(programs, options);
+    rows.push_back({"second derivatives, " + name + ", cold", second.cold.seconds,
+                    Peer{"gradients", first.cold.seconds}});
+    rows.push_back(
+        Timed("second derivatives, " + name + ", warm",
+              MeasureAgainstFiner(*second.potential, second.NewTargets(), options.evaluate),
+              Peer{"gradients", warm}));
+  }
+  const double flat = FlatJob(programs, {.gradient = true, .tolerance = 1e-6}).Warm().seconds;
+  rows.push_back(Timed("second derivatives, flat triangles, 1e-6, warm",
+                       FlatJob(programs, {.tolerance = 1e-6, .hessian = true}).Warm(),
+                       Peer{"gradients", flat}));
+  return rows;
+}
+
+Rows BenchManyDensities(const Programs& programs) {
+  Job one(programs, {});
   const double warm = one.Warm().seconds;
-  Job many({.densities = 16});
-  PrintCost("16 densities in one request, cold", many.cold, "one", one.cold.seconds, AtMost(6));
-  PrintCost("16 densities in one request, warm", many.Warm(), "one", warm, AtMost(6));
+  Job many(programs, {.densities = 16});
+  return {Timed("16 densities in one request, cold", many.cold, Peer{"one", one.cold.seconds}),
+          Timed("16 densities in one request, warm", many.Warm(), Peer{"one", warm})};
 }
 
-void BenchThreads() {
+Rows BenchThreads(const Programs& programs) {
+  Rows rows;
   for (const double tolerance : {1e-9, 1e-6}) {
     Job::Options options{.shape = "cruller:72x96:p=7",
                          .targets = 4 * kLarge,
                          .evaluate = {.gradient = true, .tolerance = tolerance}};
-    Job one(options);
+    Job one(programs, options);
     const double warm = one.Warm().seconds;
     options.threads = 2;
-    Job two(options);
+    Job two(programs, options);
     const std::string name =
         absl::StrFormat("two threads, 72 × 96 patches, 400,000 targets, %.0e, ", tolerance);
-    PrintSpeedUp(name + "cold", two.cold, "one thread", one.cold.seconds, AtLeast(1.7));
-    PrintSpeedUp(name + "warm", two.Warm(), "one thread", warm, AtLeast(1.7));
+    rows.push_back(Timed(name + "cold", two.cold, Peer{"one thread", one.cold.seconds}));
+    rows.push_back(Timed(name + "warm", two.Warm(), Peer{"one thread", warm}));
   }
+  return rows;
 }
 
-void BenchScaling() {
-  const Job small({});
-  const double small_memory = small.server.PeakGibibytes();
+Rows BenchScaling(const Programs& programs) {
+  const Job small(programs, {});
+  Rows rows;
   {
-    const Job large({.shape = "cruller:114x152:p=7", .targets = 10 * kLarge});
-    PrintCost("10 times the patches and targets, cold", large.cold, "the first job",
-              small.cold.seconds, AtMost(13));
-    PrintMemory("its peak memory", large.server.PeakGibibytes(),
-                absl::StrFormat("the first job, %.2f GiB", small_memory), small_memory, AtMost(12));
+    const Job large(programs, {.shape = "cruller:114x152:p=7", .targets = 10 * kLarge});
+    rows = {Timed("10 times the patches and targets, cold", large.cold,
+                  Peer{"the first job", small.cold.seconds}),
+            PeakMemory("its peak memory", large.server)};
+    rows.back().peer = Peer{"the first job", small.server.PeakGibibytes()};
   }
-  const Job million({.shape = "cruller:124x165:p=7", .threads = 2, .targets = 10 * kLarge});
-  PrintMemory("a million nodes and a million targets", million.server.PeakGibibytes(), "1 GiB", 1,
-              AtMost(8));
+  const Job million(programs,
+                    {.shape = "cruller:124x165:p=7", .threads = 2, .targets = 10 * kLarge});
+  rows.push_back(PeakMemory("a million nodes and a million targets", million.server));
+  return rows;
+}
+
+void PlotTimes(const Programs& programs, const std::string& path) {
+  std::vector<plot::Curve> curves = {
+      {"Layerpot, warm"}, {"Layerpot, cold"}, {"FMM3D, with no close correction"}};
+  Job warm(programs, {});
+  for (std::size_t count = 100; count <= 10 * kLarge; count *= 10) {
+    const auto add = [count](plot::Curve& curve, double seconds) {
+      curve.points.push_back({std::log10(static_cast<double>(count)), std::log10(seconds)});
+    };
+    const std::vector<double> targets = warm.maker.Close(count);
+    add(curves[0], Measure(*warm.potential, targets, warm.options.evaluate).seconds);
+    add(curves[1], Job(programs, {.targets = count}).cold.seconds);
+    if (const std::optional<Peer> fmm3d = TimeFmm3d(programs.python, warm.nodes, targets))
+      add(curves[2], fmm3d->amount);
+  }
+  if (curves.back().points.empty()) curves.pop_back();
+  const plot::LineChart chart = {
+      "", {"log₁₀ close targets", 1.8, 6.2}, {"log₁₀ seconds", -2.6, 3.4}, curves};
+  std::ofstream file(path, std::ios::binary);
+  file << plot::DrawPng({"S + D with gradients, 84,672 nodes, one thread", {chart}}).value();
+  if (!file.flush()) throw std::runtime_error("cannot write " + path);
 }
 
 }  // namespace layerpot::bench

@@ -1,29 +1,26 @@
-// Benchmarks through a real server on loopback. Each prints its rows.
+// Benchmarks of evaluation, through a real server on loopback.
 
 #ifndef BENCH_SERVICE_H_
 #define BENCH_SERVICE_H_
 
 #include <string>
 
+#include "bench/harness.h"
+#include "bench/report.h"
+
 namespace layerpot::bench {
 
-// What a plain multipole sum takes, with no close correction, for the same nodes and targets.
-struct Baseline {
-  double large_seconds = 0;
-  double small_seconds = 0;
-};
+Rows BenchClose(const Programs& programs);
+Rows BenchWaves(const Programs& programs);
+Rows BenchBox(const Programs& programs);
+Rows BenchLooseTolerance(const Programs& programs);
+Rows BenchSecondDerivatives(const Programs& programs);
+Rows BenchManyDensities(const Programs& programs);
+Rows BenchThreads(const Programs& programs);
+Rows BenchScaling(const Programs& programs);
 
-// Times FMM3D if `python` is not empty, and the direct kernel in any case. A tuned FMM3D takes as
-// long as a known number of pairs, so the faster of the two counts.
-Baseline MeasureBaseline(const std::string& python);
-
-void BenchClose(const Baseline& baseline);
-void BenchWaves(const Baseline& baseline);
-void BenchBox(const Baseline& baseline);
-void BenchLooseTolerance();
-void BenchManyDensities();
-void BenchThreads();
-void BenchScaling();
+// Draws the time of a job against its number of targets, as a PNG file.
+void PlotTimes(const Programs& programs, const std::string& path);
 
 }  // namespace layerpot::bench
 

@@ -9,6 +9,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "bench/fmm3d.h"
 #include "bench/harness.h"
 #include "bench/report.h"
 #include "core/math/vec3.h"
@@ -82,59 +83,38 @@ struct TimedSolve {
   std::vector<double> steps;
 };
 
-double TimeFmm3d(const std::string& python, const Nodes& nodes) {
-  const Scratch scratch;
-  scratch.Save("points.npy", nodes.points, 3);
-  scratch.Save("normals.npy", nodes.normals, 3);
-  scratch.Save("weights.npy", nodes.weights, 1);
-  scratch.Save("mu.npy", PotentialAt(nodes.points), 1);
-  return std::stod(scratch.Run(python, {LAYERPOT_FMM3D_SCRIPT, "--at-nodes"}));
-}
-
 }  // namespace
 
-void BenchSolve(const std::string& python, double pair_count_seconds) {
-  const ServerProcess server(1);
+Rows BenchSolve(const Programs& programs) {
+  const ServerProcess server(programs, 1);
   const Geometry geometry =
       server.client().Register({.parts = {BuiltInShape{"cruller:36x48:p=7"}}}).value();
   const Nodes nodes = geometry.ReadNodes().value();
-  const double call =
-      python.empty() ? pair_count_seconds : std::min(pair_count_seconds, TimeFmm3d(python, nodes));
-  const std::string against = "an FMM3D call on the nodes, " + Duration(call);
+  const std::optional<Peer> call =
+      TimeFmm3dAtNodes(programs.python, nodes, PotentialAt(nodes.points));
 
   const TimedSolve cold(geometry, PotentialAt(nodes.points));
   const TimedSolve warm(geometry, PotentialAt(nodes.points, 1));
   const double peak = server.PeakGibibytes();
   const double corrections = cold.steps[0] - warm.steps[0];
   const double slowest = *std::max_element(warm.steps.begin(), warm.steps.end());
-  Print({"the near corrections", Duration(corrections), against, corrections / call, AtMost(10)});
-  Print({"the slowest warm iteration", Duration(slowest), against, slowest / call, AtMost(0.5)});
-  Print({absl::StrCat("a whole cold solve, of ", cold.iterations, " iterations"),
-         Duration(cold.total),
-         against,
-         cold.total / call,
-         {},
-         absl::StrFormat("%.0e", RelativeError(cold.solution->potential, Ring(0.065, 1e-5)))});
-  Print({absl::StrCat("the next one, of ", warm.iterations, " iterations"),
-         Duration(warm.total),
-         against,
-         warm.total / call,
-         {},
-         absl::StrFormat("%.0e", RelativeError(warm.solution->potential, Ring(0.065, 1e-5), 1))});
-  Print({"the server's peak memory for both", absl::StrFormat("%.2f GiB", peak), "1 GiB", peak,
-         AtMost(3)});
+  return {
+      {"the near corrections", corrections, call},
+      {"the slowest warm iteration", slowest, call},
+      {absl::StrCat("a whole cold solve, of ", cold.iterations, " iterations"), cold.total, call,
+       absl::StrFormat("%.0e", RelativeError(cold.solution->potential, Ring(0.065, 1e-5)))},
+      {absl::StrCat("the next one, of ", warm.iterations, " iterations"), warm.total, call,
+       absl::StrFormat("%.0e", RelativeError(warm.solution->potential, Ring(0.065, 1e-5), 1))},
+      {.workload = "the server's peak memory for both",
+       .amount = peak,
+       .unit = Row::Unit::kGibibytes}};
 }
 
-void BenchDirichlet() {
-  struct Case {
-    const char* patches;
-    double warp;
-    double published;
-  };
-  for (const auto& [patches, warp, published] :
-       {Case{"12x16", 0.065, 7.18e-5}, Case{"36x48", 0.065, 3.74e-9}, Case{"12x16", 0.1, 1.61e-4},
-        Case{"36x48", 0.1, 1.67e-8}}) {
-    const ServerProcess server(2);
+Rows BenchDirichlet(const Programs& programs) {
+  Rows rows;
+  for (const auto& [patches, warp] :
+       {std::pair("12x16", 0.065), {"36x48", 0.065}, {"12x16", 0.1}, {"36x48", 0.1}}) {
+    const ServerProcess server(programs, 2);
     const std::string shape = absl::StrFormat("cruller:%s:p=7:wc=%g", patches, warp);
     const Geometry geometry = server.client().Register({.parts = {BuiltInShape{shape}}}).value();
     const Solution solution =
@@ -148,12 +128,12 @@ void BenchDirichlet() {
       absl::StrAppendFormat(&errors, "%s%.1e at %g", errors.empty() ? "" : ", ", error, depth);
       worst = std::max(worst, error);
     }
-    Print({absl::StrCat(shape, ": ", solution.report.node_count, " nodes, ",
-                        solution.report.refinements, " refinements, ",
-                        solution.report.fields[0].iterations, " iterations"),
-           absl::StrFormat("%.1e", worst), absl::StrFormat("published, %.2e", published),
-           published / worst, AtLeast(1), errors});
+    rows.push_back({absl::StrCat(shape, ": ", solution.report.node_count, " nodes, ",
+                                 solution.report.refinements, " refinements, ",
+                                 solution.report.fields[0].iterations, " iterations"),
+                    worst, std::nullopt, errors, Row::Unit::kError});
   }
+  return rows;
 }
 
 }  // namespace layerpot::bench

@@ -1,18 +1,17 @@
-// Benchmarks of the solver, through a real server on loopback. Each prints its rows.
+// Benchmarks of the solver, through a real server on loopback.
 
 #ifndef BENCH_SOLVER_H_
 #define BENCH_SOLVER_H_
 
-#include <string>
+#include "bench/harness.h"
+#include "bench/report.h"
 
 namespace layerpot::bench {
 
-// The costs of a solve, against one call of FMM3D on the same nodes. `python` is as for
-// MeasureBaseline, and `pair_count_seconds` is what a tuned FMM3D takes for the sources alone.
-void BenchSolve(const std::string& python, double pair_count_seconds);
-
+// The costs of a solve, against one call of FMM3D on the same nodes.
+Rows BenchSolve(const Programs& programs);
 // The interior Dirichlet problem of Zhu and Veerapaneni, with its errors by distance.
-void BenchDirichlet();
+Rows BenchDirichlet(const Programs& programs);
 
 }  // namespace layerpot::bench
 

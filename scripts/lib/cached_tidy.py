@@ -19,8 +19,9 @@ from pathlib import Path
 
 ROOT = Path.cwd()
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "layerpot" / "tidy"
-# The compile commands are GCC's, and GCC is the judge of compiler warnings.
-TIDY = ["clang-tidy", "--quiet", "--extra-arg=-w"]
+# The compile commands are GCC's, and GCC is the judge of compiler warnings. But only Clang can
+# check the annotations of locks.
+TIDY = ["clang-tidy", "--quiet", "--extra-arg=-Wno-everything", "--extra-arg=-Wthread-safety"]
 
 # One entry of compile_commands.json.
 Entry = dict[str, str]

@@ -52,8 +52,8 @@ class LaplaceCloseSum final : public CloseSum {
       if (fit != nullptr) {
         static_cast<const ReducedCell*>(fit)->AddTo(target, {contour, jumps, first_cancelling_line},
                                                     workspace_, sums);
-      } else if (!AddAdaptively(*cell, fields, target, contour, jumps, allowance_, most_parts,
-                                sums)) {
+      } else if (!AddAdaptively(*cell, fields, target, contour, jumps, AllowanceAt(target, *cell),
+                                most_parts, sums)) {
         within_allowance = false;
       }
     }
@@ -61,6 +61,18 @@ class LaplaceCloseSum final : public CloseSum {
   }
 
  private:
+  // Second derivatives are promised less beside a patch's edge: as gradients, over the distance.
+  Allowance AllowanceAt(const ExactVec3& target, const Cell& cell) const {
+    Allowance allowance = allowance_;
+    for (int corner = 0; corner < 4 && allowance.has_hessian(); ++corner) {
+      if (std::min(cell.side(corner).line, cell.side((corner + 3) % 4).line) >= first_cut_)
+        continue;
+      const double distance = Norm(Round(ValueAt(cell.exact(), OnSide(corner, -1)) - target));
+      allowance.hessian = std::max(allowance.hessian, allowance.gradient / distance);
+    }
+    return allowance;
+  }
+
   const FlatTriangles& triangles_;
   Allowance allowance_;
   std::int64_t first_cut_;

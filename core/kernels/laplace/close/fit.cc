@@ -299,6 +299,13 @@ std::optional<HarmonicFit> FitLayers(const Cell& cell, std::span<const Layers> f
   if (!allowance.has_gradient() && !cell.is_half() && least <= usual - 2) {
     if (auto fit = FitDegree(cell, fields, usual - 2, allowance, factorizations)) return fit;
   }
+  // Second derivatives ask a small cell for more digits than the normal equations of a high degree
+  // can give. There a low degree does better, and is enough.
+  if (allowance.has_hessian() && cell.is_half()) {
+    for (int degree = least + 2 - least % 2; degree < usual; degree += 2) {
+      if (auto fit = FitDegree(cell, fields, degree, allowance, factorizations)) return fit;
+    }
+  }
   return FitDegree(cell, fields, usual, allowance, factorizations);
 }
 
