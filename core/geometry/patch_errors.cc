@@ -14,7 +14,7 @@ namespace {
 // Neighbours err much alike, so their gap or kink shows only a part of the error. With these
 // factors the estimate is 1 to 7 times the truth on spheres, tori and waves of order 2 to 10.
 constexpr double kUnseenError = 2;
-constexpr double kUnseenByKinks = 4;
+constexpr double kUnseenByKinks = 5.5;
 
 // The error of a Lagrange element, over its jumps in slope and in curvature against a like one.
 struct KinkFactors {
@@ -55,9 +55,9 @@ double ErrorOfBuiltIn(const PatchSet& set, std::size_t patch) {
   return kUnseenError * error;
 }
 
-double BoundByDecay(const Series2<Vec3>& shape) {
+Decay DecayOf(const Series2<Vec3>& shape) {
   const Tangents<Vec3> middle = TangentsAt(shape, {0, 0});
-  return MeasureDecay(shape, shape.nu, 1, std::max(Norm(middle.du), Norm(middle.dv))).error;
+  return MeasureDecay(shape, shape.nu, 1, std::max(Norm(middle.du), Norm(middle.dv)));
 }
 
 // The errors of the two curved mesh faces at a seam, if all of its kink is due to them.
@@ -97,13 +97,18 @@ std::vector<double> EstimatePatchErrors(const PatchSet& set, const std::vector<S
     Checkpoint();
     const bool is_smoothed =
         set.layout.is_smoothed && set.layout.patches[patch].lagrange != nullptr;
-    errors[patch] = is_smoothed                            ? set.smoothing_error
-                    : set.analytic[patch].shape != nullptr ? ErrorOfBuiltIn(set, patch)
-                                                           : BoundByDecay(set.sheets[patch].series);
+    errors[patch] = is_smoothed ? set.smoothing_error
+                    : set.analytic[patch].shape != nullptr
+                        ? ErrorOfBuiltIn(set, patch)
+                        : DecayOf(set.sheets[patch].series).error;
   }
 
   std::vector<std::optional<double>> by_kinks(errors.size());
   std::vector<double> by_gaps(errors.size());
+  // A shallow ripple decays more slowly than its size suggests. It shows as kinks that the bound
+  // cannot explain, but the faces' last terms can. Where two smooth parts of a body meet, one side
+  // of a face has such a kink; on a ripple several do. These are the two largest, in that order.
+  std::vector<std::array<double, 2>> ripples(errors.size());
   for (const Seam& seam : seams) {
     if (!seam.has_two_sides()) continue;
     Checkpoint();
@@ -117,15 +122,22 @@ std::vector<double> EstimatePatchErrors(const PatchSet& set, const std::vector<S
         by_gaps[patch] = std::max(by_gaps[patch], kUnseenError * Bound(gap));
     } else if (!set.layout.is_smoothed && errors[patches[0]] + errors[patches[1]] > 0) {
       const std::array<double, 2> found = ErrorsByKink(set, seam);
+      const double last_terms = std::max(DecayOf(a.series).tail, DecayOf(b.series).tail);
       for (int k = 0; k < 2; ++k) {
-        // A kink that the bound cannot explain is an edge of the body, and says nothing.
-        if (found[k] <= errors[patches[k]])
+        // A kink that neither can explain is an edge of the body, and says nothing.
+        if (found[k] <= errors[patches[k]]) {
           by_kinks[patches[k]] = std::max(by_kinks[patches[k]].value_or(0), found[k]);
+        } else if (found[k] <= last_terms && errors[patches[k]] > 0) {
+          auto& [largest, second] = ripples[patches[k]];
+          second = std::max(second, std::min(largest, found[k]));
+          largest = std::max(largest, found[k]);
+        }
       }
     }
   }
   for (std::size_t patch = 0; patch < errors.size(); ++patch)
-    errors[patch] = std::max(by_kinks[patch].value_or(errors[patch]), by_gaps[patch]);
+    errors[patch] =
+        std::max({by_kinks[patch].value_or(errors[patch]), by_gaps[patch], ripples[patch][1]});
   return errors;
 }
 

@@ -336,7 +336,8 @@ TEST(SolverTest, FlagsEveryTargetThatCoarseDataOrPatchesSpoil) {
                          {sphere, kExteriorNeumann, dipole, 1e-3, false},
                          {sphere, kExteriorDirichlet, Charge({0, 0.2, 0.5}), 1e-6, true},
                          {sphere, kInteriorDirichlet, Charge({0, 1, 1}), 1e-5, true},
-                         {sphere, kInteriorNeumann, Charge({0, 1, 1}), 1e-5, true},
+                         {sphere, kInteriorNeumann, Charge({0, 1, 1}), 1e-5, false},
+                         {sphere, kInteriorNeumann, Charge({0, 1, 1}), 1e-4, true},
                          {MakeShape("sphere:2:p=5"), kExteriorDirichlet, Charge({}), 1e-6, true}}) {
     SCOPED_TRACE(number++);
     const Verdict verdict = Judge(c.geometry, c.problem, c.u, c.tolerance);
