@@ -1,7 +1,10 @@
 // Dense matrices laid out for vector kernels, and their product.
 //
-// Eigen fixes its instruction set when it is compiled. The product here picks one at run time, so
-// that one binary is fast on every processor.
+// The product is our own because ours are small. At the sizes in use, `scripts/bench products`
+// found it 2 to 7 times as fast as Eigen, which fixes its instruction set when it is compiled,
+// and 1.5 to 4.7 times as fast as Debian's OpenBLAS (on an AMD EPYC with AVX-512). Forced to its
+// AVX-512 kernels, OpenBLAS won one size of five, with four columns. All factorizations are
+// Eigen's.
 
 #ifndef CORE_MATH_MATRIX_H_
 #define CORE_MATH_MATRIX_H_

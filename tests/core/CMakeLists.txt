@@ -11,6 +11,11 @@ layerpot_test(core_test
           evaluate/tolerance_sweep_test.cc
   LIBRARIES layerpot_core_test_support layerpot_hwy layerpot::io)
 
+layerpot_test(core_parts_test
+  SOURCES kernels/laplace/close_test.cc kernels/laplace/far_test.cc math/harmonics_test.cc
+          math/matrix_test.cc quadrature/rules_test.cc
+  LIBRARIES layerpot_core_test_support layerpot_core_laplace_close layerpot_core_laplace_far)
+
 add_subdirectory(api)
 add_subdirectory(mesh)
 add_subdirectory(kernels/quaternion)

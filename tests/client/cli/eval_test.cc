@@ -37,6 +37,22 @@ TEST_F(Eval, WritesEachLayerWithItsGradient) {
   EXPECT_EQ(array.values, csv.values);
 }
 
+TEST_F(Eval, WritesTenColumnsWithSecondDerivatives) {
+  // S[1] is 1 / |x| outside the unit sphere, and this target is 3 from its centre.
+  Write("t.txt", "1 2 2\n");
+  std::vector<double> exact = {81, -9, -18, -18, -6, 6, 6, 3, 12, 3};
+  for (double& number : exact) number /= 243;
+  for (const std::string command :
+       {"eval sphere:3:p=8 --slp 1 --sum",
+        "solve sphere:2:p=8 --problem exterior-dirichlet --data 1 --tol 1e-6"}) {
+    const Csv csv = ParseCsv(Output(command + " --targets t.txt --hessian"));
+    EXPECT_EQ(csv.header, "u,u_dx,u_dy,u_dz,u_dxx,u_dxy,u_dxz,u_dyy,u_dyz,u_dzz");
+    EXPECT_THAT(csv.values, AllNear(exact, 1e-7));
+  }
+  ExpectFailure("eval sphere:1 --slp 1 --targets t.txt --hessian --method quaternion", 1,
+                "the quaternion method has no second derivatives");
+}
+
 TEST_F(Eval, SumsTheLayersAndTakesDensitiesThatLookLikeFlags) {
   const Csv csv = ParseCsv(Output(
       "eval --slp -z --dlp -1 sphere:4:p=8 --sum --gradient --method auto --targets inside.csv"));

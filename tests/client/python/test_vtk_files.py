@@ -98,6 +98,14 @@ def test_loose_targets_keep_every_digit_and_their_statuses(run, tmp_path):
     assert at_points(data, "status").tolist() == [3, 0]
 
 
+def test_second_derivatives_are_a_symmetric_tensor_in_the_order_of_vtk(run, tmp_path):
+    np.save(tmp_path / "one.npy", [[1.0, 2.0, 3.0]])
+    command = f"eval {SPHERE} --slp 1 --hessian --targets one.npy"
+    xx, xy, xz, yy, yz, zz = np.load(run(command, "u.npy"))[0, 4:]
+    tensors = at_points(read(run(command, "u.vtu")), "slp_hessian")
+    np.testing.assert_array_equal(tensors, [[xx, yy, zz, xy, yz, xz]])
+
+
 def test_no_targets_give_an_empty_grid(run, tmp_path):
     np.save(tmp_path / "none.npy", np.empty((0, 3)))
     assert read(run(f"eval {SPHERE} --slp 1 --targets none.npy", "u.vtu")).GetNumberOfPoints() == 0

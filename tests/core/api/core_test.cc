@@ -40,6 +40,16 @@ TEST(LocalApi, FieldsOutliveTheirGeometryHandle) {
   EXPECT_FALSE(potential.info().at(1).slp.has_value());
 }
 
+TEST(LocalApi, SecondDerivativesBringGradientsWithThem) {
+  const Results results = UnitSphere()
+                              .Potential({.slp = 1.0})
+                              .value()
+                              .Evaluate(std::vector{0.0, 0.0, 2.0}, {.hessian = true})
+                              .value();
+  EXPECT_THAT(results.gradients, Pointwise(DoubleNear(1e-7), {0., 0., -0.25}));
+  EXPECT_THAT(results.hessians, Pointwise(DoubleNear(1e-7), {-0.125, 0., 0., -0.125, 0., 0.25}));
+}
+
 TEST(LocalApi, ProgressKeepsTheOrderOfTargets) {
   constexpr std::size_t kCount = 70'000;
   std::vector<double> targets(3 * kCount);

@@ -1,0 +1,25 @@
+"""Programs that were written against a release keep working.
+
+Each file of releases/ comes from running public_surface.py on that release, and never changes. That
+a release's store opens is tested in tests/server/store.
+"""
+
+from pathlib import Path
+
+import pytest
+from public_surface import facts
+
+HERE = Path(__file__).resolve().parent
+
+
+@pytest.fixture(scope="module")
+def today():
+    return set(facts(HERE.parents[2]))
+
+
+@pytest.mark.parametrize("release", ["ca315e5"])
+def test_all_that_was_released_still_stands(release, today):
+    released = (HERE / "releases" / f"{release}.txt").read_text().splitlines()
+    kinds = {fact.split()[0] for fact in released}
+    assert kinds == {"proto", "c++", "python", "flag", "columns", "id"}
+    assert [fact for fact in released if fact not in today] == []
