@@ -25,7 +25,7 @@ using Point = std::array<double, 3>;
 using Triangle = std::array<std::int32_t, 3>;
 
 // Computed on demand, so that this process stays small beside the readers that it forks.
-struct Grid {
+struct TorusGrid {
   int side;
 
   int vertices() const { return (side + 1) * (side + 1); }
@@ -54,13 +54,13 @@ void Put(fmt::ostream& out, const T& value) {
   out.print("{}", std::string_view(reinterpret_cast<const char*>(&value), sizeof(T)));
 }
 
-void WriteLists(fmt::ostream& out, const Grid& grid, const char* vertex, const char* face,
+void WriteLists(fmt::ostream& out, const TorusGrid& grid, const char* vertex, const char* face,
                 int first) {
   for (int i = 0; i < grid.vertices(); ++i) out.print("{}{}\n", vertex, grid.VertexText(i));
   for (int i = 0; i < grid.faces(); ++i) out.print("{}{}\n", face, grid.FaceText(i, first));
 }
 
-void WritePly(fmt::ostream& out, const Grid& grid, bool binary) {
+void WritePly(fmt::ostream& out, const TorusGrid& grid, bool binary) {
   out.print(
       "ply\nformat {} 1.0\nelement vertex {}\nproperty double x\nproperty double y\n"
       "property double z\nelement face {}\nproperty list uchar int vertex_indices\nend_header\n",
@@ -73,7 +73,7 @@ void WritePly(fmt::ostream& out, const Grid& grid, bool binary) {
   }
 }
 
-void WriteStl(fmt::ostream& out, const Grid& grid, bool binary) {
+void WriteStl(fmt::ostream& out, const TorusGrid& grid, bool binary) {
   out.print("{:79}\n", "solid");
   if (binary) Put(out, std::int32_t{grid.faces()});
   for (int i = 0; i < grid.faces(); ++i) {
@@ -92,7 +92,7 @@ void WriteStl(fmt::ostream& out, const Grid& grid, bool binary) {
   if (!binary) out.print("endsolid\n");
 }
 
-void WriteGmsh(fmt::ostream& out, const Grid& grid) {
+void WriteGmsh(fmt::ostream& out, const TorusGrid& grid) {
   out.print("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{}\n", grid.vertices());
   for (int i = 0; i < grid.vertices(); ++i) out.print("{} {}\n", i + 1, grid.VertexText(i));
   out.print("$EndNodes\n$Elements\n{}\n", grid.faces());
@@ -103,7 +103,7 @@ void WriteGmsh(fmt::ostream& out, const Grid& grid) {
   out.print("$EndElements\n");
 }
 
-void Write(const std::filesystem::path& path, const Grid& grid) {
+void Write(const std::filesystem::path& path, const TorusGrid& grid) {
   fmt::ostream out = fmt::output_file(path.string());
   const std::string extension = path.extension();
   const bool binary = path.stem() == "binary";
@@ -129,7 +129,7 @@ void Write(const std::filesystem::path& path, const Grid& grid) {
 }
 
 // Reads in a process of its own, whose processor time and peak memory are then the reader's.
-bool Measure(const std::string& path, const Grid& grid) {
+bool Measure(const std::string& path, const TorusGrid& grid) {
   const pid_t child = fork();
   if (child == 0) {
     const absl::StatusOr<io::FileMesh> mesh = io::ReadMesh(path);
@@ -147,15 +147,15 @@ bool Measure(const std::string& path, const Grid& grid) {
 int Run() {
   const testing::ScratchFolder scratch;
   const std::string& folder = scratch.path();
-  const std::vector<Grid> grids = {{354}, {500}, {708}};
+  const std::vector<TorusGrid> grids = {{354}, {500}, {708}};
   fmt::print("| triangles |");
-  for (const Grid& grid : grids) fmt::print(" {} |", grid.faces());
+  for (const TorusGrid& grid : grids) fmt::print(" {} |", grid.faces());
   fmt::print("\n|---|---|---|---|\n");
   bool ok = true;
   for (const char* name : {"text.obj", "text.stl", "binary.stl", "text.ply", "binary.ply",
                            "text.off", "text.msh", "text.vert", "text.qui"}) {
     fmt::print("| {} |", name);
-    for (const Grid& grid : grids) {
+    for (const TorusGrid& grid : grids) {
       Write(folder + "/" + name, grid);
       ok = Measure(folder + "/" + name, grid) && ok;
     }

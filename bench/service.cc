@@ -25,21 +25,21 @@ constexpr std::size_t kSmall = 1000;
 // The targets that are checked against a tighter tolerance, where no exact field is known.
 constexpr std::size_t kChecked = 200;
 
-struct Run {
+struct TimedRun {
   double seconds = 0;
   std::string errors;
 };
 
-Run Measure(const Potential& potential, const std::vector<double>& targets,
-            const EvaluateOptions& options, int variant = 0) {
+TimedRun Measure(const Potential& potential, const std::vector<double>& targets,
+                 const EvaluateOptions& options, int variant = 0) {
   Results results;
   const double seconds = Time([&] { results = potential.Evaluate(targets, options).value(); });
   return {seconds, DescribeErrors(targets, results, variant)};
 }
 
 // The errors are the differences from a tolerance that is 1,000 times tighter.
-Run MeasureAgainstFiner(const Potential& potential, const std::vector<double>& targets,
-                        EvaluateOptions options) {
+TimedRun MeasureAgainstFiner(const Potential& potential, const std::vector<double>& targets,
+                             EvaluateOptions options) {
   Results results;
   const double seconds = Time([&] { results = potential.Evaluate(targets, options).value(); });
   options.tolerance /= 1000;
@@ -49,7 +49,7 @@ Run MeasureAgainstFiner(const Potential& potential, const std::vector<double>& t
 }
 
 // A fresh server that has registered a surface, taken densities and evaluated one set of targets.
-struct Job {
+struct BenchJob {
   struct Options {
     std::string shape = kCruller;
     int threads = 1;
@@ -61,7 +61,7 @@ struct Job {
     EvaluateOptions evaluate = {.gradient = true};
   };
 
-  Job(const Programs& programs, const Options& given)
+  BenchJob(const Programs& programs, const Options& given)
       : options(given), server(programs, options.threads) {
     const std::vector<double> targets = NewTargets();
     double setup = Time([&] {
@@ -80,7 +80,7 @@ struct Job {
   std::vector<double> NewTargets() {
     return options.in_box ? maker.InBox(options.targets) : maker.Close(options.targets);
   }
-  Run Warm() { return Measure(*potential, NewTargets(), options.evaluate); }
+  TimedRun Warm() { return Measure(*potential, NewTargets(), options.evaluate); }
 
   Options options;
   ServerProcess server;
@@ -88,7 +88,7 @@ struct Job {
   std::optional<Geometry> geometry;
   Nodes nodes;
   std::optional<Potential> potential;
-  Run cold;
+  TimedRun cold;
 };
 
 // 100,172 flat triangles with one value a face, on a fresh server that has seen kLarge targets.
@@ -104,7 +104,7 @@ struct FlatJob {
     potential->Evaluate(maker.Close(kLarge), options).value();
   }
 
-  Run Warm() { return MeasureAgainstFiner(*potential, maker.Close(kLarge), options); }
+  TimedRun Warm() { return MeasureAgainstFiner(*potential, maker.Close(kLarge), options); }
 
   EvaluateOptions options;
   ServerProcess server;
@@ -112,7 +112,7 @@ struct FlatJob {
   std::optional<Potential> potential;
 };
 
-Row Timed(std::string workload, const Run& run, std::optional<Peer> peer = std::nullopt) {
+Row Timed(std::string workload, const TimedRun& run, std::optional<Peer> peer = std::nullopt) {
   return {std::move(workload), run.seconds, std::move(peer), run.errors};
 }
 
@@ -122,13 +122,13 @@ Row PeakMemory(std::string workload, const ServerProcess& server) {
           .unit = Row::Unit::kGibibytes};
 }
 
-void AddSmallJobs(Job& job, const Programs& programs, Rows& rows) {
+void AddSmallJobs(BenchJob& job, const Programs& programs, Rows& rows) {
   const std::optional<Peer> fmm3d =
       TimeFmm3d(programs.python, job.nodes, TargetMaker().Close(kSmall));
-  std::vector<Run> runs(9);
-  for (Run& run : runs)
+  std::vector<TimedRun> runs(9);
+  for (TimedRun& run : runs)
     run = Measure(*job.potential, job.maker.Close(kSmall), job.options.evaluate);
-  std::ranges::sort(runs, {}, &Run::seconds);
+  std::ranges::sort(runs, {}, &TimedRun::seconds);
   rows.push_back(Timed("warm, 1,000 close targets", runs[runs.size() / 2], fmm3d));
 
   const Scratch scratch;
@@ -156,8 +156,8 @@ void AddSmallJobs(Job& job, const Programs& programs, Rows& rows) {
 }  // namespace
 
 Rows BenchClose(const Programs& programs) {
-  Job job(programs, {});
-  const Run warm = job.Warm();
+  BenchJob job(programs, {});
+  const TimedRun warm = job.Warm();
   const std::optional<Peer> fmm3d =
       TimeFmm3d(programs.python, job.nodes, TargetMaker().Close(kLarge));
   Rows rows = {Timed("cold: register, upload, 100,000 close targets", job.cold, fmm3d),
@@ -169,7 +169,7 @@ Rows BenchClose(const Programs& programs) {
   std::optional<Potential> potential;
   const double upload =
       Time([&] { potential = job.geometry->Potential(std::move(field)).value(); });
-  Run run = Measure(*potential, job.NewTargets(), job.options.evaluate, 1);
+  TimedRun run = Measure(*potential, job.NewTargets(), job.options.evaluate, 1);
   run.seconds += upload;
   rows.push_back(Timed("a new density, 100,000 close targets", run, fmm3d));
   return rows;
@@ -178,49 +178,49 @@ Rows BenchClose(const Programs& programs) {
 Rows BenchWaves(const Programs& programs) {
   Rows rows;
   {
-    Job job(programs, {.waves = true});
+    BenchJob job(programs, {.waves = true});
     rows = {{"waves: cold", job.cold.seconds},
             {"waves: warm", job.Warm().seconds},
             PeakMemory("waves: peak memory", job.server)};
     std::optional<Potential> potential;
     const double upload =
         Time([&] { potential = job.geometry->Potential(WaveDensities(job.nodes, 1)).value(); });
-    Run run = MeasureAgainstFiner(*potential, job.NewTargets(), job.options.evaluate);
+    TimedRun run = MeasureAgainstFiner(*potential, job.NewTargets(), job.options.evaluate);
     run.seconds += upload;
     rows.push_back(Timed("waves: a new density", run));
   }
-  Job many(programs, {.densities = 16, .waves = true});
+  BenchJob many(programs, {.densities = 16, .waves = true});
   rows.push_back({"waves: 16 densities, cold", many.cold.seconds, Peer{"one", rows[0].amount}});
   rows.push_back({"waves: 16 densities, warm", many.Warm().seconds, Peer{"one", rows[1].amount}});
   return rows;
 }
 
 Rows BenchBox(const Programs& programs) {
-  Job job(programs, {.in_box = true});
+  BenchJob job(programs, {.in_box = true});
   return {Timed("warm, 100,000 targets filling the box", job.Warm(),
                 TimeFmm3d(programs.python, job.nodes, job.NewTargets()))};
 }
 
 Rows BenchLooseTolerance(const Programs& programs) {
   const EvaluateOptions options = {.gradient = true, .tolerance = 1e-6};
-  const Run curved = Job(programs, {.evaluate = options}).Warm();
+  const TimedRun curved = BenchJob(programs, {.evaluate = options}).Warm();
   return {Timed("warm, close, 1e-6", curved),
           Timed("warm, close, 1e-6, values only",
-                Job(programs, {.evaluate = {.tolerance = 1e-6}}).Warm()),
+                BenchJob(programs, {.evaluate = {.tolerance = 1e-6}}).Warm()),
           Timed("warm, 100,172 flat triangles, 1e-6", FlatJob(programs, options).Warm(),
                 Peer{"curved patches", curved.seconds})};
 }
 
 Rows BenchSecondDerivatives(const Programs& programs) {
   Rows rows;
-  for (auto [name, options] : {std::pair<std::string, Job::Options>{"close", {}},
+  for (auto [name, options] : {std::pair<std::string, BenchJob::Options>{"close", {}},
                                {"waves", {.waves = true}},
                                {"the box", {.in_box = true}},
                                {"4 densities", {.densities = 4}}}) {
-    Job first(programs, options);
+    BenchJob first(programs, options);
     const double warm = first.Warm().seconds;
     options.evaluate.hessian = true;
-    Job second(programs, options);
+    BenchJob second(programs, options);
     rows.push_back({"second derivatives, " + name + ", cold", second.cold.seconds,
                     Peer{"gradients", first.cold.seconds}});
     rows.push_back(
@@ -236,9 +236,9 @@ Rows BenchSecondDerivatives(const Programs& programs) {
 }
 
 Rows BenchManyDensities(const Programs& programs) {
-  Job one(programs, {});
+  BenchJob one(programs, {});
   const double warm = one.Warm().seconds;
-  Job many(programs, {.densities = 16});
+  BenchJob many(programs, {.densities = 16});
   return {Timed("16 densities in one request, cold", many.cold, Peer{"one", one.cold.seconds}),
           Timed("16 densities in one request, warm", many.Warm(), Peer{"one", warm})};
 }
@@ -246,13 +246,13 @@ Rows BenchManyDensities(const Programs& programs) {
 Rows BenchThreads(const Programs& programs) {
   Rows rows;
   for (const double tolerance : {1e-9, 1e-6}) {
-    Job::Options options{.shape = "cruller:72x96:p=7",
-                         .targets = 4 * kLarge,
-                         .evaluate = {.gradient = true, .tolerance = tolerance}};
-    Job one(programs, options);
+    BenchJob::Options options{.shape = "cruller:72x96:p=7",
+                              .targets = 4 * kLarge,
+                              .evaluate = {.gradient = true, .tolerance = tolerance}};
+    BenchJob one(programs, options);
     const double warm = one.Warm().seconds;
     options.threads = 2;
-    Job two(programs, options);
+    BenchJob two(programs, options);
     const std::string name =
         absl::StrFormat("two threads, 72 × 96 patches, 400,000 targets, %.0e, ", tolerance);
     rows.push_back(Timed(name + "cold", two.cold, Peer{"one thread", one.cold.seconds}));
@@ -262,17 +262,17 @@ Rows BenchThreads(const Programs& programs) {
 }
 
 Rows BenchScaling(const Programs& programs) {
-  const Job small(programs, {});
+  const BenchJob small(programs, {});
   Rows rows;
   {
-    const Job large(programs, {.shape = "cruller:114x152:p=7", .targets = 10 * kLarge});
+    const BenchJob large(programs, {.shape = "cruller:114x152:p=7", .targets = 10 * kLarge});
     rows = {Timed("10 times the patches and targets, cold", large.cold,
                   Peer{"the first job", small.cold.seconds}),
             PeakMemory("its peak memory", large.server)};
     rows.back().peer = Peer{"the first job", small.server.PeakGibibytes()};
   }
-  const Job million(programs,
-                    {.shape = "cruller:124x165:p=7", .threads = 2, .targets = 10 * kLarge});
+  const BenchJob million(programs,
+                         {.shape = "cruller:124x165:p=7", .threads = 2, .targets = 10 * kLarge});
   rows.push_back(PeakMemory("a million nodes and a million targets", million.server));
   return rows;
 }
@@ -280,14 +280,14 @@ Rows BenchScaling(const Programs& programs) {
 void PlotTimes(const Programs& programs, const std::string& path) {
   std::vector<plot::Curve> curves = {
       {"Layerpot, warm"}, {"Layerpot, cold"}, {"FMM3D, with no close correction"}};
-  Job warm(programs, {});
+  BenchJob warm(programs, {});
   for (std::size_t count = 100; count <= 10 * kLarge; count *= 10) {
     const auto add = [count](plot::Curve& curve, double seconds) {
       curve.points.push_back({std::log10(static_cast<double>(count)), std::log10(seconds)});
     };
     const std::vector<double> targets = warm.maker.Close(count);
     add(curves[0], Measure(*warm.potential, targets, warm.options.evaluate).seconds);
-    add(curves[1], Job(programs, {.targets = count}).cold.seconds);
+    add(curves[1], BenchJob(programs, {.targets = count}).cold.seconds);
     if (const std::optional<Peer> fmm3d = TimeFmm3d(programs.python, warm.nodes, targets))
       add(curves[2], fmm3d->amount);
   }

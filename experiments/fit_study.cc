@@ -26,22 +26,22 @@ std::vector<double> GaussNodes(int order) {
   return nodes;
 }
 
-struct Monomial {
+struct PowerPair {
   int i;
   int j;
 
   double operator()(double x, double y) const { return std::pow(x, i) * std::pow(y, j); }
 };
 
-std::vector<Monomial> Monomials() {
-  std::vector<Monomial> monomials;
+std::vector<PowerPair> Monomials() {
+  std::vector<PowerPair> monomials;
   for (int degree = 1; degree <= kDegree; ++degree) {
     for (int j = 0; j <= degree; ++j) monomials.push_back({degree - j, j});
   }
   return monomials;
 }
 
-QuadPatches Graph(const Monomial& height, int resolution, int order) {
+QuadPatches Graph(const PowerPair& height, int resolution, int order) {
   const std::vector<double> nodes = GaussNodes(order);
   const auto at = [&](int patch, double t) { return (patch + (1 + t) / 2) / resolution - 0.5; };
   QuadPatches patches{.order = order};
@@ -58,7 +58,7 @@ QuadPatches Graph(const Monomial& height, int resolution, int order) {
 }
 
 // A target over the middle of each block of 2 x 2 patches, so that every patch gets fitted.
-std::vector<double> CoveringTargets(const Monomial& height, int resolution) {
+std::vector<double> CoveringTargets(const PowerPair& height, int resolution) {
   std::vector<double> targets;
   for (int j = 1; j <= resolution; j += 2) {
     for (int i = 1; i <= resolution; i += 2) {
@@ -72,7 +72,7 @@ std::vector<double> CoveringTargets(const Monomial& height, int resolution) {
 
 std::vector<Field> MonomialDensities(const Nodes& nodes) {
   std::vector<Field> fields;
-  for (const Monomial& density : Monomials()) {
+  for (const PowerPair& density : Monomials()) {
     std::vector<double> values;
     for (std::size_t i = 0; i < nodes.points.size(); i += 3)
       values.push_back(density(nodes.points[i], nodes.points[i + 1]));
@@ -90,7 +90,7 @@ Table FitStudy::Run(const Lab& lab) const {
   for (const int order : orders) {
     for (const int resolution : resolutions) {
       double residual = 0;
-      for (const Monomial& height : Monomials()) {
+      for (const PowerPair& height : Monomials()) {
         // Swapping x and y maps the triangles and the densities onto themselves.
         if (height.j > height.i) continue;
         Include(lab.Evaluate(Graph(height, resolution, order), MonomialDensities,

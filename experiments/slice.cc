@@ -15,10 +15,10 @@ using std::numbers::pi;
 
 // Both sections are star-shaped, and `angle` runs round them. The point lies `outward` beyond the
 // surface, on the ray from the section's centre.
-Point PointAt(Body body, double angle, double azimuth, double outward = 0) {
+Point PointAt(SlicedBody body, double angle, double azimuth, double outward = 0) {
   double centre = 0;
   double radius = 0;
-  if (body == Body::kCruller) {
+  if (body == SlicedBody::kCruller) {
     centre = 1;
     radius = 0.5 + 0.065 * std::cos(5 * azimuth + 3 * angle);
   } else {
@@ -31,7 +31,7 @@ Point PointAt(Body body, double angle, double azimuth, double outward = 0) {
 
 // A compass search from the best point of a grid about (angle, azimuth). The surface's point there
 // is `reach` from the target.
-double Distance(Body body, const Point& target, double angle, double azimuth, double reach) {
+double Distance(SlicedBody body, const Point& target, double angle, double azimuth, double reach) {
   double best = HUGE_VAL;
   double angle_step = reach / 2;
   // Near the cushion's poles, the closest point may be at any azimuth.
@@ -55,7 +55,7 @@ double Distance(Body body, const Point& target, double angle, double azimuth, do
   return best;
 }
 
-Point TargetAt(Body body, double angle, double azimuth, double distance) {
+Point TargetAt(SlicedBody body, double angle, double azimuth, double distance) {
   double outward = distance;
   for (int iteration = 0; iteration < 6; ++iteration) {
     outward *=
@@ -73,9 +73,9 @@ std::vector<std::string> BandNames() {
   return names;
 }
 
-std::vector<double> SliceTargets(Body body, double azimuth, int count) {
+std::vector<double> SliceTargets(SlicedBody body, double azimuth, int count) {
   // The cushion's half plane ends at its poles.
-  const double span = body == Body::kCruller ? 2 * pi : pi;
+  const double span = body == SlicedBody::kCruller ? 2 * pi : pi;
   std::vector<double> targets;
   for (const Band& band : kBands) {
     for (const double distance : band.distances) {

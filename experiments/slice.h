@@ -24,11 +24,11 @@ inline constexpr std::array<Band, 5> kBands = {{{"d ≥ 0.1", {0.1, 0.2}},
 
 std::vector<std::string> BandNames();
 
-enum class Body { kCruller, kCushion };
+enum class SlicedBody { kCruller, kCushion };
 
 // Points of shape (n, 3), a band after another, with `count` at each distance. They go once round
 // the section in the half plane at `azimuth`. Distances are in space, from the analytic surface.
-std::vector<double> SliceTargets(Body body, double azimuth, int count);
+std::vector<double> SliceTargets(SlicedBody body, double azimuth, int count);
 
 // The largest of `errors` in each band. It has one for each target of SliceTargets.
 std::vector<double> WorstByBand(const std::vector<double>& errors);

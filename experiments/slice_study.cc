@@ -33,7 +33,7 @@ std::vector<double> RelativeErrors(const std::vector<double>& values,
 
 SliceStudy SliceStudy::Cruller() {
   SliceStudy study{.title = "Cruller",
-                   .body = Body::kCruller,
+                   .body = SlicedBody::kCruller,
                    .azimuth = pi / 2,
                    .orders = {3, 4, 5, 6, 7},
                    .resolutions = {12, 36, 60, 84},
@@ -57,7 +57,7 @@ SliceStudy SliceStudy::Cruller() {
 SliceStudy SliceStudy::Cushion(int plane) {
   const int sixteenths = plane == 0 ? 3 : 27;
   return {.title = fmt::format("Cushion at {}π/16", sixteenths),
-          .body = Body::kCushion,
+          .body = SlicedBody::kCushion,
           .azimuth = sixteenths * pi / 16,
           .orders = {7},
           .resolutions = {8, 16, 32},
@@ -67,7 +67,7 @@ SliceStudy SliceStudy::Cushion(int plane) {
 }
 
 SliceStudy::Tables SliceStudy::Run(const Lab& lab) const {
-  const bool is_cruller = body == Body::kCruller;
+  const bool is_cruller = body == SlicedBody::kCruller;
   const std::vector<double> targets = SliceTargets(body, azimuth, targets_per_distance);
   const auto counts = [&](int n) { return fmt::format("{}x{}", n, is_cruller ? n * 4 / 3 : n); };
   const auto name = [&](int n) { return (is_cruller ? "" : "6x") + counts(n); };

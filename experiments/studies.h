@@ -48,7 +48,7 @@ struct SliceStudy {
   Tables Run(const Lab& lab) const;
 
   std::string title;
-  Body body;
+  SlicedBody body;
   double azimuth;
   std::vector<int> orders;
   std::vector<int> resolutions;

@@ -19,7 +19,7 @@ namespace layerpot::io {
 namespace {
 
 // What the prefixes of the keyword announce.
-struct Layout {
+struct OffLayout {
   bool homogeneous = false;
   bool gives_dimension = false;
   // Numbers after a vertex's position.
@@ -27,11 +27,11 @@ struct Layout {
 };
 
 // Removes the keyword from the start of `word`. Nothing if there is none.
-std::optional<Layout> TakeKeyword(std::string_view& word) {
+std::optional<OffLayout> TakeKeyword(std::string_view& word) {
   const std::size_t end = ToLower(word).find("off");
   if (end == std::string::npos) return std::nullopt;
   std::string_view prefix = word.substr(0, end);
-  Layout layout;
+  OffLayout layout;
   // In a keyword that is all in lower case, "n" is far more likely to stand for normals.
   const bool lower_case = word[end] == 'o';
   for (; !prefix.empty(); prefix.remove_prefix(1)) {
@@ -94,11 +94,11 @@ class AsciiOffParser {
   void ReadHeader() {
     if (!in_.Next()) return in_.Fail("the file is empty");
     std::vector<std::string_view> words(in_.words().begin(), in_.words().end());
-    const std::optional<Layout> layout = TakeKeyword(words[0]);
+    const std::optional<OffLayout> layout = TakeKeyword(words[0]);
     if (!layout && !ParseInteger(words[0])) {
       return in_.Fail(fmt::format("expected \"OFF\", but found {}", Quote(words[0])));
     }
-    layout_ = layout.value_or(Layout());
+    layout_ = layout.value_or(OffLayout());
     // The counts may share the keyword's line, and ModelNet's files leave no blank before them.
     if (words[0].empty()) words.erase(words.begin());
     const std::size_t first = layout_.gives_dimension ? 1 : 0;
@@ -140,7 +140,7 @@ class AsciiOffParser {
   }
 
   RecordReader in_;
-  Layout layout_;
+  OffLayout layout_;
   std::int64_t vertex_count_ = 0;
   std::int64_t face_count_ = 0;
   FileMesh mesh_;
@@ -149,7 +149,7 @@ class AsciiOffParser {
 // Every number is big-endian and takes four bytes.
 class BinaryParser {
  public:
-  BinaryParser(const InputFile& file, const Layout& layout, std::string_view data)
+  BinaryParser(const InputFile& file, const OffLayout& layout, std::string_view data)
       : file_(file), layout_(layout), rest_(data) {}
 
   absl::StatusOr<FileMesh> Parse() && {
@@ -210,7 +210,7 @@ class BinaryParser {
   }
 
   const InputFile& file_;
-  Layout layout_;
+  OffLayout layout_;
   std::string_view rest_;
   FileMesh mesh_;
 };
@@ -223,7 +223,7 @@ absl::StatusOr<FileMesh> ParseOff(InputFile file) {
   while (std::optional<std::string_view> line = lines.Next()) {
     std::string_view keyword = TakeWord(*line);
     if (keyword.empty() || keyword.starts_with('#')) continue;
-    const std::optional<Layout> layout = TakeKeyword(keyword);
+    const std::optional<OffLayout> layout = TakeKeyword(keyword);
     if (!layout || ToLower(TakeWord(*line)) != "binary") break;
     return BinaryParser(file, *layout, lines.rest()).Parse();
   }

@@ -28,8 +28,8 @@ struct Line {
 };
 
 // A line under one separator.
-struct Row {
-  Row(const Line& line, char separator) : line(line) {
+struct TextRow {
+  TextRow(const Line& line, char separator) : line(line) {
     width = SplitCells(line.text, separator, cells);
     kinds.resize(cells.size());
     std::transform(cells.begin(), cells.end(), kinds.begin(), ClassifyCell);
@@ -66,8 +66,8 @@ std::vector<Line> SampleLines(const InputFile& file) {
   return sample;
 }
 
-std::vector<Row> SplitLines(std::span<const Line> lines, char separator) {
-  std::vector<Row> rows;
+std::vector<TextRow> SplitLines(std::span<const Line> lines, char separator) {
+  std::vector<TextRow> rows;
   rows.reserve(lines.size());
   for (const Line& line : lines) rows.emplace_back(line, separator);
   return rows;
@@ -76,10 +76,10 @@ std::vector<Row> SplitLines(std::span<const Line> lines, char separator) {
 // Whether tabs part the cells, rather than pad them: then every row has as many.
 bool HasRegularTabs(std::span<const Line> lines) {
   std::size_t cells = 0;
-  for (const Row& row : SplitLines(lines, '\t')) {
+  for (const TextRow& row : SplitLines(lines, '\t')) {
     if (row.numbers() == 0) continue;
     // Numbers that only blanks keep apart.
-    if (row.Count(CellKind::kAlmostNumber) > 0 && Row(row.line, kBlanks).others() == 0)
+    if (row.Count(CellKind::kAlmostNumber) > 0 && TextRow(row.line, kBlanks).others() == 0)
       return false;
     if (cells != 0 && cells != row.cells.size()) return false;
     cells = row.cells.size();
@@ -90,7 +90,7 @@ bool HasRegularTabs(std::span<const Line> lines) {
 char ChooseSeparator(std::span<const Line> lines) {
   std::map<char, double> scores;
   for (const char separator : kSeparators) {
-    for (const Row& row : SplitLines(lines, separator)) {
+    for (const TextRow& row : SplitLines(lines, separator)) {
       // The share of numbers counts first, and their count settles ties.
       const double numbers = row.numbers();
       if (numbers > 0) scores[separator] += numbers / (numbers + row.others()) + 1e-3 * numbers;
@@ -103,20 +103,20 @@ char ChooseSeparator(std::span<const Line> lines) {
 }
 
 // The width that holds the most numbers.
-std::size_t UsualWidth(std::span<const Row> rows) {
+std::size_t UsualWidth(std::span<const TextRow> rows) {
   std::map<std::size_t, std::size_t> numbers;
   std::size_t usual = 0;
-  for (const Row& row : rows) {
+  for (const TextRow& row : rows) {
     numbers[row.width] += row.numbers();
     if (numbers[row.width] > numbers[usual]) usual = row.width;
   }
   return usual;
 }
 
-std::vector<std::size_t> NumberColumns(std::span<const Row> rows, std::size_t width) {
+std::vector<std::size_t> NumberColumns(std::span<const TextRow> rows, std::size_t width) {
   std::vector<std::size_t> columns;
   for (std::size_t column = 0; column < width; ++column) {
-    const auto holds_number = [&](const Row& row) {
+    const auto holds_number = [&](const TextRow& row) {
       return row.numbers() > 0 && column < row.width &&
              (row.kinds[column] == CellKind::kNumber ||
               row.kinds[column] == CellKind::kAlmostNumber);
@@ -128,13 +128,13 @@ std::vector<std::size_t> NumberColumns(std::span<const Row> rows, std::size_t wi
 
 bool IsRowUnderAnySeparator(const Line& line, std::size_t width) {
   return std::any_of(kSeparators.begin(), kSeparators.end(), [&](char separator) {
-    const Row row(line, separator);
+    const TextRow row(line, separator);
     return row.numbers() >= width && row.numbers() > row.others();
   });
 }
 
 // Errs towards yes: a damaged row must give an error, not be skipped as a title.
-bool LooksLikeRow(const Row& row, std::size_t width, const Row& last_row) {
+bool LooksLikeRow(const TextRow& row, std::size_t width, const TextRow& last_row) {
   if (row.line.comment || row.width == 0) return false;
   if (row.numbers() > row.others() || IsRowUnderAnySeparator(row.line, width)) return true;
   if (row.width != width) return false;
@@ -142,18 +142,18 @@ bool LooksLikeRow(const Row& row, std::size_t width, const Row& last_row) {
 }
 
 // Whether the cells from `first` on are 0, 1, 2, ..., which is how pandas names unnamed columns.
-bool CountsFromZero(const Row& row, std::size_t first) {
+bool CountsFromZero(const TextRow& row, std::size_t first) {
   for (std::size_t i = first; i < row.width; ++i) {
     if (row.cells[i] != std::to_string(i - first)) return false;
   }
   return row.width > first;
 }
 
-bool IsPandasHeader(const Row& row) { return row.cells[0].empty() && CountsFromZero(row, 1); }
+bool IsPandasHeader(const TextRow& row) { return row.cells[0].empty() && CountsFromZero(row, 1); }
 
 // Whether the first row is 0,1,2 above rows that all have decimal points.
-bool MayBePandasHeader(std::span<const Row> rows) {
-  const auto has_points = [](const Row& row) {
+bool MayBePandasHeader(std::span<const TextRow> rows) {
+  const auto has_points = [](const TextRow& row) {
     return row.line.comment || std::all_of(row.cells.begin(), row.cells.end(), [](auto cell) {
              return cell.find_first_of(".e") != std::string_view::npos;
            });
@@ -162,7 +162,7 @@ bool MayBePandasHeader(std::span<const Row> rows) {
          std::all_of(rows.begin() + 1, rows.end(), has_points);
 }
 
-std::vector<std::string> ColumnNames(const Row& row, char separator) {
+std::vector<std::string> ColumnNames(const TextRow& row, char separator) {
   std::vector<std::string> names;
   for (const std::string_view cell : std::span(row.cells).first(row.width)) {
     const std::size_t unit = cell.find_first_of("([");
@@ -173,9 +173,9 @@ std::vector<std::string> ColumnNames(const Row& row, char separator) {
 }
 
 // `rows` starts at the first row. A header need not use the rows' separator.
-TableHeader ReadHeader(const Line& line, const TableLayout& layout, std::span<const Row> rows) {
+TableHeader ReadHeader(const Line& line, const TableLayout& layout, std::span<const TextRow> rows) {
   std::size_t most_cells = 0;
-  for (const Row& row : rows) {
+  for (const TextRow& row : rows) {
     if (!row.line.comment) most_cells = std::max(most_cells, row.cells.size());
   }
   // R writes each row's name in quotes, under no column name.
@@ -185,7 +185,7 @@ TableHeader ReadHeader(const Line& line, const TableLayout& layout, std::span<co
   TableHeader best;
   for (const char separator : {layout.separator, ',', ';', '\t', '|', kBlanks}) {
     TableHeader header{.line = line.number,
-                       .names = ColumnNames(Row(line, separator), separator),
+                       .names = ColumnNames(TextRow(line, separator), separator),
                        .may_be_prose = line.comment || separator == kBlanks};
     if (row_names && header.names.size() + 1 == layout.width)
       header.names.emplace(header.names.begin());
@@ -198,11 +198,11 @@ TableHeader ReadHeader(const Line& line, const TableLayout& layout, std::span<co
 
 // Settles whether lines such as "1,5" hold two numbers, or one with a decimal comma. `first` is the
 // index of the first row.
-absl::StatusOr<char> SettleLoneCommas(const InputFile& file, std::span<const Row> rows,
+absl::StatusOr<char> SettleLoneCommas(const InputFile& file, std::span<const TextRow> rows,
                                       std::size_t first) {
   const Row* example = nullptr;
   bool leading_zero = false;
-  for (const Row& row : rows.subspan(first)) {
+  for (const TextRow& row : rows.subspan(first)) {
     if (row.line.comment) continue;
     const std::string_view text = Trim(row.line.text);
     if (!ParseNumber(text) || text.find('.') != std::string_view::npos) return ',';
@@ -212,8 +212,8 @@ absl::StatusOr<char> SettleLoneCommas(const InputFile& file, std::span<const Row
   }
   if (example == nullptr) return ',';
   if (first > 0 && rows[first - 1].width == 2) return ',';
-  const bool one_name =
-      first > 0 && !rows[first - 1].line.comment && Row(rows[first - 1].line, kBlanks).width == 1;
+  const bool one_name = first > 0 && !rows[first - 1].line.comment &&
+                        TextRow(rows[first - 1].line, kBlanks).width == 1;
   if (leading_zero || one_name) return kBlanks;
   return file.ErrorAt(example->line.number,
                       fmt::format("{} may be one number with a decimal comma, or two numbers; add "
@@ -221,12 +221,14 @@ absl::StatusOr<char> SettleLoneCommas(const InputFile& file, std::span<const Row
                                   Quote(Trim(example->line.text))));
 }
 
-std::size_t FirstRow(std::span<const Row> rows, std::size_t width, char separator) {
-  const auto has_shape = [&](const Row& row) { return row.width == width && row.numbers() > 0; };
+std::size_t FirstRow(std::span<const TextRow> rows, std::size_t width, char separator) {
+  const auto has_shape = [&](const TextRow& row) {
+    return row.width == width && row.numbers() > 0;
+  };
   const auto last = std::find_if(rows.rbegin(), rows.rend(), has_shape);
   if (last == rows.rend()) return rows.size();
   auto first = std::find_if(rows.begin(), rows.end(),
-                            [&](const Row& row) { return LooksLikeRow(row, width, *last); });
+                            [&](const TextRow& row) { return LooksLikeRow(row, width, *last); });
   // A title has the right number of blanks by chance, but hardly the right number of commas.
   while (separator != kBlanks && first != rows.begin() && has_shape(first[-1])) --first;
   return first - rows.begin();
@@ -260,7 +262,7 @@ absl::StatusOr<TableLayout> FindTableLayout(const InputFile& file, std::size_t l
   const std::optional<char> declared = TakeDeclaredSeparator(lines);
   if (least_columns > 1) layout.announced_rows = TakeRowCount(lines);
   layout.separator = declared ? *declared : ChooseSeparator(lines);
-  std::vector<Row> split = SplitLines(lines, layout.separator);
+  std::vector<TextRow> split = SplitLines(lines, layout.separator);
   if (!declared && least_columns == 1 && layout.separator == ',') {
     const absl::StatusOr<char> separator =
         SettleLoneCommas(file, split, FirstRow(split, UsualWidth(split), ','));
@@ -277,7 +279,7 @@ absl::StatusOr<TableLayout> FindTableLayout(const InputFile& file, std::size_t l
       split[first + 1].kinds[0] != CellKind::kEmpty) {
     ++first;
   }
-  const std::span<const Row> rows = std::span(split).subspan(first);
+  const std::span<const TextRow> rows = std::span(split).subspan(first);
   if (first == 0 && layout.separator == ',' && MayBePandasHeader(rows)) {
     return file.ErrorAt(rows[0].line.number,
                         fmt::format("{} may be a row, or column numbers as pandas writes them; "

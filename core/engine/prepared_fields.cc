@@ -93,6 +93,18 @@ class DomainCheck {
 }  // namespace
 
 struct PreparedFields::State {
+  State(FieldSet given, const EvaluateSettings& settings)
+      : set(std::move(given)),
+        caches(set.geometry()->state().HoldCaches()),
+        fields(ScaleFields(set)),
+        options{.tolerance = std::pow(10.0, -ToleranceDigits(settings.tolerance)),
+                .derivatives = settings.derivatives(),
+                .threads = settings.threads,
+                .far_method = settings.far_method} {
+    if (const std::optional<Domain>& domain = set.domain())
+      domain_check = std::make_unique<const DomainCheck>(set.geometry(), *domain);
+  }
+
   const PanelSurface& surface() const { return *set.geometry()->state().surface; }
   Results ByQuaternions(const Plan& ready, std::span<const double> targets,
                         const EvaluateSettings& settings) const;
@@ -103,9 +115,9 @@ struct PreparedFields::State {
 
   std::vector<ScaledField> fields;
   Plan::Options options;
-  Lazy<Plan> plan = {};
-  Lazy<DensityFits> quaternion_fits = {};
-  std::unique_ptr<const DomainCheck> domain_check = nullptr;
+  Lazy<Plan> plan;
+  Lazy<DensityFits> quaternion_fits;
+  std::unique_ptr<const DomainCheck> domain_check;
 };
 
 Results PreparedFields::State::ByQuaternions(const Plan& ready, std::span<const double> targets,
@@ -121,19 +133,8 @@ Results PreparedFields::State::ByQuaternions(const Plan& ready, std::span<const 
   return results;
 }
 
-PreparedFields::PreparedFields(FieldSet fields, const EvaluateSettings& settings) {
-  auto caches = fields.geometry()->state().HoldCaches();
-  std::vector<ScaledField> scaled = ScaleFields(fields);
-  state_.reset(new State{std::move(fields),
-                         std::move(caches),
-                         std::move(scaled),
-                         {.tolerance = std::pow(10.0, -ToleranceDigits(settings.tolerance)),
-                          .derivatives = settings.derivatives(),
-                          .threads = settings.threads,
-                          .far_method = settings.far_method}});
-  if (const std::optional<Domain>& domain = state_->set.domain())
-    state_->domain_check = std::make_unique<const DomainCheck>(state_->set.geometry(), *domain);
-}
+PreparedFields::PreparedFields(FieldSet fields, const EvaluateSettings& settings)
+    : state_(std::make_unique<State>(std::move(fields), settings)) {}
 
 PreparedFields::~PreparedFields() = default;
 

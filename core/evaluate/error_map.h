@@ -42,7 +42,7 @@ class ErrorMap {
   struct Query;
 
   const PanelError& FindWorst(std::uint32_t node);
-  bool MayMissUnder(std::uint32_t node, const Query& query) const;
+  bool MayMissUnder(std::uint32_t index, const Query& query) const;
 
   const PanelSurface& surface_;
   std::vector<PanelError> panels_;

@@ -55,23 +55,23 @@ absl::Status CheckSetup(const v1::EvaluateSetup& setup) {
 }
 
 // What a set-up asks to have evaluated.
-struct NamedFields {
+struct RequestedFields {
   core::FieldSet fields;
   // Made of the ids of the densities or the solution.
   std::string name;
   std::vector<Cache::Pin> pins;
 };
 
-absl::StatusOr<NamedFields> FindSolved(const std::string& id, const GeometryHandle& geometry,
-                                       Registry& registry, Task& task) {
+absl::StatusOr<RequestedFields> FindSolved(const std::string& id, const GeometryHandle& geometry,
+                                           Registry& registry, Task& task) {
   absl::StatusOr<SolutionHandle> handle = HeldBy(task, registry.FindSolution(geometry, id));
   if (!handle.ok()) return handle.status();
-  return NamedFields{handle->solution->Fields(), handle->id, {handle->pin}};
+  return RequestedFields{handle->solution->Fields(), handle->id, {handle->pin}};
 }
 
-absl::StatusOr<NamedFields> ResolveFields(const v1::EvaluateSetup& setup,
-                                          const GeometryHandle& geometry, Registry& registry,
-                                          Task& task) {
+absl::StatusOr<RequestedFields> ResolveFields(const v1::EvaluateSetup& setup,
+                                              const GeometryHandle& geometry, Registry& registry,
+                                              Task& task) {
   std::vector<core::LayerPair> fields;
   std::string name;
   std::vector<Cache::Pin> pins;
@@ -94,7 +94,7 @@ absl::StatusOr<NamedFields> ResolveFields(const v1::EvaluateSetup& setup,
   }
   absl::StatusOr<core::FieldSet> set = core::FieldSet::Create(std::move(fields));
   if (!set.ok()) return set.status();
-  return NamedFields{*std::move(set), std::move(name), std::move(pins)};
+  return RequestedFields{*std::move(set), std::move(name), std::move(pins)};
 }
 
 }  // namespace
@@ -104,7 +104,7 @@ absl::StatusOr<Evaluation> Evaluation::Start(const v1::EvaluateSetup& setup, Cat
   if (absl::Status status = CheckSetup(setup); !status.ok()) return status;
   absl::StatusOr<GeometryHandle> geometry = catalog.Find(task, setup.geometry_id());
   if (!geometry.ok()) return geometry.status();
-  absl::StatusOr<NamedFields> named =
+  absl::StatusOr<RequestedFields> named =
       setup.solution_id().empty()
           ? ResolveFields(setup, *geometry, catalog.registry(), task)
           : FindSolved(setup.solution_id(), *geometry, catalog.registry(), task);

@@ -152,7 +152,7 @@ class Guard::State {
     State& self = *static_cast<State*>(state);
     const absl::MutexLock lock(&self.mutex_);
     if (std::exchange(self.fetched_, true)) return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_UNCHANGED;
-    const Secrets& secrets = self.secrets_;
+    const Secrets secrets = self.secrets_;
     const grpc_ssl_pem_key_cert_pair pair = {.private_key = secrets.identity.key.c_str(),
                                              .cert_chain = secrets.identity.certificates.c_str()};
     // gRPC insists on authorities even if it is to ask no client for a certificate.

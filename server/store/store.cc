@@ -116,6 +116,7 @@ absl::Status Store::Scan() {
     if (path.extension() == kExtension) {
       absl::StatusOr<v1::GeometryInfo> info = Verify(path.stem());
       if (info.ok()) {
+        const core::MutexLock lock(mutex_);
         index_.emplace(path.stem(), *std::move(info));
       } else {
         Report("store_file_skipped", path, info.status());

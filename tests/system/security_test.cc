@@ -11,6 +11,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/strings/str_cat.h"
 #include "layerpot/client.h"
 #include "tests/support/scratch_folder.h"
 #include "tests/support/status_matchers.h"
@@ -205,7 +206,7 @@ TEST_F(Security, ACertificateThatCannotServeIsRefusedAtBothEndsAndOnRenewal) {
   ServerProcess running(kTls, folder_);
   const std::string list = "layerpot list --tls-ca ca.crt --server " + running.address();
   for (const std::string name : {"short", "odd", "chained"}) {
-    const std::string flags = " --tls-cert " + name + ".crt --tls-key " + name + ".key";
+    const std::string flags = absl::StrCat(" --tls-cert ", name, ".crt --tls-key ", name, ".key");
     ExpectFailure("layerpot-server --listen 127.0.0.1:0" + flags, 2, name + ".crt: OpenSSL cannot");
     ExpectFailure(list + flags, 2, name + ".crt: OpenSSL cannot");
   }

@@ -28,7 +28,9 @@ def test_same_surface(server, client, path):
         assert getattr(geometry.info, name) == expected[name], name
     ours, theirs = geometry.nodes(), client.register(expected["id"]).nodes()
     for power in (0, 1, 2):
-        moments = [nodes.weights @ (nodes.points**power * nodes.normals) for nodes in (ours, theirs)]
+        moments = [
+            nodes.weights @ (nodes.points**power * nodes.normals) for nodes in (ours, theirs)
+        ]
         scale = expected["area"] * np.abs(theirs.points).max() ** power
         assert np.abs(moments[0] - moments[1]).max() < 1e-9 * scale
     assert geometry.info.area == pytest.approx(expected["area"], rel=1e-10)

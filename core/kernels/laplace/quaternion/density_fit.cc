@@ -15,8 +15,8 @@ namespace {
 constexpr double kConeReach = 3;
 
 // A triangle's nodes, followed by its check points.
-struct Samples {
-  Samples(const SplitPanel& panel, int triangle);
+struct FitSamples {
+  FitSamples(const SplitPanel& panel, int triangle);
 
   const Collocation& collocation;
   double radius;
@@ -28,7 +28,7 @@ struct Samples {
   Matrix harmonics;
 };
 
-Samples::Samples(const SplitPanel& panel, int triangle)
+FitSamples::FitSamples(const SplitPanel& panel, int triangle)
     : collocation(panel.triangles()[triangle].collocation),
       radius(panel.cell().radius()),
       parameters(panel.triangles()[triangle].nodes),
@@ -42,7 +42,7 @@ Samples::Samples(const SplitPanel& panel, int triangle)
 }
 
 // Fits `values`, one for each sample, and returns the residual.
-double FitDensity(const Samples& samples, std::vector<Quaternion> values,
+double FitDensity(const FitSamples& samples, std::vector<Quaternion> values,
                   QuaternionPolynomial& fit) {
   fit = samples.collocation.Fit(std::span(values).first(samples.node_count));
   double size_on_cone = 0;
@@ -58,7 +58,7 @@ double FitDensity(const Samples& samples, std::vector<Quaternion> values,
 }
 
 // Raises the residuals of `panel`. `diameter` is the surface's, by which sigma enters the scale.
-TriangleFit FitField(const Samples& samples, const Layers& field, double diameter,
+TriangleFit FitField(const FitSamples& samples, const Layers& field, double diameter,
                      PanelFit& panel) {
   TriangleFit fit;
   double residual = 0;
@@ -101,7 +101,7 @@ const PanelFit& DensityFits::Get(std::size_t panel) const {
     PanelFit result{panels_.Get(panel), {}};
     std::size_t bytes = sizeof(result);
     for (int triangle = 0; triangle < std::ssize(result.panel.triangles()); ++triangle) {
-      const Samples samples(result.panel, triangle);
+      const FitSamples samples(result.panel, triangle);
       std::vector<TriangleFit>& fits = result.triangles.emplace_back();
       for (const ScaledField& field : fields_) {
         const TriangleFit& fit =
