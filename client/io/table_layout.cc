@@ -200,7 +200,7 @@ TableHeader ReadHeader(const Line& line, const TableLayout& layout, std::span<co
 // index of the first row.
 absl::StatusOr<char> SettleLoneCommas(const InputFile& file, std::span<const TextRow> rows,
                                       std::size_t first) {
-  const Row* example = nullptr;
+  const TextRow* example = nullptr;
   bool leading_zero = false;
   for (const TextRow& row : rows.subspan(first)) {
     if (row.line.comment) continue;

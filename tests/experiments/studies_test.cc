@@ -66,7 +66,7 @@ TEST(Studies, BothLayersAndTheirGradientsConverge) {
 }
 
 TEST(Slice, TargetsAreAtTheirDistance) {
-  const std::vector<double> targets = SliceTargets(Body::kCushion, 0, 1);
+  const std::vector<double> targets = SliceTargets(SlicedBody::kCushion, 0, 1);
   ASSERT_EQ(targets.size(), 3 * 2 * kBands.size());
   for (std::size_t i = 0; i < targets.size() / 3; ++i) {
     // The one direction is the x axis, where the cushion is convex and has the radius sqrt(0.8).
