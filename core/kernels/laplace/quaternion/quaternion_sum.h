@@ -1,5 +1,5 @@
 // The near sum of H. Zhu and S. Veerapaneni, "High-order close evaluation of Laplace layer
-// potentials: A differential geometric approach". docs/method.md lists the departures from it.
+// potentials: A differential geometric approach". docs/paper.md lists the departures from it.
 //
 //   split_panel.h    a patch becomes two triangles                   once a geometry
 //   collocation.h    their systems in the basis of basis.h           once a geometry
@@ -14,7 +14,7 @@
 //
 // Fits jump by their residual from one triangle to the next, and grad D sees a jump divided by the
 // distance. For a target next to a side, that gradient is therefore taken by parts, and its line
-// integral with mu itself, which cancels between neighbours as in close/contour.h.
+// integral with mu itself, which cancels between neighbours as in ../close/contour.h.
 
 #ifndef CORE_KERNELS_LAPLACE_QUATERNION_QUATERNION_SUM_H_
 #define CORE_KERNELS_LAPLACE_QUATERNION_QUATERNION_SUM_H_
