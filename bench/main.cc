@@ -42,15 +42,18 @@ std::vector<Workload> AllWorkloads() {
           {"dirichlet", BenchDirichlet}};
 }
 
-// The two servers take turns, so that a busy machine slows both.
+// The two servers take turns, so that a busy machine slows both. They also take turns to go first,
+// since on a virtual machine the first to touch a page of memory pays for it.
 void RunWorkload(const Workload& workload, const Programs& own, const std::string& other_server,
                  int repeats) {
   Rows rows;
   Rows other;
-  for (int i = 0; i < repeats; ++i) {
-    KeepBest(workload.run(own), rows);
-    if (!other_server.empty() && workload.is_comparable)
+  for (int turn = 0; turn < 2 * repeats; ++turn) {
+    if (turn % 4 == 0 || turn % 4 == 3) {
+      KeepBest(workload.run(own), rows);
+    } else if (!other_server.empty() && workload.is_comparable) {
       KeepBest(workload.run({other_server, ""}), other);
+    }
   }
   Print(rows, !other_server.empty(), other);
 }

@@ -2,6 +2,7 @@
 
 #include <dlfcn.h>
 
+#include <Eigen/Cholesky>
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
@@ -9,6 +10,7 @@
 #include <string>
 
 #include "absl/strings/str_format.h"
+#include "core/math/dense_solve.h"
 #include "core/math/matrix.h"
 
 namespace layerpot::bench {
@@ -26,11 +28,16 @@ using Dgemm = void (*)(int order, int transpose_a, int transpose_b, int rows, in
 constexpr int kCblasRowMajor = 101;
 constexpr int kCblasNoTranspose = 111;
 
+// dpotrf.
+using Dpotrf = void (*)(const char* triangle, const int* size, double* a, const int* stride,
+                        int* info);
+
 // Null if there is none. Loading it here keeps it out of the build.
-Dgemm FindOpenBlas() {
+template <typename Function>
+Function FindInOpenBlas(const char* name) {
   setenv("OPENBLAS_NUM_THREADS", "1", 1);
   void* library = dlopen("libopenblas.so.0", RTLD_NOW);
-  return library != nullptr ? reinterpret_cast<Dgemm>(dlsym(library, "cblas_dgemm")) : nullptr;
+  return library != nullptr ? reinterpret_cast<Function>(dlsym(library, name)) : nullptr;
 }
 
 core::Matrix Filled(int rows, int cols) {
@@ -47,10 +54,32 @@ auto ViewOf(core::Matrix& a) {
       a[0], a.rows(), a.cols(), Eigen::OuterStride<>(static_cast<Eigen::Index>(a.stride())));
 }
 
+// Of the fits of degree 10 and 14.
+void AddFactorizations(Rows& rows) {
+  constexpr int kRepeats = 200;
+  const auto dpotrf = FindInOpenBlas<Dpotrf>("dpotrf_");
+  for (const int size : {120, 224}) {
+    core::Matrix gram = MultiplySymmetric(Filled(size, size), Filled(size, size).Transposed());
+    ViewOf(gram).diagonal().array() += 1;
+    const std::string name = absl::StrFormat("Cholesky, %d × %d", size, size);
+    const double seconds = BestTime(kRepeats, [&] { const core::Cholesky factor(gram); });
+    Eigen::LLT<Eigen::MatrixXd> by_eigen(size);
+    rows.push_back({name, seconds,
+                    Peer{"Eigen", BestTime(kRepeats, [&] { by_eigen.compute(ViewOf(gram)); })}});
+    if (dpotrf == nullptr) continue;
+    rows.push_back({name, seconds, Peer{"OpenBLAS", BestTime(kRepeats, [&] {
+                                          core::Matrix copy = gram;
+                                          const int stride = static_cast<int>(copy.stride());
+                                          int info = 0;
+                                          dpotrf("L", &size, copy[0], &stride, &info);
+                                        })}});
+  }
+}
+
 }  // namespace
 
 Rows BenchProducts() {
-  const Dgemm dgemm = FindOpenBlas();
+  const auto dgemm = FindInOpenBlas<Dgemm>("cblas_dgemm");
   Rows rows;
   for (const ProductShape& shape : {ProductShape{"a density on a grid", 7, 7, 12},
                                     {"a residual of a fit", 4, 100, 121},
@@ -86,6 +115,7 @@ Rows BenchProducts() {
             0, theirs[0], static_cast<int>(theirs.stride()));
     });
   }
+  AddFactorizations(rows);
   return rows;
 }
 

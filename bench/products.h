@@ -1,4 +1,5 @@
-// Our matrix product against Eigen's and OpenBLAS's, at the sizes that the engine uses.
+// Our matrix product and Cholesky factorization against Eigen's and OpenBLAS's, at the sizes that
+// the engine uses.
 
 #ifndef BENCH_PRODUCTS_H_
 #define BENCH_PRODUCTS_H_

@@ -2,7 +2,10 @@
 
 #include <Eigen/Cholesky>
 #include <Eigen/QR>
+#include <algorithm>
+#include <cmath>
 #include <limits>
+#include <type_traits>
 
 namespace layerpot::core {
 namespace {
@@ -12,6 +15,38 @@ using RowMajor = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::Ro
 Eigen::MatrixXd ToEigen(const Matrix& a) {
   return Eigen::Map<const RowMajor, 0, Eigen::OuterStride<>>(
       a[0], a.rows(), a.cols(), Eigen::OuterStride<>(static_cast<Eigen::Index>(a.stride())));
+}
+
+// Writes the upper triangular U with U^T U = `gram`, whose diagonal is raised by the part `shift`.
+// False if a pivot is not positive. Nearly all the work is in Multiply.
+bool Factorize(const Matrix& gram, double shift, Matrix& upper) {
+  // The rows of one tile of Multiply.
+  constexpr int kBlock = 4;
+  // Keeps the pivot of a row of zeros positive.
+  constexpr double kLeastPivot = 1e-100;
+  const int n = gram.rows();
+  const auto tail = [n](auto& matrix, int row, int first) {
+    using Entries = std::conditional_t<std::is_const_v<std::remove_reference_t<decltype(matrix)>>,
+                                       const Eigen::ArrayXd, Eigen::ArrayXd>;
+    return Eigen::Map<Entries>(matrix[row] + first, n - first);
+  };
+  Matrix known(kBlock, n);
+  for (int first = 0; first < n; first += kBlock) {
+    const int end = std::min(first + kBlock, n);
+    Matrix above = Matrix::Unfilled(end - first, first);
+    for (int k = 0; k < first; ++k) {
+      for (int j = first; j < end; ++j) above[j - first][k] = upper[k][j];
+    }
+    Multiply(above, upper, known, first);
+    for (int j = first; j < end; ++j) {
+      tail(upper, j, j) = tail(gram, j, j) - tail(known, j - first, j);
+      for (int k = first; k < j; ++k) tail(upper, j, j) -= upper[k][j] * tail(upper, k, j);
+      const double pivot = upper[j][j] += shift * gram[j][j] + kLeastPivot;
+      if (!(pivot > 0)) return false;
+      tail(upper, j, j) *= 1 / std::sqrt(pivot);
+    }
+  }
+  return true;
 }
 
 }  // namespace
@@ -30,15 +65,13 @@ Inverse Invert(const Matrix& a, double threshold) {
 
 Cholesky::Cholesky(const Matrix& gram) {
   const int n = gram.rows();
-  Eigen::MatrixXd factor;
+  Matrix factor(n, n);
   // The last shift, which doubles the diagonal many times over, fails only on NaN.
   for (double shift = 8 * std::numeric_limits<double>::epsilon(); shift < 1e4; shift *= 8) {
-    factor = ToEigen(gram);
-    factor.diagonal().array() = factor.diagonal().array() * (1 + shift) + 1e-100;
-    if (Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>>(factor).info() == Eigen::Success) break;
+    if (Factorize(gram, shift, factor)) break;
   }
   packed_.reserve(static_cast<std::size_t>(n) * (n + 1) / 2);
-  for (int j = 0; j < n; ++j) packed_.insert(packed_.end(), &factor(j, j), &factor(j, j) + n - j);
+  for (int j = 0; j < n; ++j) packed_.insert(packed_.end(), factor[j] + j, factor[j] + n);
 }
 
 void Cholesky::Solve(std::span<double> x) const {

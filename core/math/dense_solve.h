@@ -1,4 +1,7 @@
-// Dense factorizations. Eigen does the work, and this is the one file that has to compile it.
+// Dense factorizations. Inverses are Eigen's, and this is the one file that has to compile it.
+//
+// Cholesky's is our own, on the product of matrix.h: every fit needs one. At the sizes in use,
+// `scripts/bench products` found it 3 times as fast as Eigen's and 1.4 times as fast as OpenBLAS's.
 
 #ifndef CORE_MATH_DENSE_SOLVE_H_
 #define CORE_MATH_DENSE_SOLVE_H_
@@ -26,7 +29,7 @@ Inverse Invert(const Matrix& a, double threshold);
 // matrix does not determine. Repeating it on the residual recovers those that it barely does.
 class Cholesky {
  public:
-  // Reads the lower triangle.
+  // Reads the upper triangle.
   explicit Cholesky(const Matrix& gram);
 
   // Replaces the right-hand side by the solution.

@@ -39,9 +39,9 @@ HWY_INLINE void MultiplyTile(const Matrix& a, const Matrix& b, int row, std::siz
 }
 
 template <int kRows>
-void MultiplyRows(const Matrix& a, const Matrix& b, int row, std::size_t cols, Matrix& c) {
+void MultiplyRows(const Matrix& a, const Matrix& b, int row, std::size_t col, std::size_t cols,
+                  Matrix& c) {
   const std::size_t lanes = hn::Lanes(Tag());
-  std::size_t col = 0;
   for (; col + 2 * lanes < cols; col += 3 * lanes) MultiplyTile<kRows, 3>(a, b, row, col, c);
   if (col + lanes < cols) {
     MultiplyTile<kRows, 2>(a, b, row, col, c);
@@ -50,14 +50,15 @@ void MultiplyRows(const Matrix& a, const Matrix& b, int row, std::size_t cols, M
   }
 }
 
-void MultiplyInto(const Matrix& a, const Matrix& b, bool lower_only, Matrix& c) {
+void MultiplyInto(const Matrix& a, const Matrix& b, std::size_t first_col, bool lower_only,
+                  Matrix& c) {
   for (int row = 0; row < a.rows(); row += 4) {
     const int rows = std::min(4, a.rows() - row);
     const std::size_t cols = lower_only ? row + rows : b.cols();
-    if (rows == 4) MultiplyRows<4>(a, b, row, cols, c);
-    if (rows == 3) MultiplyRows<3>(a, b, row, cols, c);
-    if (rows == 2) MultiplyRows<2>(a, b, row, cols, c);
-    if (rows == 1) MultiplyRows<1>(a, b, row, cols, c);
+    if (rows == 4) MultiplyRows<4>(a, b, row, first_col, cols, c);
+    if (rows == 3) MultiplyRows<3>(a, b, row, first_col, cols, c);
+    if (rows == 2) MultiplyRows<2>(a, b, row, first_col, cols, c);
+    if (rows == 1) MultiplyRows<1>(a, b, row, first_col, cols, c);
   }
 }
 
@@ -79,17 +80,17 @@ Matrix Matrix::Transposed() const {
 
 Matrix Multiply(const Matrix& a, const Matrix& b) {
   Matrix c = Matrix::Unfilled(a.rows(), b.cols());
-  HWY_DYNAMIC_DISPATCH(MultiplyInto)(a, b, false, c);
+  HWY_DYNAMIC_DISPATCH(MultiplyInto)(a, b, 0, false, c);
   return c;
 }
 
-void Multiply(const Matrix& a, const Matrix& b, Matrix& product) {
-  HWY_DYNAMIC_DISPATCH(MultiplyInto)(a, b, false, product);
+void Multiply(const Matrix& a, const Matrix& b, Matrix& product, int first_col) {
+  HWY_DYNAMIC_DISPATCH(MultiplyInto)(a, b, first_col - first_col % kMaxLanes, false, product);
 }
 
 Matrix MultiplySymmetric(const Matrix& a, const Matrix& b) {
   Matrix c(a.rows(), b.cols());
-  HWY_DYNAMIC_DISPATCH(MultiplyInto)(a, b, true, c);
+  HWY_DYNAMIC_DISPATCH(MultiplyInto)(a, b, 0, true, c);
   for (int i = 0; i < c.rows(); ++i) {
     for (int j = i + 1; j < c.cols(); ++j) c[i][j] = c[j][i];
   }

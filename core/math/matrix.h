@@ -3,8 +3,7 @@
 // The product is our own because ours are small. At the sizes in use, `scripts/bench products`
 // found it 2 to 7 times as fast as Eigen, which fixes its instruction set when it is compiled,
 // and 1.5 to 4.7 times as fast as Debian's OpenBLAS (on an AMD EPYC with AVX-512). Forced to its
-// AVX-512 kernels, OpenBLAS won one size of five, with four columns. All factorizations are
-// Eigen's.
+// AVX-512 kernels, OpenBLAS won one size of five, with four columns.
 
 #ifndef CORE_MATH_MATRIX_H_
 #define CORE_MATH_MATRIX_H_
@@ -94,8 +93,8 @@ class Matrix {
 // a b. Rows of `b` beyond the columns of `a` are not used.
 Matrix Multiply(const Matrix& a, const Matrix& b);
 
-// The same, into a matrix of the right shape.
-void Multiply(const Matrix& a, const Matrix& b, Matrix& product);
+// The same, into a matrix of the right shape. Columns before `first_col` may be left out.
+void Multiply(const Matrix& a, const Matrix& b, Matrix& product, int first_col = 0);
 
 // The same, for a product that is known to be symmetric, in half the time.
 Matrix MultiplySymmetric(const Matrix& a, const Matrix& b);

@@ -120,7 +120,7 @@ class Stencil {
   Matrix harmonics_;
 };
 
-// The lower triangle of the Gram matrix of the harmonics' gradients.
+// The upper triangle of the Gram matrix of the harmonics' gradients.
 Matrix GradientGram(const Matrix& scalar_gram, int degree) {
   const auto& facts = Harmonics();
   const int size = HarmonicCount(degree) - 1;
@@ -133,7 +133,7 @@ Matrix GradientGram(const Matrix& scalar_gram, int degree) {
       const double* second = scalar_gram[index[1]];
       for (std::size_t k = 0; k < row.size(); ++k)
         row[k] = weight[0] * first[k] + weight[1] * second[k];
-      for (int b = 0; b <= a; ++b) gram[a][b] += facts[b + 1].gradient[axis].Of(row);
+      for (int b = a; b < size; ++b) gram[a][b] += facts[b + 1].gradient[axis].Of(row);
     }
   }
   return gram;
