@@ -278,8 +278,7 @@ Rows BenchScaling(const Programs& programs) {
 }
 
 void PlotTimes(const Programs& programs, const std::string& path) {
-  std::vector<plot::Curve> curves = {
-      {"Layerpot, warm"}, {"Layerpot, cold"}, {"FMM3D, with no close correction"}};
+  std::vector<plot::Curve> curves = {{"warm"}, {"cold"}, {"FMM3D"}};
   BenchJob warm(programs, {});
   for (std::size_t count = 100; count <= 10 * kLarge; count *= 10) {
     const auto add = [count](plot::Curve& curve, double seconds) {
@@ -293,7 +292,7 @@ void PlotTimes(const Programs& programs, const std::string& path) {
   }
   if (curves.back().points.empty()) curves.pop_back();
   const plot::LineChart chart = {
-      "", {"log₁₀ close targets", 1.8, 6.2}, {"log₁₀ seconds", -2.6, 3.4}, curves};
+      "", {"log₁₀ close targets", 1.8, 6.2}, {"log₁₀ seconds", -2.6, 2}, curves};
   std::ofstream file(path, std::ios::binary);
   file << plot::DrawPng({"S + D with gradients, 84,672 nodes, one thread", {chart}}).value();
   if (!file.flush()) throw std::runtime_error("cannot write " + path);
