@@ -38,7 +38,7 @@ struct BackendOptions {
 struct Stats {
   // Totals since the start.
   std::uint64_t targets = 0;
-  // Lookups of geometries, densities and potentials.
+  // Lookups of geometries, densities and prepared fields.
   std::uint64_t cache_hits = 0;
   std::uint64_t cache_misses = 0;
   std::uint64_t evictions = 0;

@@ -45,20 +45,25 @@ std::vector<Vec3> TargetsRound(const BoxCase& box, int count) {
   return targets;
 }
 
+// Rises along x from 0 to 1.
+DensityPtr Ramp(const BoxCase& box, const GeometryPtr& geometry) {
+  const Mesh mesh = BoxMesh(box.low, box.high);
+  std::vector<double> by_vertex;
+  for (std::size_t i = 0; i < mesh.vertices.size(); i += 3)
+    by_vertex.push_back(mesh.vertices[i] > box.low.x ? 1 : 0);
+  return OrThrow(
+      core::BuiltDensity::Create(geometry, by_vertex, {.location = DensityLocation::kVertices}));
+}
+
 class Box : public ::testing::TestWithParam<BoxCase> {};
 
 TEST_P(Box, MatchesClosedForms) {
   const BoxCase& box = GetParam();
   const GeometryPtr geometry = MakeGeometry(BoxMesh(box.low, box.high));
-  const Mesh mesh = BoxMesh(box.low, box.high);
   const std::vector<double> by_face = {1, 1, -2, -2, 3, 3, 0, 0, 0.5, 0.5, -1, -1};
   const DensityPtr steps =
       OrThrow(core::BuiltDensity::Create(geometry, by_face, {.location = DensityLocation::kFaces}));
-  std::vector<double> by_vertex;
-  for (std::size_t i = 0; i < mesh.vertices.size(); i += 3)
-    by_vertex.push_back(mesh.vertices[i] > box.low.x ? 1 : 0);
-  const DensityPtr ramp = OrThrow(
-      core::BuiltDensity::Create(geometry, by_vertex, {.location = DensityLocation::kVertices}));
+  const DensityPtr ramp = Ramp(box, geometry);
   const DensityPtr one = MakeConstant(geometry, 1);
   const std::vector<Vec3> targets = TargetsRound(box, 400);
   const double width = box.high.x - box.low.x;
@@ -121,11 +126,7 @@ TEST_P(Box, HasTheSecondDerivativesOfClosedForms) {
   const BoxCase& box = GetParam();
   const Mesh mesh = BoxMesh(box.low, box.high);
   const GeometryPtr geometry = MakeGeometry(mesh);
-  std::vector<double> by_vertex;
-  for (std::size_t i = 0; i < mesh.vertices.size(); i += 3)
-    by_vertex.push_back(mesh.vertices[i] > box.low.x ? 1 : 0);
-  const DensityPtr ramp = OrThrow(
-      core::BuiltDensity::Create(geometry, by_vertex, {.location = DensityLocation::kVertices}));
+  const DensityPtr ramp = Ramp(box, geometry);
   const DensityPtr one = MakeConstant(geometry, 1);
   const std::vector<Vec3> targets = TargetsRound(box, 400);
   const double h = geometry->summary().max_patch_diameter;
