@@ -35,11 +35,12 @@ std::size_t LeastPlanBytes(const FieldSet& set) {
 // Tells the targets in a solution's domain from the others by D[1], which is -1 inside the surface.
 class DomainCheck {
  public:
-  DomainCheck(const std::shared_ptr<const BuiltGeometry>& geometry, Domain domain)
+  DomainCheck(const std::shared_ptr<const BuiltGeometry>& geometry, Domain domain,
+              const EvaluateSettings& settings)
       : domain_(std::move(domain)),
         units_(geometry->state().surface->units()),
         one_(One(geometry)),
-        solid_angle_(FieldSet::Create({{.dlp = one_}}).value(), Loose({})) {}
+        solid_angle_(FieldSet::Create({{.dlp = one_}}).value(), Loose(settings)) {}
 
   std::size_t memory_bytes() const { return one_->memory_bytes() + solid_angle_.memory_bytes(); }
 
@@ -102,7 +103,7 @@ struct PreparedFields::State {
                 .threads = settings.threads,
                 .far_method = settings.far_method} {
     if (const std::optional<Domain>& domain = set.domain())
-      domain_check = std::make_unique<const DomainCheck>(set.geometry(), *domain);
+      domain_check = std::make_unique<const DomainCheck>(set.geometry(), *domain, settings);
   }
 
   const PanelSurface& surface() const { return *set.geometry()->state().surface; }

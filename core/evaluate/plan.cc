@@ -97,7 +97,7 @@ Plan::Plan(const Kernel& kernel, const PanelSurface& surface, const Factorizatio
     roots_[panel] = std::make_unique<const SourceCell>(cell, std::move(layers), own, context_);
   });
 
-  SerialFor(roots_.size(), [&](std::size_t panel) {
+  ParallelFor(roots_.size(), /*threads=*/1, [&](std::size_t panel) {
     context_.close_field->AddPanel(panel, roots_[panel]->cell(), roots_[panel]->fields());
   });
   context_.bytes += context_.close_field->memory_bytes();
@@ -120,7 +120,7 @@ std::vector<int> Plan::JoinRules(std::vector<CompositeRule> rules) {
   }
   const ExpectedBytes copy(rule_bytes);
   sources_ = Sources(starts.back(), roots_[0]->fields());
-  SerialFor(rules.size(), [&](std::size_t position) {
+  ParallelFor(rules.size(), /*threads=*/1, [&](std::size_t position) {
     sources_.Insert(std::exchange(rules[position].sources, {}), starts[position],
                     roots_[surface_.tree().order()[position]]->cell().center());
   });

@@ -93,14 +93,18 @@ std::array<double, 2> ErrorsByKink(const PatchSet& set, const Seam& seam) {
 
 std::vector<double> EstimatePatchErrors(const PatchSet& set, const std::vector<Seam>& seams) {
   std::vector<double> errors(set.sheets.size());
+  std::vector<double> tails(errors.size());
   for (std::size_t patch = 0; patch < set.sheets.size(); ++patch) {
     Checkpoint();
-    const bool is_smoothed =
-        set.layout.is_smoothed && set.layout.patches[patch].lagrange != nullptr;
-    errors[patch] = is_smoothed ? set.smoothing_error
-                    : set.analytic[patch].shape != nullptr
-                        ? ErrorOfBuiltIn(set, patch)
-                        : DecayOf(set.sheets[patch].series).error;
+    if (set.layout.is_smoothed && set.layout.patches[patch].lagrange != nullptr) {
+      errors[patch] = set.smoothing_error;
+    } else if (set.analytic[patch].shape != nullptr) {
+      errors[patch] = ErrorOfBuiltIn(set, patch);
+    } else {
+      const Decay decay = DecayOf(set.sheets[patch].series);
+      errors[patch] = decay.error;
+      tails[patch] = decay.tail;
+    }
   }
 
   std::vector<std::optional<double>> by_kinks(errors.size());
@@ -122,7 +126,7 @@ std::vector<double> EstimatePatchErrors(const PatchSet& set, const std::vector<S
         by_gaps[patch] = std::max(by_gaps[patch], kUnseenError * Bound(gap));
     } else if (!set.layout.is_smoothed && errors[patches[0]] + errors[patches[1]] > 0) {
       const std::array<double, 2> found = ErrorsByKink(set, seam);
-      const double last_terms = std::max(DecayOf(a.series).tail, DecayOf(b.series).tail);
+      const double last_terms = std::max(tails[patches[0]], tails[patches[1]]);
       for (int k = 0; k < 2; ++k) {
         // A kink that neither can explain is an edge of the body, and says nothing.
         if (found[k] <= errors[patches[k]]) {

@@ -43,6 +43,19 @@ T ValueAt(const Series1<T>& series, double t) {
   return series[0] + t * next - after;
 }
 
+// Returns f(t), and writes the series.size() - 1 coefficients of (f(s) - f(t)) / (s - t). They are
+// the intermediate sums of Clenshaw's recurrence.
+template <typename T>
+T DivideAt(const Series1<T>& series, double t, T* quotient) {
+  T next{};
+  T after{};
+  for (std::size_t k = series.size() - 1; k > 0; --k) {
+    after = std::exchange(next, series[k] + (2 * t) * next - after);
+    quotient[k - 1] = k > 1 ? 2 * next : next;
+  }
+  return series[0] + t * next - after;
+}
+
 template <typename T>
 Series1<T> Reversed(Series1<T> series) {
   for (std::size_t k = 1; k < series.size(); k += 2) series[k] = -1.0 * series[k];

@@ -29,15 +29,6 @@ void ParallelRuns(std::size_t count, int threads, absl::FunctionRef<void(IndexSo
 // Calls body(i) for each i below `count`.
 void ParallelFor(std::size_t count, int threads, absl::FunctionRef<void(std::size_t)> body);
 
-// The same in order, on the calling thread.
-template <typename Body>
-void SerialFor(std::size_t count, const Body& body) {
-  for (std::size_t i = 0; i < count; ++i) {
-    Checkpoint();
-    body(i);
-  }
-}
-
 }  // namespace layerpot::core
 
 #endif  // CORE_RUNTIME_PARALLEL_H_

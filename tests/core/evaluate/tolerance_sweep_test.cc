@@ -21,10 +21,6 @@ namespace {
 // this power of ten.
 constexpr double kClosestForHessians = -9;
 
-Vec3 Narrow(const Point& a) {
-  return {static_cast<double>(a[0]), static_cast<double>(a[1]), static_cast<double>(a[2])};
-}
-
 // A random bicubic or cubic graph over a stretched and sheared plane, turned to a random attitude.
 Patch RandomPatch(Random& random, int order, bool is_triangle) {
   const double aspect = random.PowerOfTen(-1, 0);

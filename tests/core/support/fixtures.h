@@ -29,6 +29,10 @@ T OrThrow(absl::StatusOr<T> result) {
 
 inline Vec3 ToVec(const std::array<double, 3>& a) { return {a[0], a[1], a[2]}; }
 
+inline Vec3 Narrow(const std::array<long double, 3>& a) {
+  return {static_cast<double>(a[0]), static_cast<double>(a[1]), static_cast<double>(a[2])};
+}
+
 GeometryPtr MakeGeometry(SurfacePart part, int mesh_order = 0);
 GeometryPtr MakeShape(const std::string& name);
 

@@ -29,14 +29,7 @@ EdgeAnchor::EdgeAnchor(const EdgeCurve& edge, double from, double to, const Loca
   Vec3 tangent;
   double stiffness = 0;
   for (int iteration = 0;; ++iteration) {
-    // Clenshaw's recurrence gives the value, and its intermediate sums the divided difference.
-    Vec3 next;
-    Vec3 after;
-    for (std::size_t k = curve.size() - 1; k > 0; --k) {
-      after = std::exchange(next, curve[k] + (2 * t) * next - after);
-      quotient[k - 1] = k > 1 ? 2 * next : next;
-    }
-    offset = curve[0] + t * next - after - target.point;
+    offset = DivideAt(curve, t, quotient.data()) - target.point;
     tangent = ValueAt(edge.tangent, t);
     // Seen from its convex side, a curve is nearer in the complex plane than its tangent is.
     stiffness = SquaredNorm(tangent) + std::max(0.0, Dot(offset, bend));

@@ -12,17 +12,12 @@ Series1<T> InwardDerivative(const Series2<T>& series, int side) {
   return slope;
 }
 
-// Divides a series that vanishes at t = `end`, which is 1 or -1, by the distance from there. The
-// intermediate sums of Clenshaw's recurrence are the quotient's coefficients.
+// Divides a series that vanishes at t = `end`, which is 1 or -1, by the distance from there.
 template <typename T>
 Series1<T> Deflated(const Series1<T>& series, double end) {
   Series1<T> quotient(series.size());
-  T next{};
-  T after{};
-  for (std::size_t k = series.size() - 1; k > 0; --k) {
-    after = std::exchange(next, series[k] + (2 * end) * next - after);
-    quotient[k - 1] = (k > 1 ? -2 * end : -end) * next;
-  }
+  DivideAt(series, end, quotient.data());
+  for (T& c : quotient) c = -end * c;
   return quotient;
 }
 

@@ -24,10 +24,6 @@ constexpr Allowance kAllowed = {.value = 1e-10, .gradient = 1e-8, .hessian = 1e-
 
 Crossing NoJumps(std::size_t, std::int64_t, Series1<double>&) { return Crossing::kContinuous; }
 
-Vec3 ToDoubles(const testing::Point& a) {
-  return {static_cast<double>(a[0]), static_cast<double>(a[1]), static_cast<double>(a[2])};
-}
-
 // An open patch with both layers, as the engine and as the reference see it.
 struct OneCell {
   static OneCell Curved() {
@@ -58,7 +54,7 @@ struct OneCell {
     return Interpolate<Vec3>(
                terms, terms,
                [&](Uv at) {
-                 return ToDoubles(
+                 return testing::Narrow(
                      patch(patch.is_triangle ? (1 + at.u) * (1 - at.v) / 2 - 1 : at.u, at.v)[0]);
                })
         .Map([&](const Vec3& c) {
@@ -73,7 +69,8 @@ struct OneCell {
   }
 
   Vec3 Above(Uv at, double height) const {
-    return ToDoubles(patch(at.u, at.v)[0]) + height * ToDoubles(patch.Normal(at.u, at.v));
+    return testing::Narrow(patch(at.u, at.v)[0]) +
+           height * testing::Narrow(patch.Normal(at.u, at.v));
   }
 
   void Expect(const Jet& got, Uv at, double height) const {
