@@ -75,6 +75,9 @@ class SolvedProblem {
   };
   Samples SampleDensities(std::size_t field, int threads) const;
 
+  // For the solution of a FieldProblem.
+  absl::StatusOr<SolvedSurface> Surface(int threads) const;
+
   // Without the geometry of the data, and without what evaluations add to a refined one.
   std::size_t memory_bytes() const;
 

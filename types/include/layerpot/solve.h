@@ -5,6 +5,7 @@
 #define LAYERPOT_SOLVE_H_
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <string>
 #include <vector>
@@ -26,6 +27,8 @@ struct SolveProgress {
   std::size_t field = 0;
   int iteration = 0;
   double residual = 0;
+  // Of the last finished round, or 0 if there is none or the solver does not know it yet.
+  double estimated_error = 0;
 };
 
 struct SolveOptions {
@@ -61,6 +64,26 @@ struct SolvedField {
   // The largest error of u over its size, from the density, the data and the surface together. It
   // is reached on the surface. 0 from a server that makes no estimate.
   double estimated_error = 0;
+  // The rest is for a FieldProblem. For each condition: the free charge on its region, and the mean
+  // of u there. With a domain, a charge is the flux of -eps grad u into it.
+  std::vector<double> charges = {};
+  std::vector<double> potentials = {};
+  // Half the sum over the sources of charge u + dipole . grad u, with u less their own fields.
+  double energy = 0;
+};
+
+// A solution on flat triangles that follow the surface, for pictures. They are small where the
+// solver has refined, and may differ between releases.
+struct SolvedSurface {
+  // (vertices, 3) and (triangles, 3).
+  std::vector<double> vertices = {};
+  std::vector<std::uint32_t> triangles = {};
+  // (triangles): the index of the condition that holds there.
+  std::vector<std::uint32_t> conditions = {};
+  // (triangles, fields): u, the free charge per area, and |grad u| on the side where it is larger.
+  std::vector<double> potentials = {};
+  std::vector<double> charge_densities = {};
+  std::vector<double> field_strengths = {};
 };
 
 struct SolveReport {
@@ -71,6 +94,10 @@ struct SolveReport {
   std::vector<SolvedField> fields = {};
   // Sentences for the user.
   std::vector<std::string> warnings = {};
+  // The goal that the solver worked to. 0 from a server that does not say.
+  double tolerance = 0;
+  // Empty unless FieldOptions::surface asked for it.
+  SolvedSurface surface = {};
 };
 
 }  // namespace layerpot
