@@ -17,7 +17,7 @@ absl::StatusOr<EvaluationJob> EvaluationJob::Create(FieldSet fields, const std::
 }
 
 std::size_t EvaluationJob::numbers_per_target() const {
-  return fields_.fields().size() * Layout{.derivatives = settings_.derivatives()}.size();
+  return fields_.size() * Layout{.derivatives = settings_.derivatives()}.size();
 }
 
 absl::Status EvaluationJob::Advance(Window& window, std::size_t job_size, Keeper& keeper,

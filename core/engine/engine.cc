@@ -140,7 +140,14 @@ std::vector<ScaledField> ScaleFields(const FieldSet& set) {
   return scaled;
 }
 
+FieldSet FieldSet::ComposedBy(std::shared_ptr<const Composition> composition) const {
+  FieldSet set = *this;
+  set.composition_ = std::move(composition);
+  return set;
+}
+
 std::vector<double> FieldSet::Scales() const {
+  if (composition_ != nullptr) return composition_->Scales();
   std::vector<double> scales;
   for (const ScaledField& field : ScaleFields(*this)) scales.push_back(field.scale());
   return scales;

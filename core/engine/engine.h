@@ -25,6 +25,7 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "core/engine/composition.h"
 #include "core/evaluate/settings.h"
 #include "core/geometry/node.h"
 #include "core/geometry/surface_input.h"
@@ -110,9 +111,16 @@ class FieldSet {
   static absl::StatusOr<FieldSet> Create(std::vector<LayerPair> fields,
                                          std::optional<Domain> domain = std::nullopt);
 
+  // The fields that `composition` makes from these.
+  FieldSet ComposedBy(std::shared_ptr<const Composition> composition) const;
+
   const std::shared_ptr<const BuiltGeometry>& geometry() const { return geometry_; }
   std::span<const LayerPair> fields() const { return fields_; }
   const std::optional<Domain>& domain() const { return domain_; }
+  // Null if the fields are the layers themselves.
+  const Composition* composition() const { return composition_.get(); }
+  // How many fields an evaluation gives.
+  std::size_t size() const { return composition_ ? composition_->Scales().size() : fields_.size(); }
   // For each field, the scale that the tolerance multiplies: max|mu| + max|sigma| * diameter.
   std::vector<double> Scales() const;
 
@@ -122,6 +130,7 @@ class FieldSet {
   std::shared_ptr<const BuiltGeometry> geometry_;
   std::vector<LayerPair> fields_;
   std::optional<Domain> domain_;
+  std::shared_ptr<const Composition> composition_;
 };
 
 // Tolerances with the same number of digits share what is prepared for them.

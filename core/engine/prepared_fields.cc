@@ -32,6 +32,11 @@ std::size_t LeastPlanBytes(const FieldSet& set) {
   return bytes;
 }
 
+EvaluateSettings LayerSettings(const FieldSet& set, EvaluateSettings settings) {
+  if (set.domain()) settings.side = set.domain()->side;
+  return set.composition() != nullptr ? set.composition()->LayerSettings(settings) : settings;
+}
+
 // Tells the targets in a solution's domain from the others by D[1], which is -1 inside the surface.
 class DomainCheck {
  public:
@@ -134,8 +139,10 @@ Results PreparedFields::State::ByQuaternions(const Plan& ready, std::span<const 
   return results;
 }
 
-PreparedFields::PreparedFields(FieldSet fields, const EvaluateSettings& settings)
-    : state_(std::make_unique<State>(std::move(fields), settings)) {}
+PreparedFields::PreparedFields(FieldSet fields, const EvaluateSettings& settings) {
+  const EvaluateSettings own = LayerSettings(fields, settings);
+  state_ = std::make_unique<State>(std::move(fields), own);
+}
 
 PreparedFields::~PreparedFields() = default;
 
@@ -158,7 +165,8 @@ absl::StatusOr<Results> PreparedFields::Evaluate(std::span<const double> targets
   status.Update(CheckTargets(targets));
   if (!status.ok()) return status;
   const std::optional<Domain>& domain = state_->set.domain();
-  if (domain && settings.method != Method::kAuto)
+  const Composition* composition = state_->set.composition();
+  if ((domain || composition != nullptr) && settings.method != Method::kAuto)
     return absl::InvalidArgumentError("a solution is evaluated by the default method only");
   if (targets.empty()) return Results{};
 
@@ -169,10 +177,10 @@ absl::StatusOr<Results> PreparedFields::Evaluate(std::span<const double> targets
   });
   if (settings.method == Method::kQuaternion) return state_->ByQuaternions(plan, targets, settings);
 
-  EvaluateSettings own = settings;
-  if (domain) own.side = domain->side;
+  const EvaluateSettings own = LayerSettings(state_->set, settings);
   Results results =
       EvaluatePlan(plan, targets, own, [&plan] { return std::make_unique<NearField>(plan); });
+  if (composition != nullptr) return composition->Compose(targets, results, settings);
   if (domain) status = state_->domain_check->Apply(targets, own, results);
   if (!status.ok()) return status;
   return results;

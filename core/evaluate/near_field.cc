@@ -10,7 +10,8 @@ namespace {
 
 // A fit is not used beyond this many radii from its cell's centre, where its polynomials grow.
 constexpr double kFitRange = 1.6;
-// Cells that have no fit after so many halvings will not get one.
+// Cells that have no fit after so many halvings will not get one. Those of a graded density do not
+// count, since they end by themselves.
 constexpr int kMaxHalvings = 20;
 // Halving a cell that is this many times longer than wide only brings it into shape.
 constexpr double kThinAspect = 3;
@@ -63,7 +64,8 @@ NearField::Part NearField::HalfOf(const Part& whole, bool upper) {
   const Cell& cell = whole.source->cell();
   const auto [narrow, wide] = std::minmax({cell.length(Axis::kU), cell.length(Axis::kV)});
   const bool is_thin = cell.apex() == 0 && wide > kThinAspect * narrow;
-  return {whole.source->children()[upper ? 1 : 0].get(), whole.halvings + (is_thin ? 0 : 1)};
+  const bool is_free = is_thin || whole.source->fields()[0].is_graded();
+  return {whole.source->children()[upper ? 1 : 0].get(), whole.halvings + (is_free ? 0 : 1)};
 }
 
 bool NearField::AddTo(const ExactVec3& target, std::span<const std::uint32_t> panels,

@@ -90,7 +90,9 @@ Plan::Plan(const Kernel& kernel, const PanelSurface& surface, const Factorizatio
     const std::size_t panel = order[position];
     const Cell& cell = *surface.panels()[panel].root;
     std::vector<Layers> layers;
-    for (const ScaledField& field : fields) layers.push_back(field.OnPanel(panel));
+    const auto [along_u, along_v] = surface.panels()[panel].grading;
+    for (const ScaledField& field : fields)
+      layers.emplace_back(field.OnPanel(panel)).grading = {{{along_u}, {along_v}}};
     const Allowance own = PanelAllowance(allowance_, surface, panel);
     rules[position] = MakeCompositeRule(cell, layers, kNeighbourhood * cell.radius(), own);
     context_.bytes += rules[position].sources.memory_bytes();

@@ -52,6 +52,7 @@ const Sources* SourceCell::Rule(std::size_t rung) const {
 }
 
 const CellFit* SourceCell::Fit() const {
+  if (fields_[0].is_graded()) return nullptr;
   const auto build = [this] {
     std::unique_ptr<const CellFit> fit = context_.close_field->Fit(cell_, fields_, allowance_);
     if (fit != nullptr) context_.bytes += fit->memory_bytes();

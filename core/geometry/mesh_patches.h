@@ -26,6 +26,8 @@ struct MeshPatches {
     std::uint32_t face = 0;
     // Where more than two patches share a side, those of one sheet are joined first.
     std::uint32_t sheet = 0;
+    // Whether it is wound against that face.
+    bool is_flipped = false;
   };
 
   std::vector<Patch> patches;
@@ -40,6 +42,8 @@ struct MeshPatches {
   // Set for a subdivision surface: its distance from the patches. These then share the points at
   // their corners only, and a density at vertices is continuous.
   std::optional<double> smoothing_error;
+  // How far vertices that are meant to be one may lie apart, in the user's units.
+  double weld_distance = 0;
   // What was found and done on the way. The surface fills in the rest.
   GeometryInfo summary;
 };

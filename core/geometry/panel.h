@@ -17,6 +17,7 @@
 #include "core/geometry/element.h"
 #include "core/geometry/patch_set.h"
 #include "core/geometry/stitch.h"
+#include "core/quadrature/grading.h"
 #include "core/runtime/memory.h"
 
 namespace layerpot::core {
@@ -38,6 +39,8 @@ struct Panel {
   std::uint32_t patch = 0;
   PanelMap map;
   std::unique_ptr<const Cell> root;
+  // Of the densities on it, as Layers::grading. Only a solver makes graded panels.
+  std::array<Grading, 2> grading = {};
 };
 
 // What the panels of a patch are made from.

@@ -160,7 +160,8 @@ class PatchReader {
       set_.node_points.push_back(set_.units.ToUser(
           sheet.anchor + ValueAt(sheet.series, is_triangle ? TriangleToSquare(node) : node)));
     }
-    return Add({&element, layout_.node_count, &lagrange, first_vertex, patch.face, patch.sheet},
+    return Add({&element, layout_.node_count, &lagrange, first_vertex, patch.face, patch.sheet,
+                patch.is_flipped},
                std::move(sheet));
   }
 
@@ -198,6 +199,8 @@ absl::StatusOr<PatchSet> ReadPatches(const SurfaceInput& input, MeshPatches mesh
   set.layout.patch_vertices = std::move(meshes.value_indices);
   set.layout.vertex_map = std::move(meshes.vertex_map);
   set.layout.is_smoothed = meshes.smoothing_error.has_value();
+  set.layout.weld_distance = meshes.weld_distance / set.units.length;
+  set.layout.mesh_face_count = set.layout.face_count;
   set.vertex_names = std::move(meshes.point_indices);
   set.smoothing_error = meshes.smoothing_error.value_or(0) / set.units.length;
   set.mesh_summary = std::move(meshes.summary);

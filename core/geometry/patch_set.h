@@ -30,8 +30,9 @@ struct PatchLayout {
   const Element* lagrange = nullptr;
   std::size_t first_vertex = 0;
   std::size_t face = 0;
-  // As MeshPatches::Patch::sheet.
+  // As in MeshPatches::Patch.
   std::uint32_t sheet = 0;
+  bool is_flipped = false;
 };
 
 struct SurfaceLayout {
@@ -41,6 +42,10 @@ struct SurfaceLayout {
   VertexMap vertex_map;
   // Whether the meshes became a subdivision surface.
   bool is_smoothed = false;
+  // As in MeshPatches, in working units.
+  double weld_distance = 0;
+  // The faces of all meshes, also where `face_count` is 0.
+  std::size_t mesh_face_count = 0;
   std::size_t node_count = 0;
   // Both 0 unless every part is a mesh.
   std::size_t vertex_count = 0;

@@ -69,11 +69,12 @@ PanelSurface::PanelSurface(PatchSet set) : units_(set.units), seams_(FindSeams(s
 }
 
 std::unique_ptr<const PanelSurface> PanelSurface::OfParts(
-    const PanelSurface& whole, absl::FunctionRef<std::vector<Panel>(ByteCounter*)> make_parts) {
+    const PanelSurface& whole, std::int64_t first_cut,
+    absl::FunctionRef<std::vector<Panel>(ByteCounter*)> make_parts) {
   std::unique_ptr<PanelSurface> surface(new PanelSurface);
   surface->units_ = whole.units_;
   surface->summary_ = whole.summary_;
-  surface->first_cut_ = whole.first_cut_;
+  surface->first_cut_ = first_cut;
   surface->thickness_ = whole.thickness_;
   surface->panels_ = make_parts(&surface->bytes_);
   surface->IndexPanels();

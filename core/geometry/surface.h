@@ -31,9 +31,11 @@ class PanelSurface {
                                                                     MeshPatches meshes = {});
 
   // The same surface as `whole`, in the panels that `make_parts` returns. Their cells count their
-  // bytes with its argument. It has no layout, seams or nodes.
+  // bytes with its argument. It has no layout, seams or nodes. Lines below `first_cut` count as
+  // seams.
   static std::unique_ptr<const PanelSurface> OfParts(
-      const PanelSurface& whole, absl::FunctionRef<std::vector<Panel>(ByteCounter*)> make_parts);
+      const PanelSurface& whole, std::int64_t first_cut,
+      absl::FunctionRef<std::vector<Panel>(ByteCounter*)> make_parts);
 
   const Units& units() const { return units_; }
   const SurfaceLayout& layout() const { return layout_; }

@@ -99,6 +99,13 @@ SurfaceDensity SurfaceDensity::OfPanels(std::vector<Series2<double>> panels, dou
   return density;
 }
 
+SurfaceDensity SurfaceDensity::OfPanels(std::vector<Series2<double>> panels, double max_abs,
+                                        std::vector<bool> broken) {
+  SurfaceDensity density = OfPanels(std::move(panels), max_abs);
+  density.broken_ = std::move(broken);
+  return density;
+}
+
 absl::StatusOr<SurfaceDensity> SurfaceDensity::Create(const PanelSurface& surface,
                                                       std::span<const double> values,
                                                       const DensityOptions& options) {

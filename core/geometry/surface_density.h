@@ -26,6 +26,9 @@ class SurfaceDensity {
   // vortex line.
   static SurfaceDensity OfPanels(std::vector<Series2<double>> panels, double max_abs,
                                  const SurfaceDensity* jumps_like = nullptr);
+  // The same, for a function that jumps across the lines that `broken` marks.
+  static SurfaceDensity OfPanels(std::vector<Series2<double>> panels, double max_abs,
+                                 std::vector<bool> broken);
 
   const DensityInfo& summary() const { return summary_; }
   // The density over summary().max_abs, which keeps later work clear of overflow and underflow.

@@ -3,6 +3,7 @@
 #ifndef CORE_KERNELS_LAYERS_H_
 #define CORE_KERNELS_LAYERS_H_
 
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <memory>
@@ -11,6 +12,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "core/geometry/cell.h"
+#include "core/quadrature/grading.h"
 #include "core/quadrature/series.h"
 
 namespace layerpot::core {
@@ -22,9 +24,16 @@ struct Layers {
   // False where the field has no such layer on the whole surface. The series is then 0.
   bool has_sigma = false;
   bool has_mu = false;
+  // Beside an edge, a solved density is no polynomial of the cell's parameters. Both series are
+  // then in the t of these maps, and `sigma` is the density times their slopes. All fields of a
+  // cell have the same maps.
+  std::array<GradedPart, 2> grading = {};
+
+  const GradedPart& GradingAlong(Axis axis) const { return grading[static_cast<int>(axis)]; }
+  bool is_graded() const { return !grading[0].is_plain() || !grading[1].is_plain(); }
 };
 
-// The layers on the lower or upper half of `cell`.
+// The layers on the lower or upper half of `cell`. A half that leaves an edge has plain series.
 std::vector<Layers> HalfLayers(const Cell& cell, std::span<const Layers> fields, bool upper);
 
 // A cell with its layers, or a half that is made for the moment: a part for Subdivide.

@@ -85,12 +85,34 @@ class LineReach {
   double across_ = 0;
 };
 
+// `line` as a series in the t of `grading`.
+Series1<Vec3> Graded(Series1<Vec3> line, const GradedPart& grading) {
+  if (grading.is_plain()) return line;
+  const int degree = (static_cast<int>(line.size()) - 1) * grading.whole.degree();
+  const Grid& grid = Grid::Gauss(std::min(degree + 1, kMaxTerms));
+  std::vector<Vec3> points;
+  for (const double t : grid.nodes()) points.push_back(ValueAt(line, grading.At(t)));
+  return Interpolate(grid, points);
+}
+
+// The same for an envelope, which may also take the factor du/dt. Each term goes to the highest
+// degree that it reaches.
+std::vector<double> Graded(const std::vector<double>& envelope, const GradedPart& grading,
+                           bool with_slope) {
+  const std::size_t degree = grading.whole.degree();
+  std::vector<double> spread((envelope.size() - 1) * degree + (with_slope ? degree : 1));
+  for (std::size_t k = 0; k < envelope.size(); ++k)
+    spread[k * degree + (with_slope ? degree - 1 : 0)] = envelope[k];
+  return spread;
+}
+
 // The largest Bernstein ellipse along `axis` that is free of targets beyond `clearance`.
-double FreeEllipse(const Cell& cell, Axis axis, const Clearance& clearance) {
+double FreeEllipse(const Cell& cell, Axis axis, const GradedPart& grading,
+                   const Clearance& clearance) {
   const int other_terms = cell.shape().terms(axis == Axis::kU ? Axis::kV : Axis::kU);
   double rho = kWidestEllipse;
   for (const double other : Grid::Lobatto(other_terms > 2 ? 5 : 2).nodes()) {
-    const LineReach reach(Line(cell.shape(), axis, other), clearance.from);
+    const LineReach reach(Graded(Line(cell.shape(), axis, other), grading), clearance.from);
     if (reach(rho) <= clearance.distance) continue;
     double low = 1;
     while (rho - 1 > kEllipseFactor * (low - 1) + kEllipseSlack) {
@@ -147,14 +169,17 @@ TermCost CostOfTerm(int j, double power, double gap, double half_across, double 
 
 std::optional<int> ChooseOrder(const Cell& cell, std::span<const Layers> fields, Axis axis,
                                const Clearance& clearance, const Allowance& allowance) {
-  std::vector<double> charge =
-      StrengthEnvelope(fields, &Layers::sigma, axis, cell.jacobian_envelope(axis));
-  std::vector<double> dipole =
-      StrengthEnvelope(fields, &Layers::mu, axis, cell.normal_envelope(axis));
+  const GradedPart& grading = fields[0].GradingAlong(axis);
+  const auto strengths = [&](Series2<double> Layers::*layer, const std::vector<double>& factor) {
+    if (grading.is_plain()) return StrengthEnvelope(fields, layer, axis, factor);
+    return StrengthEnvelope(fields, layer, axis, Graded(factor, grading, layer == &Layers::mu));
+  };
+  std::vector<double> charge = strengths(&Layers::sigma, cell.jacobian_envelope(axis));
+  std::vector<double> dipole = strengths(&Layers::mu, cell.normal_envelope(axis));
   charge.resize(std::max(charge.size(), dipole.size()));
   dipole.resize(charge.size());
 
-  const double decay = 1 / FreeEllipse(cell, axis, clearance);
+  const double decay = 1 / FreeEllipse(cell, axis, grading, clearance);
   const double half_along = cell.length(axis) / 2;
   const double half_across = cell.length(axis == Axis::kU ? Axis::kV : Axis::kU) / 2;
   const double gap = clearance.from == Clearance::From::kCell
@@ -184,6 +209,12 @@ std::optional<int> ChooseOrder(const Cell& cell, std::span<const Layers> fields,
   return std::nullopt;
 }
 
+Grid Mapped(const Grid& grid, const GradedPart& grading) {
+  std::vector<double> nodes;
+  for (const double t : grid.nodes()) nodes.push_back(grading.At(t));
+  return Grid(std::move(nodes));
+}
+
 }  // namespace
 
 std::optional<RuleOrders> ChooseOrders(const Cell& cell, std::span<const Layers> fields,
@@ -203,7 +234,11 @@ std::optional<RuleOrders> ChooseOrders(const Cell& cell, std::span<const Layers>
 Sources MakeSources(const Series2<Vec3>& shape, std::span<const Layers> fields, RuleOrders orders) {
   const Grid& u = Grid::Gauss(orders.nu);
   const Grid& v = Grid::Gauss(orders.nv);
-  const std::vector<Tangents<Vec3>> samples = SampleTangents(shape, u, v);
+  const bool is_graded = fields[0].is_graded();
+  const std::vector<Tangents<Vec3>> samples =
+      is_graded
+          ? SampleTangents(shape, Mapped(u, fields[0].grading[0]), Mapped(v, fields[0].grading[1]))
+          : SampleTangents(shape, u, v);
   Sources sources(static_cast<int>(samples.size()), fields);
   std::vector<Vec3> points(samples.size());
   std::vector<Vec3> areas(samples.size());
@@ -218,7 +253,13 @@ Sources MakeSources(const Series2<Vec3>& shape, std::span<const Layers> fields, 
   for (int field = 0; field < sources.field_count(); ++field) {
     if (sources.has_charges(field))
       sources.SetCharges(field, Sample(fields[field].sigma, u, v), areas);
-    if (sources.has_dipoles(field)) sources.SetDipoles(field, Sample(fields[field].mu, u, v));
+    if (!sources.has_dipoles(field)) continue;
+    std::vector<double> mu = Sample(fields[field].mu, u, v);
+    for (int k = 0; is_graded && k < sources.size(); ++k) {
+      mu[k] *= fields[0].grading[0].Slope(u.nodes()[k % u.size()]) *
+               fields[0].grading[1].Slope(v.nodes()[k / u.size()]);
+    }
+    sources.SetDipoles(field, mu);
   }
   return sources;
 }

@@ -62,6 +62,32 @@ void MultiplyInto(const Matrix& a, const Matrix& b, std::size_t first_col, bool 
   }
 }
 
+template <int kVectors>
+HWY_INLINE void AddTile(const double* factors, int depth, const double* b, std::size_t stride,
+                        double* sum) {
+  const Tag d;
+  Lanes sums[kVectors];
+  for (int j = 0; j < kVectors; ++j) sums[j] = hn::Load(d, sum + j * hn::Lanes(d));
+  for (int k = 0; k < depth; ++k, b += stride) {
+    for (int j = 0; j < kVectors; ++j)
+      sums[j] = hn::MulAdd(hn::Set(d, factors[k]), hn::Load(d, b + j * hn::Lanes(d)), sums[j]);
+  }
+  for (int j = 0; j < kVectors; ++j) hn::Store(sums[j], d, sum + j * hn::Lanes(d));
+}
+
+void AddProductTo(const Matrix& a, const Matrix& b, int first_row, Matrix& sum) {
+  constexpr int kVectors = 4;
+  for (int col = 0; col < b.cols();) {
+    const bool is_wide = col + kVectors * kLanes <= b.cols();
+    for (int row = 0; row < a.rows(); ++row) {
+      if (is_wide)
+        AddTile<kVectors>(a[row], a.cols(), b[first_row] + col, b.stride(), sum[row] + col);
+      if (!is_wide) AddTile<1>(a[row], a.cols(), b[first_row] + col, b.stride(), sum[row] + col);
+    }
+    col += (is_wide ? kVectors : 1) * kLanes;
+  }
+}
+
 }  // namespace layerpot::core::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -69,6 +95,7 @@ HWY_AFTER_NAMESPACE();
 namespace layerpot::core {
 
 HWY_EXPORT(MultiplyInto);
+HWY_EXPORT(AddProductTo);
 
 Matrix Matrix::Transposed() const {
   Matrix result(cols_, rows_);
@@ -86,6 +113,10 @@ Matrix Multiply(const Matrix& a, const Matrix& b) {
 
 void Multiply(const Matrix& a, const Matrix& b, Matrix& product, int first_col) {
   HWY_DYNAMIC_DISPATCH(MultiplyInto)(a, b, first_col - first_col % kMaxLanes, false, product);
+}
+
+void AddProduct(const Matrix& a, const Matrix& b, int first_row, Matrix& sum) {
+  HWY_DYNAMIC_DISPATCH(AddProductTo)(a, b, first_row, sum);
 }
 
 Matrix MultiplySymmetric(const Matrix& a, const Matrix& b) {

@@ -96,7 +96,10 @@ Matrix Multiply(const Matrix& a, const Matrix& b);
 // The same, into a matrix of the right shape. Columns before `first_col` may be left out.
 void Multiply(const Matrix& a, const Matrix& b, Matrix& product, int first_col = 0);
 
-// The same, for a product that is known to be symmetric, in half the time.
+// Adds to `sum` the product of `a` and as many rows of `b`, from `first_row` on.
+void AddProduct(const Matrix& a, const Matrix& b, int first_row, Matrix& sum);
+
+// The same as Multiply, for a product that is known to be symmetric, in half the time.
 Matrix MultiplySymmetric(const Matrix& a, const Matrix& b);
 
 }  // namespace layerpot::core

@@ -51,11 +51,15 @@ absl::StatusOr<MeshPatches> PrepareMeshes(const SurfaceInput& input) {
   constexpr std::size_t kBytesPerCorner = 200;
   const ExpectedBytes room(kBytesPerCorner * corner_count);
   PolyMesh mesh(input, box);
-  GeometryInfo summary = Repair(mesh, input, [&] { return OtherBodiesOf(input, mesh.units); });
+  const WeldTolerance tolerance(mesh, input.weld_tolerance);
+  GeometryInfo summary =
+      Repair(mesh, input, tolerance, [&] { return OtherBodiesOf(input, mesh.units); });
   if (mesh.faces.empty()) return FaceError(input, 0, "has no area, nor has any other");
   absl::StatusOr<MeshPatches> patches =
       input.smooth ? Smooth(mesh, input, summary) : CutIntoPatches(mesh, input);
-  if (patches.ok()) patches->summary = std::move(summary);
+  if (!patches.ok()) return patches;
+  patches->summary = std::move(summary);
+  patches->weld_distance = tolerance.distance * mesh.units.length;
   return patches;
 }
 

@@ -127,7 +127,7 @@ absl::StatusOr<MeshPatches> CutIntoPatches(const PolyMesh& mesh, const SurfaceIn
   for (const Face& face : mesh.faces) {
     Checkpoint();
     const auto add = [&](const Element& lagrange, std::span<const Corner> piece) {
-      result.patches.push_back({&lagrange, face.origin, face.sheet});
+      result.patches.push_back({&lagrange, face.origin, face.sheet, face.is_flipped});
       for (const Corner& corner : piece) {
         result.point_indices.push_back(corner.vertex);
         result.value_indices.push_back(corner.source);

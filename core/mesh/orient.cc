@@ -72,7 +72,9 @@ class Orienter {
 
   void ReverseFaces(const std::vector<bool>& which) {
     for (std::size_t face = 0; face < which.size(); ++face) {
-      if (which[face]) Reverse(mesh_, mesh_.faces[face]);
+      if (!which[face]) continue;
+      Reverse(mesh_, mesh_.faces[face]);
+      mesh_.faces[face].is_flipped = !mesh_.faces[face].is_flipped;
     }
   }
 

@@ -46,6 +46,8 @@ struct Face {
   std::uint32_t sheet = 0;
   // Null for a polygon.
   const Element* curved = nullptr;
+  // Whether it is wound against the input.
+  bool is_flipped = false;
 
   std::uint32_t side_count() const {
     return curved == nullptr ? size : curved->is_triangle() ? 3 : 4;

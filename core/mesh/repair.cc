@@ -105,9 +105,10 @@ void ReportOrientation(const Orientation& orientation, GeometryInfo& summary) {
 
 }  // namespace
 
-GeometryInfo Repair(PolyMesh& mesh, const SurfaceInput& input, OtherBodies others) {
+GeometryInfo Repair(PolyMesh& mesh, const SurfaceInput& input, const WeldTolerance& tolerance,
+                    OtherBodies others) {
   GeometryInfo summary;
-  if (!input.as_is) Close(mesh, WeldTolerance(mesh, input.weld_tolerance), summary);
+  if (!input.as_is) Close(mesh, tolerance, summary);
   const Edges edges(mesh);
   for (std::size_t edge = 0; edge < edges.size(); ++edge)
     summary.non_manifold_edge_count += edges[edge].size() > 2 ? 1 : 0;

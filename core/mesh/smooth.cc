@@ -146,7 +146,7 @@ MeshPatches Assemble(const PolyMesh& mesh, const Tiling& tiling, std::span<const
   for (const Tile& tile : tiling.tiles) {
     const Face& face = mesh.faces[tile.face];
     for (const Piece& piece : tile.pieces) {
-      result.patches.push_back({piece.lagrange, face.origin, face.sheet});
+      result.patches.push_back({piece.lagrange, face.origin, face.sheet, face.is_flipped});
       for (int k = 0; k < piece.lagrange->size(); ++k) {
         const std::uint32_t sample = result.value_indices.size();
         const std::uint32_t point =

@@ -70,6 +70,27 @@ const Grid& Grid::Gauss(int size) {
   });
 }
 
+// The nodes are the roots of P_n - P_(n+1) other than 1.
+const Grid& Grid::Radau(int size) {
+  static const auto& cache = *new GridCache;
+  return cache.at(size).Get([size] {
+    std::vector<double> nodes;
+    std::vector<double> weights;
+    for (int i = 0; i < size; ++i) {
+      long double t = -std::cos(std::numbers::pi * (i + 0.75) / (size + 1));
+      for (int step = 0; step < 8; ++step) {
+        const auto [low, low_slope] = Legendre(size, t);
+        const auto [high, high_slope] = Legendre(size + 1, t);
+        t -= (low - high) / (low_slope - high_slope);
+      }
+      nodes.push_back(static_cast<double>(t));
+      weights.push_back(
+          static_cast<double>((1 + t) / std::pow((size + 1) * Legendre(size, t).first, 2)));
+    }
+    return WithCardinals(std::move(nodes), std::move(weights));
+  });
+}
+
 const Grid& Grid::Lobatto(int size) {
   static const auto& cache = *new GridCache;
   return cache.at(size).Get([size] {

@@ -38,17 +38,20 @@ class Grid {
   // The extrema of T_(size - 1), ends included. `size` is at least 2.
   static const Grid& Lobatto(int size);
 
+  // The Gauss rule for functions that vanish at 1, as a triangle's area element does at its apex.
+  static const Grid& Radau(int size);
+
   explicit Grid(std::vector<double> nodes, std::vector<double> weights = {});
 
   int size() const { return static_cast<int>(nodes_.size()); }
   std::span<const double> nodes() const { return nodes_; }
-  // Gauss grids only.
+  // Gauss and Radau grids only.
   std::span<const double> weights() const { return weights_; }
   // [k][i] is T_k, or its derivative, at node i, for k below kMaxTerms.
   const Matrix& values() const { return values_; }
   const Matrix& slopes() const { return slopes_; }
   // [i][k] is coefficient k of the polynomial that is 1 at node i and 0 at the others. Only on the
-  // grids that Gauss, Lobatto and GaussWithEnds return.
+  // grids that the static functions return.
   const Matrix& cardinals() const { return cardinals_; }
 
   // The nodes of Gauss(size), between -1 and 1.

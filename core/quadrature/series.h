@@ -181,6 +181,29 @@ Series1<T> Line(const Series2<T>& series, Axis axis, double other) {
   return line;
 }
 
+// Replaces each row of coefficients along `axis` by change(row). All must come out of one length.
+template <typename T, typename Change>
+Series2<T> AlongAxis(const Series2<T>& series, Axis axis, const Change& change) {
+  const bool is_u = axis == Axis::kU;
+  const int rows = is_u ? series.nv : series.nu;
+  Series2<T> result;
+  Series1<T> row(series.terms(axis));
+  for (int j = 0; j < rows; ++j) {
+    for (int i = 0; i < series.terms(axis); ++i) row[i] = is_u ? series(i, j) : series(j, i);
+    const Series1<T> changed = change(row);
+    const int terms = static_cast<int>(changed.size());
+    if (j == 0) result = is_u ? Series2<T>::Zero(terms, rows) : Series2<T>::Zero(rows, terms);
+    for (int i = 0; i < terms; ++i) (is_u ? result(i, j) : result(j, i)) = changed[i];
+  }
+  return result;
+}
+
+// The part from `from` to `to` along `axis`, as a series on the square.
+template <typename T>
+Series2<T> Restricted(const Series2<T>& series, Axis axis, double from, double to) {
+  return AlongAxis(series, axis, [&](const Series1<T>& row) { return Restricted(row, from, to); });
+}
+
 // The function on a side, in that side's parameter.
 template <typename T>
 Series1<T> Trace(const Series2<T>& series, int side) {

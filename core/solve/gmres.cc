@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "core/runtime/memory.h"
@@ -22,9 +23,13 @@ void AddMultiple(double factor, std::span<const double> from, std::span<double> 
 // An orthonormal basis of a Krylov space, with the least-squares problem on it in triangular form.
 class KrylovSpace {
  public:
+  // No weights stand for the mean.
   explicit KrylovSpace(std::span<const double> weights) : weights_(weights) {}
 
   double Dot(std::span<const double> a, std::span<const double> b) const {
+    if (weights_.empty())
+      return std::transform_reduce(a.begin(), a.end(), b.begin(), 0.0) /
+             static_cast<double>(a.size());
     double sum = 0;
     for (std::size_t i = 0; i < a.size(); ++i) sum += weights_[i] * a[i] * b[i];
     return sum;
@@ -125,6 +130,49 @@ GmresSummary SolveGmres(InexactProduct multiply, std::span<const double> rhs,
     space.AddSolutionTo(x);
   }
   return summary;
+}
+
+GmresSummary SolveGmresTogether(absl::FunctionRef<Matrix(const Matrix&)> multiply,
+                                const Matrix& rhs, std::span<const double> goals,
+                                int max_iterations,
+                                absl::FunctionRef<void(const GmresSummary&)> report, Matrix& x) {
+  const std::size_t size = rhs.cols();
+  x = Matrix(rhs.rows(), rhs.cols());
+  GmresSummary summary;
+  std::vector<double> starts;
+  for (Matrix product(rhs.rows(), rhs.cols());; product = multiply(x)) {
+    std::vector<KrylovSpace> spaces(rhs.rows(), KrylovSpace({}));
+    ByteCounter bytes;
+    for (int row = 0; row < rhs.rows(); ++row) {
+      Vector residual(rhs[row], rhs[row] + size);
+      AddMultiple(-1, {product[row], size}, residual);
+      spaces[row].Start(std::move(residual));
+      if (summary.iterations == 0) starts.push_back(spaces[row].residual());
+    }
+    for (int steps = 0;; ++steps) {
+      std::vector<int> open;
+      summary.residual = 0;
+      for (int row = 0; row < rhs.rows(); ++row) {
+        if (spaces[row].residual() <= goals[row]) continue;
+        open.push_back(row);
+        summary.residual = std::max(spaces[row].residual() / starts[row], summary.residual);
+      }
+      summary.converged = open.empty();
+      if (steps > 0) report(summary);
+      if (open.empty() || summary.iterations == max_iterations || steps == GmresOptions().restart)
+        break;
+      const ExpectedBytes expected(open.size() * size * sizeof(double));
+      bytes += open.size() * size * sizeof(double);
+      Matrix newest = Matrix::Unfilled(static_cast<int>(open.size()), rhs.cols());
+      for (int k = 0; k < newest.rows(); ++k)
+        std::ranges::copy(spaces[open[k]].newest(), newest[k]);
+      newest = multiply(newest);
+      for (int k = 0; k < newest.rows(); ++k) spaces[open[k]].Extend({newest[k], newest[k] + size});
+      ++summary.iterations;
+    }
+    for (int row = 0; row < rhs.rows(); ++row) spaces[row].AddSolutionTo({x[row], size});
+    if (summary.converged || summary.iterations == max_iterations) return summary;
+  }
 }
 
 }  // namespace layerpot::core

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "absl/functional/function_ref.h"
+#include "core/math/matrix.h"
 
 namespace layerpot::core {
 
@@ -37,6 +38,14 @@ using InexactProduct =
 GmresSummary SolveGmres(InexactProduct multiply, std::span<const double> rhs,
                         std::span<const double> weights, const GmresOptions& options,
                         absl::FunctionRef<void(const GmresSummary&)> report, std::span<double> x);
+
+// Solves for each row of `rhs`, from 0, until the root mean square of its residual is below its
+// entry of `goals`. Their products are made together: `multiply` takes and returns a row for each
+// vector. The summary is that of the worst row, with its residual relative to its start.
+GmresSummary SolveGmresTogether(absl::FunctionRef<Matrix(const Matrix&)> multiply,
+                                const Matrix& rhs, std::span<const double> goals,
+                                int max_iterations,
+                                absl::FunctionRef<void(const GmresSummary&)> report, Matrix& x);
 
 }  // namespace layerpot::core
 

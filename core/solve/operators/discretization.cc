@@ -106,7 +106,7 @@ Discretization Discretization::Refined(std::span<const Halving> halvings) const 
   };
   std::vector<PanelNodes> nodes;
   auto state = std::make_unique<BuiltGeometry::State>();
-  state->surface = PanelSurface::OfParts(*surface_, [&](ByteCounter* bytes) {
+  state->surface = PanelSurface::OfParts(*surface_, surface_->first_cut(), [&](ByteCounter* bytes) {
     std::vector<Panel> parts;
     for (std::size_t panel = 0; panel < panels_.size(); ++panel) {
       const Cell& whole = cell(panel);

@@ -130,9 +130,13 @@ std::optional<Vec3> Corner(const Cell& cell, int k) {
 
 HWY_EXPORT(IntegrateTriangles);
 
+void FlatTriangles::Integrate(Matrix& table, int count, bool hessians) {
+  HWY_DYNAMIC_DISPATCH(IntegrateTriangles)(table, count, hessians);
+}
+
 bool FlatTriangles::Qualifies(const Cell& cell, std::span<const Layers> fields) {
   const auto is_constant = [](const Layers& field) {
-    return field.sigma.c.size() == 1 && field.mu.c.size() == 1;
+    return field.sigma.c.size() == 1 && field.mu.c.size() == 1 && !field.is_graded();
   };
   return cell.shape().c.size() == 4 && cell.apex() > 0 && Aspect(cell) < 100 &&
          std::all_of(fields.begin(), fields.end(), is_constant) && Corner(cell, 0) &&
@@ -171,7 +175,7 @@ void FlatTriangles::AddTo(const ExactVec3& target, std::span<const std::uint32_t
     }
     taken.push_back(panel);
   }
-  HWY_DYNAMIC_DISPATCH(IntegrateTriangles)(table, static_cast<int>(taken.size()), derivatives >= 2);
+  Integrate(table, static_cast<int>(taken.size()), derivatives >= 2);
   for (std::size_t i = 0; i < taken.size(); ++i) {
     if (!(table[kClearance][i] > triangles_[taken[i]].clearance)) {
       rest.push_back(taken[i]);

@@ -60,6 +60,9 @@ class FlatTriangles {
   void AddTo(const ExactVec3& target, std::span<const std::uint32_t> panels, int derivatives,
              Workspace& workspace, std::span<Jet> sums, std::vector<std::uint32_t>& rest) const;
 
+  // Fills the first `count` columns of such a table.
+  static void Integrate(Matrix& table, int count, bool hessians);
+
   bool empty() const { return triangles_.empty(); }
   std::size_t memory_bytes() const {
     return triangles_.size() * sizeof(Triangle) + densities_.size() * sizeof(densities_[0]);

@@ -32,6 +32,12 @@ Expansion Expansion::OfSources(const Sources& sources, SourceRange range, const 
           4, strengths[i] + 4 * field);
     }
   }
+  return OfPoints(points, strengths, {}, sphere, degree);
+}
+
+Expansion Expansion::OfPoints(const Matrix& points, const Matrix& strengths, Strengths layout,
+                              const Sphere& sphere, int degree) {
+  const int fields = strengths.cols() / layout.width();
   const Matrix moments = Multiply(TabulateHarmonics(points, degree), strengths);
 
   Expansion expansion(sphere, degree, fields);
@@ -39,11 +45,11 @@ Expansion Expansion::OfSources(const Sources& sources, SourceRange range, const 
   for (int k = 0; k < HarmonicCount(degree); ++k) {
     const double factor = SchmidtFactor(k);
     for (int field = 0; field < fields; ++field) {
-      double sum = moments[k][4 * field];
-      for (int axis = 0; axis < 3; ++axis) {
+      int column = layout.width() * field;
+      double sum = layout.has_charges ? moments[k][column++] : 0;
+      for (int axis = 0; axis < 3 && layout.has_dipoles; ++axis, ++column) {
         const auto& [index, weight] = facts[k].gradient[axis];
-        sum += weight[0] * moments[index[0]][4 * field + 1 + axis] +
-               weight[1] * moments[index[1]][4 * field + 1 + axis];
+        sum += weight[0] * moments[index[0]][column] + weight[1] * moments[index[1]][column];
       }
       expansion[field][k] = factor * sum;
     }

@@ -44,6 +44,18 @@ class Expansion {
   static Expansion OfSources(const Sources& sources, SourceRange range, const Sphere& sphere,
                              int degree);
 
+  // Which columns each field has in a table of strengths: a charge, and then a dipole.
+  struct Strengths {
+    int width() const { return (has_charges ? 1 : 0) + (has_dipoles ? 3 : 0); }
+
+    bool has_charges = true;
+    bool has_dipoles = true;
+  };
+  // The same for `points`, whose rows are x, y and z, with a row of `strengths` for each. Points
+  // and dipoles are over the sphere's radius, and from its centre.
+  static Expansion OfPoints(const Matrix& points, const Matrix& strengths, Strengths layout,
+                            const Sphere& sphere, int degree);
+
   const Sphere& sphere() const { return sphere_; }
   int degree() const { return degree_; }
   int field_count() const { return fields_; }

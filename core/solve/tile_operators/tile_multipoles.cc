@@ -1,0 +1,163 @@
+#include "core/solve/tile_operators/tile_multipoles.h"
+
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "core/kernels/laplace/far/translation.h"
+#include "core/math/harmonics.h"
+#include "core/runtime/parallel.h"
+#include "core/solve/tile_operators/tile_part.h"
+
+namespace layerpot::core {
+
+namespace {
+
+// Few far targets are as near as they may be, so the rules are made for this many times the
+// tolerance.
+constexpr double kFarRuleSlack = 30;
+constexpr double kLoosestFarRule = 1e-2;
+
+}  // namespace
+
+TileMultipoles::TileMultipoles(const TileTree& tree, int threads) : tree_(tree) {
+  if (!tree.has_far_pairs()) return;
+  const RuleTable table(std::min(kFarRuleSlack * tree.tolerance(), kLoosestFarRule));
+  rules_.resize(tree.leaves().size());
+  ParallelFor(rules_.size(), threads, [&](std::size_t index) {
+    const TileTree::Cluster& leaf = tree.clusters()[tree.leaves()[index]];
+    const double distance = leaf.bounds.radius * (1 / TileTree::kWorstRatio - 1);
+    LeafRule& rule = rules_[index];
+    for (const TileElement& element : tree.elements().subspan(leaf.begin, leaf.end - leaf.begin)) {
+      const TileBasis basis(element, table);
+      const TilePart whole(basis, {});
+      const int nv = whole.OrderFor(Axis::kV, distance);
+      const Grid& u = Grid::Gauss(whole.OrderFor(Axis::kU, distance));
+      const Grid& v = element.IsTapered(Axis::kV) ? Grid::Radau(nv) : Grid::Gauss(nv);
+      element.AppendPoints(u, v, rule.points);
+      rule.maps.push_back(GridMap::Interpolation(element, u, v));
+      rule.firsts.push_back(static_cast<int>(rule.points.size()));
+    }
+    bytes_ +=
+        rule.points.capacity() * sizeof(TilePoint) + 2 * rule.maps.capacity() * sizeof(GridMap);
+  });
+  for (std::vector<std::uint32_t> level = {0}; !level.empty();) {
+    levels_.push_back(std::exchange(level, {}));
+    for (const std::uint32_t index : levels_.back()) {
+      if (const std::uint32_t child = tree.clusters()[index].children; child != 0)
+        level.insert(level.end(), {child, child + 1});
+    }
+  }
+}
+
+Expansion TileMultipoles::Multipole(std::size_t leaf, const TileDensities& densities) const {
+  const TileTree::Cluster& cluster = tree_.clusters()[tree_.leaves()[leaf]];
+  const LeafRule& rule = rules_[leaf];
+  const int count = rule.firsts.back();
+  const int fields = densities.field_count();
+  const double inverse = 1 / cluster.bounds.radius;
+  const bool has_charges = densities.charges.rows() > 0;
+  const bool has_dipoles = densities.dipoles.rows() > 0;
+  Matrix points(3, count);
+  for (int i = 0; i < count; ++i) {
+    for (int axis = 0; axis < 3; ++axis)
+      points[axis][i] = inverse * (rule.points[i].point - cluster.bounds.center)[axis];
+  }
+  const Expansion::Strengths layout{.has_charges = has_charges, .has_dipoles = has_dipoles};
+  Matrix strengths(count, layout.width() * fields);
+  std::vector<double> values(count);
+  const auto sample = [&](const double* density) {
+    for (std::size_t k = 0; k < rule.maps.size(); ++k)
+      rule.maps[k].Apply(density + tree_.First(GridKind::kNodes, cluster.begin + k),
+                         &values[rule.firsts[k]]);
+  };
+  for (int field = 0; field < fields; ++field) {
+    const int first = layout.width() * field;
+    if (has_charges) sample(densities.charges[field]);
+    for (int i = 0; i < count && has_charges; ++i)
+      strengths[i][first] = values[i] * rule.points[i].weight / (4 * kPi);
+    if (has_dipoles) sample(densities.dipoles[field]);
+    for (int i = 0; i < count && has_dipoles; ++i) {
+      const TilePoint& at = rule.points[i];
+      const Vec3 dipole = values[i] * at.weight * at.slope * inverse / (4 * kPi) * at.normal;
+      std::ranges::copy(ToArray(dipole), strengths[i] + first + (has_charges ? 1 : 0));
+    }
+  }
+  return Expansion::OfPoints(points, strengths, layout, cluster.bounds, tree_.degree());
+}
+
+void TileMultipoles::AddLocal(const Expansion& local, const TileTree::Cluster& leaf, GridKind kind,
+                              Matrix& values) const {
+  const int first = tree_.First(kind, leaf.begin);
+  Matrix points(3, tree_.Count(kind, leaf));
+  for (int i = 0; i < points.cols(); ++i) {
+    const Vec3 offset =
+        1 / leaf.bounds.radius * (tree_.points(kind)[first + i].point - leaf.bounds.center);
+    for (int axis = 0; axis < 3; ++axis) points[axis][i] = offset[axis];
+  }
+  Matrix terms = Matrix::Unfilled(local.field_count(), HarmonicCount(local.degree()));
+  for (int k = 0; k < terms.cols(); ++k) {
+    const double factor = SchmidtFactor(k);
+    for (int field = 0; field < terms.rows(); ++field) terms[field][k] = factor * local[field][k];
+  }
+  const Matrix sums = Multiply(terms, TabulateHarmonics(points, local.degree()));
+  for (int field = 0; field < sums.rows(); ++field) {
+    for (int i = 0; i < sums.cols(); ++i) values[field][first + i] += sums[field][i];
+  }
+}
+
+void TileMultipoles::AddTo(const TileDensities& densities, GridKind kind, int threads,
+                           Matrix& values) const {
+  if (!tree_.has_far_pairs() || densities.field_count() == 0) return;
+  const std::span<const TileTree::Cluster> clusters = tree_.clusters();
+  const int degree = tree_.degree();
+  const int fields = densities.field_count();
+  const auto scratch =
+      ByteCounter::Reserving(2 * clusters.size() * fields * HarmonicCount(degree) * sizeof(double));
+  std::vector<Expansion> multipoles(clusters.size());
+  ParallelFor(rules_.size(), threads, [&](std::size_t leaf) {
+    multipoles[tree_.leaves()[leaf]] = Multipole(leaf, densities);
+  });
+  for (auto level = levels_.rbegin(); level != levels_.rend(); ++level) {
+    ParallelFor(level->size(), threads, [&](std::size_t k) {
+      const std::uint32_t index = (*level)[k];
+      const std::uint32_t child = clusters[index].children;
+      if (child == 0) return;
+      std::array<Move, 2> moves = {
+          {{&multipoles[child], degree, degree}, {&multipoles[child + 1], degree, degree}}};
+      Translate(Translation::kMultipoleToMultipole, moves,
+                multipoles[index] = Expansion(clusters[index].bounds, degree, fields));
+    });
+  }
+  // A cluster that is farther than it must be needs fewer terms.
+  const auto degree_for = [degree](double ratio) {
+    return std::min(
+        degree, static_cast<int>((degree + 1) * std::log(TileTree::kWorstRatio) / std::log(ratio)));
+  };
+  std::vector<Expansion> locals(clusters.size());
+  locals[0] = Expansion(clusters[0].bounds, degree, fields);
+  for (const std::vector<std::uint32_t>& level : levels_) {
+    ParallelFor(level.size(), threads, [&](std::size_t k) {
+      const TileTree::Cluster& cluster = clusters[level[k]];
+      Expansion local = std::move(locals[level[k]]);
+      std::vector<Move> moves;
+      moves.reserve(cluster.far.size());
+      for (const std::uint32_t other : cluster.far) {
+        const Sphere& from = clusters[other].bounds;
+        const double distance = Norm(from.center - cluster.bounds.center);
+        moves.push_back({&multipoles[other],
+                         degree_for(from.radius / (distance - cluster.bounds.radius)),
+                         degree_for(cluster.bounds.radius / (distance - from.radius))});
+      }
+      Translate(Translation::kMultipoleToLocal, moves, local);
+      if (cluster.children == 0) return AddLocal(local, cluster, kind, values);
+      for (const std::uint32_t child : {cluster.children, cluster.children + 1}) {
+        Move move{&local, degree, degree};
+        Translate(Translation::kLocalToLocal, {&move, 1},
+                  locals[child] = Expansion(clusters[child].bounds, degree, fields));
+      }
+    });
+  }
+}
+
+}  // namespace layerpot::core

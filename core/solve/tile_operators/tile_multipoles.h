@@ -1,0 +1,56 @@
+// The layers of a discretization between its far pairs of clusters, by the fast multipole method.
+
+#ifndef CORE_SOLVE_TILE_OPERATORS_TILE_MULTIPOLES_H_
+#define CORE_SOLVE_TILE_OPERATORS_TILE_MULTIPOLES_H_
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+#include "core/kernels/laplace/far/expansion.h"
+#include "core/math/matrix.h"
+#include "core/runtime/memory.h"
+#include "core/solve/tile_operators/tile_tree.h"
+
+namespace layerpot::core {
+
+// Values at the nodes, with a row for each field.
+struct TileDensities {
+  int field_count() const { return std::max(charges.rows(), dipoles.rows()); }
+
+  // Either may have no rows. The charges hold the slopes of the gradings.
+  Matrix charges;
+  Matrix dipoles;
+};
+
+// Thread-safe.
+class TileMultipoles {
+ public:
+  // `tree` must outlive this object.
+  TileMultipoles(const TileTree& tree, int threads);
+
+  // Adds to `values`, which has a row for each field and a column for each point of the grid.
+  void AddTo(const TileDensities& densities, GridKind kind, int threads, Matrix& values) const;
+
+ private:
+  // The Gauss rule that stands for a leaf's elements.
+  struct LeafRule {
+    std::vector<TilePoint> points;
+    std::vector<GridMap> maps;
+    std::vector<int> firsts = {0};
+  };
+
+  Expansion Multipole(std::size_t leaf, const TileDensities& densities) const;
+  void AddLocal(const Expansion& local, const TileTree::Cluster& leaf, GridKind kind,
+                Matrix& values) const;
+
+  const TileTree& tree_;
+  std::vector<LeafRule> rules_;
+  // The clusters by their depth.
+  std::vector<std::vector<std::uint32_t>> levels_;
+  ByteCounter bytes_;
+};
+
+}  // namespace layerpot::core
+
+#endif  // CORE_SOLVE_TILE_OPERATORS_TILE_MULTIPOLES_H_
