@@ -32,6 +32,7 @@
 #include "absl/status/statusor.h"
 #include "layerpot/field.h"
 #include "layerpot/options.h"
+#include "layerpot/problem.h"
 #include "layerpot/solve.h"
 #include "layerpot/surface.h"
 
@@ -116,6 +117,13 @@ class Geometry {
   // no solid, and ABORTED if GMRES does not converge. Later solves on this geometry start warm.
   absl::StatusOr<Solution> Solve(Problem problem, std::vector<Density> data,
                                  const SolveOptions& options = {}) const;
+
+  // Solves a problem with a condition on each region, and fails in the same ways. The solution
+  // keeps a copy of `problem`, and what its functions throw passes through. Without a time limit,
+  // a call that has a deadline takes 70% of the time that is left as one. UNIMPLEMENTED on an older
+  // server.
+  absl::StatusOr<Solution> Solve(const FieldProblem& problem,
+                                 const FieldOptions& options = {}) const;
 
  private:
   friend class Client;

@@ -22,6 +22,7 @@
 
 #include "absl/status/statusor.h"
 #include "layerpot/field.h"
+#include "layerpot/problem.h"
 #include "layerpot/solve.h"
 #include "layerpot/surface.h"
 
@@ -76,6 +77,12 @@ class Geometry {
   // warm.
   absl::StatusOr<Solution> Solve(Problem problem, const std::vector<Density>& data,
                                  const SolveOptions& options = {}) const;
+
+  // Solves a problem with a condition on each region, and fails in the same ways, or with
+  // DEADLINE_EXCEEDED if the time limit passes before there is an answer. What the problem's
+  // functions throw passes through.
+  absl::StatusOr<Solution> Solve(const FieldProblem& problem,
+                                 const FieldOptions& options = {}) const;
 
  private:
   struct State;
