@@ -94,6 +94,14 @@ absl::StatusOr<Solution> Geometry::Solve(Problem problem, std::vector<Density> d
   return Solution{layerpot::Potential(*std::move(remote), limits_), std::move(report)};
 }
 
+absl::StatusOr<Solution> Geometry::Solve(const FieldProblem& problem,
+                                         const FieldOptions& options) const {
+  SolveReport report;
+  auto remote = internal::RemotePotential::Solve(remote_, problem, options, Scope(limits_), report);
+  if (!remote.ok()) return remote.status();
+  return Solution{layerpot::Potential(*std::move(remote), limits_), std::move(report)};
+}
+
 Client::Client(std::shared_ptr<internal::ReplicaSet> replicas, CallOptions limits)
     : replicas_(std::move(replicas)), limits_(std::move(limits)) {}
 

@@ -11,11 +11,6 @@
 namespace layerpot::internal {
 namespace {
 
-template <typename T>
-void Append(const google::protobuf::RepeatedField<T>& values, std::vector<T>& array) {
-  array.insert(array.end(), values.begin(), values.end());
-}
-
 std::array<double, 3> ToPoint(const google::protobuf::RepeatedField<double>& values) {
   std::array<double, 3> point = {};
   std::copy_n(values.begin(), std::min(values.size(), 3), point.begin());
@@ -45,6 +40,16 @@ absl::Status CheckAscii(const char* what, const std::string& text) {
   if (std::all_of(text.begin(), text.end(), absl::ascii_isascii)) return absl::OkStatus();
   return absl::InvalidArgumentError(
       absl::StrCat(what, " must be ASCII, but is '", absl::CHexEscape(text), "'"));
+}
+
+absl::Status CheckIterations(int max_iterations) {
+  if (max_iterations >= 1) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      absl::StrCat("max_iterations is ", max_iterations, ", but must be at least 1"));
+}
+
+bool AllBelow(const std::vector<std::uint32_t>& indices, std::size_t count) {
+  return std::all_of(indices.begin(), indices.end(), [count](auto i) { return i < count; });
 }
 
 v1::DensityLocation ToMessage(DensityLocation location) {
@@ -126,6 +131,13 @@ DensityInfo FromMessage(const v1::DensityInfo& message) {
   };
 }
 
+Nodes ToNodes(const v1::SampleRequest& message) {
+  return {.points = {message.points().begin(), message.points().end()},
+          .normals = {message.normals().begin(), message.normals().end()},
+          .mean_curvatures = {message.mean_curvatures().begin(), message.mean_curvatures().end()},
+          .bodies = {message.bodies().begin(), message.bodies().end()}};
+}
+
 void AppendNodes(const v1::ReadNodesResponse& message, Nodes& nodes) {
   Append(message.points(), nodes.points);
   Append(message.normals(), nodes.normals);
@@ -141,6 +153,15 @@ void AppendFacets(const v1::ReadFacetsResponse& message, Facets& facets) {
   Append(message.patches(), facets.patches);
   Append(message.node_counts(), facets.node_counts);
   Append(message.surface_errors(), facets.surface_errors);
+}
+
+void AppendSurface(const v1::SolvedSurface& message, SolvedSurface& surface) {
+  Append(message.vertices(), surface.vertices);
+  Append(message.triangles(), surface.triangles);
+  Append(message.conditions(), surface.conditions);
+  Append(message.potentials(), surface.potentials);
+  Append(message.charge_densities(), surface.charge_densities);
+  Append(message.field_strengths(), surface.field_strengths);
 }
 
 void AppendResults(const v1::ResultBatch& message, Results& results) {

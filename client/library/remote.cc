@@ -7,7 +7,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/library/convert.h"
-#include "client/library/solve_call.h"
+#include "client/library/problem_upload.h"
 #include "client/library/upload.h"
 
 namespace layerpot::internal {
@@ -15,16 +15,18 @@ namespace {
 
 // Whether the arrays agree with each other and with `info`, so that no index leads astray.
 bool IsConsistent(const Facets& facets, const GeometryInfo& info) {
-  const auto all_below = [](const std::vector<std::uint32_t>& indices, std::size_t count) {
-    return std::all_of(indices.begin(), indices.end(), [count](auto i) { return i < count; });
-  };
   const std::vector<std::uint32_t>& counts = facets.node_counts;
   return facets.vertices.size() % 3 == 0 && facets.triangles.size() == 3 * facets.patches.size() &&
-         all_below(facets.triangles, facets.vertices.size() / 3) &&
-         all_below(facets.patches, info.patch_count) && counts.size() == info.patch_count &&
+         AllBelow(facets.triangles, facets.vertices.size() / 3) &&
+         AllBelow(facets.patches, info.patch_count) && counts.size() == info.patch_count &&
          facets.surface_errors.size() == info.patch_count &&
          std::count(counts.begin(), counts.end(), 0) == 0 &&
          std::accumulate(counts.begin(), counts.end(), std::size_t{0}) == info.node_count;
+}
+
+bool IsSame(const Density& a, const Density& b) {
+  return a.options().location == b.options().location &&
+         a.options().continuity == b.options().continuity && a.values() == b.values();
 }
 
 }  // namespace
@@ -142,25 +144,77 @@ absl::StatusOr<std::shared_ptr<const RemotePotential>> RemotePotential::Solve(
     if (!uploaded.ok()) return uploaded.status();
     potential->fields_.push_back({.dlp = std::move(density)});
   }
+  absl::StatusOr<SolveReply> reply = potential->Adopt(
+      [&](const Connection& connection) {
+        return CallSolve(connection, *request, info.node_count, options.progress);
+      },
+      scope);
+  if (!reply.ok()) return reply.status();
+  report = std::move(reply->report);
+  request->set_omit_densities(true);
+  if (reply->was_cut_short) request->set_max_refinements(report.refinements);
+  potential->solve_ = [request = *std::move(request)](const Connection& connection) {
+    return CallSolve(connection, request, 0, nullptr);
+  };
+  return potential;
+}
+
+absl::StatusOr<std::shared_ptr<const RemotePotential>> RemotePotential::Solve(
+    std::shared_ptr<const RemoteGeometry> geometry, const FieldProblem& problem,
+    const FieldOptions& options, const Scope& scope, SolveReport& report) {
+  const GeometryInfo& info = geometry->info();
+  std::shared_ptr<RemotePotential> potential(new RemotePotential(std::move(geometry), {}));
+  // One for each of the potential's densities, which many conditions may have in common.
+  std::vector<v1::Layer> layers;
+  const auto make_layer = [&](const Density& density, v1::Layer& layer) {
+    for (std::size_t i = 0; i < layers.size(); ++i) {
+      if (!IsSame(*potential->fields_[i].dlp, density)) continue;
+      layer = layers[i];
+      return absl::OkStatus();
+    }
+    absl::Status status = potential->UploadLayer(density, scope, layer).status();
+    if (layer.has_density_id()) {
+      potential->fields_.push_back({.dlp = density});
+      layers.push_back(layer);
+    }
+    return status;
+  };
+  absl::StatusOr<ProblemUpload> upload = ToUpload(info.id, problem, options, make_layer);
+  if (!upload.ok()) return upload.status();
+  absl::StatusOr<SolveReply> reply = potential->Adopt(
+      [&](const Connection& connection) {
+        return CallSolve(connection, *upload, info.node_count, options.progress);
+      },
+      scope);
+  if (!reply.ok()) return reply.status();
+  report = std::move(reply->report);
+  upload->setup.clear_densities();
+  upload->setup.clear_surface();
+  upload->setup.clear_time_limit();
+  upload->is_repeated = true;
+  if (reply->was_cut_short) upload->setup.set_max_refinements(report.refinements);
+  potential->solve_ = [upload = *std::move(upload)](const Connection& connection) {
+    return CallSolve(connection, upload, 0, nullptr);
+  };
+  return potential;
+}
+
+absl::StatusOr<SolveReply> RemotePotential::Adopt(const SolveCall& solve, const Scope& scope) {
   absl::StatusOr<SolveReply> reply;
-  absl::Status status = RunOnAny(potential->replicas(), scope, [&](const Connection& connection) {
+  absl::Status status = RunOnAny(replicas(), scope, [&](const Connection& connection) {
     return RepeatAfterNotFound(
         [&] {
-          reply = CallSolve(connection, *request, info.node_count, options.progress);
+          reply = solve(connection);
           return reply.status();
         },
-        [&](int copies) { return potential->RestoreDensities(connection, copies); });
+        [&](int copies) { return RestoreDensities(connection, copies); });
   });
   if (!status.ok()) return status;
-  report = std::move(reply->report);
-  potential->setup_.set_geometry_id(info.id);
-  potential->setup_.set_solution_id(reply->id);
-  potential->info_.resize(data.size());
-  potential->solve_ = *std::move(request);
-  potential->solve_->set_omit_densities(true);
-  potential->solved_nodes_ = report.node_count;
-  if (reply->was_cut_short) potential->solve_->set_max_refinements(report.refinements);
-  return potential;
+  setup_.set_geometry_id(geometry_->info().id);
+  setup_.set_solution_id(reply->id);
+  info_.resize(reply->report.fields.size());
+  solved_nodes_ = reply->report.node_count;
+  return reply;
 }
 
 absl::StatusOr<std::unique_ptr<EvaluateCall>> RemotePotential::StartCall(
@@ -232,8 +286,8 @@ absl::StatusOr<DensityInfo> RemotePotential::UploadLayer(const Density& density,
 
 absl::Status RemotePotential::Restore(const Connection& connection, int copies) const {
   absl::Status status = RestoreDensities(connection, copies);
-  for (int i = 0; solve_.has_value() && i < copies && status.ok(); ++i) {
-    const absl::StatusOr<SolveReply> reply = CallSolve(connection, *solve_, 0, nullptr);
+  for (int i = 0; solve_ && i < copies && status.ok(); ++i) {
+    const absl::StatusOr<SolveReply> reply = solve_(connection);
     if (!reply.ok()) {
       if (!absl::IsNotFound(reply.status())) status = reply.status();
     } else if (reply->id != setup_.solution_id() || reply->report.node_count != solved_nodes_) {

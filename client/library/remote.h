@@ -3,6 +3,7 @@
 #ifndef CLIENT_LIBRARY_REMOTE_H_
 #define CLIENT_LIBRARY_REMOTE_H_
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -15,7 +16,9 @@
 #include "client/library/evaluate_call.h"
 #include "client/library/replica_set.h"
 #include "client/library/retry.h"
+#include "client/library/solve_call.h"
 #include "layerpot/field.h"
+#include "layerpot/problem.h"
 #include "layerpot/solve.h"
 #include "layerpot/surface.h"
 
@@ -65,6 +68,9 @@ class RemotePotential {
   static absl::StatusOr<std::shared_ptr<const RemotePotential>> Solve(
       std::shared_ptr<const RemoteGeometry> geometry, Problem problem, std::vector<Density> data,
       const SolveOptions& options, const Scope& scope, SolveReport& report);
+  static absl::StatusOr<std::shared_ptr<const RemotePotential>> Solve(
+      std::shared_ptr<const RemoteGeometry> geometry, const FieldProblem& problem,
+      const FieldOptions& options, const Scope& scope, SolveReport& report);
 
   ReplicaSet& replicas() const { return geometry_->replicas(); }
   const std::vector<FieldInfo>& info() const { return info_; }
@@ -77,7 +83,11 @@ class RemotePotential {
   RemotePotential(std::shared_ptr<const RemoteGeometry> geometry, std::vector<Field> fields)
       : geometry_(std::move(geometry)), fields_(std::move(fields)) {}
 
+  using SolveCall = std::function<absl::StatusOr<SolveReply>(const Connection&)>;
+
   absl::Status Upload(const Scope& scope);
+  // Makes the call on some replica, and makes this potential its solution.
+  absl::StatusOr<SolveReply> Adopt(const SolveCall& solve, const Scope& scope);
   absl::StatusOr<DensityInfo> UploadLayer(const Density& density, const Scope& scope,
                                           v1::Layer& layer) const;
   absl::Status RestoreDensities(const Connection& connection, int copies) const;
@@ -86,7 +96,8 @@ class RemotePotential {
   std::shared_ptr<const RemoteGeometry> geometry_;
   // For a solution, each set of boundary data is a dlp here.
   std::vector<Field> fields_;
-  std::optional<v1::SolveRequest> solve_;
+  // Makes the solution again.
+  SolveCall solve_;
   std::size_t solved_nodes_ = 0;
   // The geometry and the fields, by their ids. These depend on content alone, so they hold on every
   // replica.

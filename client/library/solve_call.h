@@ -1,4 +1,4 @@
-// One Solve call on one replica.
+// One Solve or SolveField call on one replica.
 
 #ifndef CLIENT_LIBRARY_SOLVE_CALL_H_
 #define CLIENT_LIBRARY_SOLVE_CALL_H_
@@ -8,6 +8,7 @@
 
 #include "absl/status/statusor.h"
 #include "client/library/connection.h"
+#include "client/library/problem_upload.h"
 #include "layerpot/solve.h"
 #include "layerpot/v1/solve.pb.h"
 
@@ -24,6 +25,10 @@ struct SolveReply {
 
 // `node_count` is the geometry's. `progress` may be null.
 absl::StatusOr<SolveReply> CallSolve(const Connection& connection, const v1::SolveRequest& request,
+                                     std::size_t node_count,
+                                     const std::function<void(const SolveProgress&)>& progress);
+// Answers the server's requests for samples on this thread.
+absl::StatusOr<SolveReply> CallSolve(const Connection& connection, const ProblemUpload& upload,
                                      std::size_t node_count,
                                      const std::function<void(const SolveProgress&)>& progress);
 

@@ -1,6 +1,7 @@
 #include "layerpot/core.h"
 
 #include <algorithm>
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
@@ -8,6 +9,7 @@
 #include <variant>
 
 #include "absl/strings/str_cat.h"
+#include "core/api/field_solve.h"
 #include "core/api/jobs.h"
 #include "core/runtime/mutex.h"
 
@@ -34,6 +36,59 @@ absl::StatusOr<DensityPtr> MakeDensity(const std::shared_ptr<const core::BuiltGe
 template <typename T>
 void Extend(std::vector<T>& to, std::span<const T> more) {
   to.insert(to.end(), more.begin(), more.end());
+}
+
+absl::StatusOr<core::PosedProblem> Pose(const std::shared_ptr<const core::BuiltGeometry>& geometry,
+                                        const FieldProblem& problem) {
+  core::PosedProblem posed = {.geometry = geometry, .statement = problem, .data = {}};
+  for (Condition& condition : posed.statement.conditions) {
+    std::vector<core::PosedDatum> data;
+    for (const Datum& datum : std::exchange(condition.data, {})) {
+      const std::string place =
+          absl::StrCat("conditions[", posed.data.size(), "]: data[", data.size(), "]");
+      const Density* density = std::get_if<Density>(&datum);
+      if (density == nullptr) {
+        if (!std::get<SurfaceFunction>(datum))
+          return absl::InvalidArgumentError(absl::StrCat(place, ": the function is null"));
+        data.push_back({.is_sampled = true});
+      } else if (const double* constant = std::get_if<double>(&density->values())) {
+        data.push_back({.constant = *constant});
+      } else {
+        absl::StatusOr<DensityPtr> made = MakeDensity(geometry, *density, place);
+        if (!made.ok()) return made.status();
+        data.push_back({.density = *std::move(made)});
+      }
+    }
+    posed.data.push_back(std::move(data));
+  }
+  return posed;
+}
+
+// Takes `solve` to its end, with samples from the functions of `problem`.
+absl::Status RunSteps(core::FieldSolve& solve, const FieldProblem& problem, core::Keeper& keeper,
+                      const std::function<void(const SolveProgress&)>& progress) {
+  absl::Status status;
+  while (status.ok() && !solve.is_done()) {
+    if (const core::SampleRequest* wanted = solve.wanted()) {
+      const Datum& datum = problem.conditions[wanted->condition].data[wanted->datum];
+      status = solve.Provide(std::get<SurfaceFunction>(datum)(wanted->points));
+    } else {
+      status = solve.Step(keeper, [&progress](const SolveProgress& state) {
+        if (progress) progress(state);
+      });
+    }
+  }
+  return status;
+}
+
+SolveReport ReportOf(const core::SolvedProblem& solution, bool with_densities, int threads) {
+  SolveReport report = solution.summary();
+  for (std::size_t i = 0; i < report.fields.size() && with_densities; ++i) {
+    core::SolvedProblem::Samples samples = solution.SampleDensities(i, threads);
+    report.fields[i].sigma = std::move(samples.sigma);
+    report.fields[i].mu = std::move(samples.mu);
+  }
+  return report;
 }
 
 // Keeps all prepared fields, and the corrections of the last solve. Thread-safe.
@@ -75,6 +130,9 @@ class LocalKeeper final : public core::Keeper {
 struct Potential::State {
   State(core::FieldSet fields, std::vector<FieldInfo> info, int threads)
       : fields(std::move(fields)), info(std::move(info)), threads(threads) {}
+  State(const core::SolvedProblem& solution, int threads)
+      : State(solution.Fields(), std::vector<FieldInfo>(solution.summary().fields.size()),
+              threads) {}
 
   core::FieldSet fields;
   std::vector<FieldInfo> info;
@@ -199,15 +257,39 @@ absl::StatusOr<Solution> Geometry::Solve(Problem problem, const std::vector<Dens
                                         .threads = state_->threads},
                                        state_->keeper, options.progress);
   if (!solution.ok()) return solution.status();
-  SolveReport report = (*solution)->summary();
-  for (std::size_t i = 0; i < data.size() && options.densities; ++i) {
-    core::SolvedProblem::Samples samples = (*solution)->SampleDensities(i, state_->threads);
-    report.fields[i].sigma = std::move(samples.sigma);
-    report.fields[i].mu = std::move(samples.mu);
+  return Solution{local::Potential(
+                      std::make_shared<const local::Potential::State>(**solution, state_->threads)),
+                  ReportOf(**solution, options.densities, state_->threads)};
+}
+
+absl::StatusOr<Solution> Geometry::Solve(const FieldProblem& problem,
+                                         const FieldOptions& options) const {
+  const int threads = state_->threads;
+  absl::StatusOr<core::PosedProblem> posed = Pose(state_->geometry, problem);
+  if (!posed.ok()) return posed.status();
+  const auto solve =
+      core::FieldSolve::Create(*std::move(posed), {.tolerance = options.tolerance,
+                                                   .charges_only = options.charges_only,
+                                                   .refine = options.refine,
+                                                   .max_nodes = options.max_nodes,
+                                                   .max_iterations = options.max_iterations,
+                                                   .time_limit = options.time_limit,
+                                                   .threads = threads});
+  if (!solve.ok()) return solve.status();
+  if (absl::Status status = RunSteps(**solve, problem, state_->keeper, options.progress);
+      !status.ok())
+    return status;
+  const auto solution = (*solve)->Finish();
+  if (!solution.ok()) return solution.status();
+  SolveReport report = ReportOf(**solution, options.densities, threads);
+  if (options.surface) {
+    absl::StatusOr<SolvedSurface> surface = (*solution)->Surface(threads);
+    if (!surface.ok()) return surface.status();
+    report.surface = *std::move(surface);
   }
-  return Solution{local::Potential(std::make_shared<const local::Potential::State>(
-                      (*solution)->Fields(), std::vector<FieldInfo>(data.size()), state_->threads)),
-                  std::move(report)};
+  return Solution{
+      local::Potential(std::make_shared<const local::Potential::State>(**solution, threads)),
+      std::move(report)};
 }
 
 }  // namespace layerpot::local

@@ -11,6 +11,7 @@
 #include <stdexcept>
 #include <string_view>
 #include <variant>
+#include <vector>
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
@@ -36,6 +37,8 @@ class RecordHasher {
     Put<std::uint64_t>(values.size_bytes());
     for (const std::uint32_t value : values) Put(value);
   }
+
+  void AddReal(std::string_view name, double value) { AddReals(name, {&value, 1}); }
 
   void AddReals(std::string_view name, std::span<const double> values) {
     PutText(name);
@@ -144,6 +147,51 @@ void AddMeshOptions(const core::SurfaceInput& input, RecordHasher& hasher) {
     hasher.AddReals("smooth_tolerance", {&*input.smooth_tolerance, 1});
 }
 
+// Ends the records of a solve with the options that both kinds have.
+template <typename Settings>
+std::string FinishFamily(const Settings& options, RecordHasher& hasher) {
+  // Raise this when the solver's results change. Replicas of two releases may serve one client.
+  constexpr int kSolverVersion = 3;
+  hasher.AddInteger("solver", kSolverVersion);
+  if (!options.refine) hasher.AddText("refine", "no");
+  if (options.max_nodes != 0) hasher.AddText("max_nodes", absl::StrCat(options.max_nodes));
+  if (options.max_iterations != Settings().max_iterations)
+    hasher.AddInteger("max_iterations", options.max_iterations);
+  const std::string hash = hasher.Finish(kSolutionIdPrefix);
+  // The fingerprint takes the place of the last digits.
+  return hash.substr(0, hash.size() - 2 * sizeof(std::uint64_t));
+}
+
+void AddRegion(const Region& region, RecordHasher& hasher) {
+  // A solution's warnings use the name.
+  hasher.AddText("region", region.name);
+  hasher.AddIndices("faces", region.faces);
+  hasher.AddIndices("bodies", region.bodies);
+}
+
+void AddStatement(const FieldProblem& problem, RecordHasher& hasher) {
+  for (const Condition& condition : problem.conditions) {
+    hasher.AddInteger("kind", static_cast<std::uint32_t>(condition.kind));
+    AddRegion(condition.region, hasher);
+    hasher.AddReals("permittivities", std::array{condition.inside, condition.outside});
+    if (condition.as_wound) hasher.AddInteger("as_wound", 1);
+  }
+  for (const StatedMedium& medium : problem.media) {
+    hasher.AddReal("medium", medium.permittivity);
+    AddRegion(medium.region, hasher);
+  }
+  for (const PointSource& source : problem.sources) {
+    hasher.AddReals("source", source.position);
+    hasher.AddReal("charge", source.charge);
+    hasher.AddReals("dipole", source.dipole);
+  }
+  if (problem.domain) hasher.AddInteger("side", static_cast<std::uint32_t>(*problem.domain));
+  if (problem.permittivity) hasher.AddReal("permittivity", *problem.permittivity);
+  hasher.AddReals("background_gradient", problem.background_gradient);
+  if (problem.reaction) hasher.AddInteger("reaction", 1);
+  if (problem.capacitance) hasher.AddInteger("capacitance", 1);
+}
+
 }  // namespace
 
 std::string GeometryId(const core::SurfaceInput& input) {
@@ -185,21 +233,34 @@ std::string DensityId(const std::string& geometry_id, std::span<const double> va
 
 std::string SolutionFamily(std::span<const std::string> data_ids,
                            const core::SolveSettings& options) {
-  // Raise this when the solver's results change. Replicas of two releases may serve one client.
-  constexpr int kSolverVersion = 2;
   RecordHasher hasher;
-  hasher.AddInteger("solver", kSolverVersion);
   hasher.AddText("domain", core::IsInterior(options.problem) ? "interior" : "exterior");
   hasher.AddText("condition", core::IsDirichlet(options.problem) ? "dirichlet" : "neumann");
   for (const std::string& id : data_ids) hasher.AddText("data", id);
-  hasher.AddReals("tolerance", {&options.tolerance, 1});
-  if (!options.refine) hasher.AddText("refine", "no");
-  if (options.max_nodes != 0) hasher.AddText("max_nodes", absl::StrCat(options.max_nodes));
-  if (options.max_iterations != core::SolveSettings().max_iterations)
-    hasher.AddInteger("max_iterations", options.max_iterations);
-  const std::string hash = hasher.Finish(kSolutionIdPrefix);
-  // The fingerprint takes the place of the last digits.
-  return hash.substr(0, hash.size() - 2 * sizeof(std::uint64_t));
+  hasher.AddReal("tolerance", options.tolerance);
+  return FinishFamily(options, hasher);
+}
+
+std::string SolutionFamily(const std::string& geometry_id, const core::PosedProblem& problem,
+                           std::span<const std::string> density_ids,
+                           const core::FieldSettings& options) {
+  RecordHasher hasher;
+  hasher.AddText("geometry", geometry_id);
+  AddStatement(problem.statement, hasher);
+  for (const std::vector<core::PosedDatum>& data : problem.data) {
+    hasher.AddInteger("data_count", data.size());
+    for (const core::PosedDatum& datum : data) {
+      if (datum.is_constant()) {
+        hasher.AddReal("constant", datum.constant);
+      } else {
+        hasher.AddText("datum", datum.is_sampled ? "sampled" : "density");
+      }
+    }
+  }
+  for (const std::string& id : density_ids) hasher.AddText("data", id);
+  if (options.tolerance) hasher.AddReal("tolerance", *options.tolerance);
+  if (options.charges_only) hasher.AddInteger("charges_only", 1);
+  return FinishFamily(options, hasher);
 }
 
 std::string SolutionId(const std::string& family, const core::SolvedProblem& solution) {

@@ -13,6 +13,7 @@
 
 #include "core/evaluate/settings.h"
 #include "core/geometry/surface_input.h"
+#include "core/solve/formulations/posed_problem.h"
 #include "core/solve/formulations/problem.h"
 #include "core/solve/solver.h"
 
@@ -33,6 +34,11 @@ std::string ConstantDensityId(const std::string& geometry_id, double value);
 // geometry too. What only cuts refinement short is left out.
 std::string SolutionFamily(std::span<const std::string> data_ids,
                            const core::SolveSettings& options);
+// `density_ids` names the densities among the problem's data, in their order. Sampled data count by
+// their places alone: their values are in a solution's fingerprint.
+std::string SolutionFamily(const std::string& geometry_id, const core::PosedProblem& problem,
+                           std::span<const std::string> density_ids,
+                           const core::FieldSettings& options);
 std::string SolutionId(const std::string& family, const core::SolvedProblem& solution);
 
 }  // namespace layerpot::server

@@ -1,7 +1,11 @@
 #include "server/jobs/convert.h"
 
 #include <algorithm>
+#include <cstdint>
 #include <string>
+#include <vector>
+
+#include "core/engine/engine_state.h"
 
 namespace layerpot::server {
 namespace {
@@ -127,13 +131,21 @@ v1::ReadNodesResponse ToMessage(std::span<const core::Node> nodes) {
   return response;
 }
 
-v1::ReadFacetsResponse ToMessage(const Facets& facets) {
+v1::ReadFacetsResponse ToMessage(const Facets& facets, const core::BuiltGeometry& geometry,
+                                 std::size_t first_patch) {
   v1::ReadFacetsResponse response;
   Append(facets.vertices, response.mutable_vertices());
   Append(facets.triangles, response.mutable_triangles());
   Append(facets.patches, response.mutable_patches());
   Append(facets.node_counts, response.mutable_node_counts());
   Append(facets.surface_errors, response.mutable_surface_errors());
+  const std::vector<core::PatchLayout>& patches = geometry.state().surface->layout().patches;
+  const auto is_of_mesh = [](const core::PatchLayout& patch) { return patch.lagrange != nullptr; };
+  const bool has_mesh = std::ranges::any_of(patches, is_of_mesh);
+  for (std::size_t i = first_patch; i < first_patch + facets.node_counts.size(); ++i) {
+    response.add_faces(is_of_mesh(patches[i]) ? patches[i].face : has_mesh ? UINT32_MAX : i);
+    response.add_bodies(geometry.nodes()[patches[i].first_node].body);
+  }
   return response;
 }
 

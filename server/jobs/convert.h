@@ -3,6 +3,7 @@
 #ifndef SERVER_JOBS_CONVERT_H_
 #define SERVER_JOBS_CONVERT_H_
 
+#include <cstddef>
 #include <span>
 
 #include "core/evaluate/settings.h"
@@ -21,7 +22,9 @@ v1::GeometryInfo ToMessage(const GeometryHandle& handle);
 v1::Contacts ToMessage(const Contacts& contacts);
 v1::DensityInfo ToMessage(const DensityHandle& handle);
 v1::ReadNodesResponse ToMessage(std::span<const core::Node> nodes);
-v1::ReadFacetsResponse ToMessage(const Facets& facets);
+// `first_patch` is the one that `facets.node_counts` starts with.
+v1::ReadFacetsResponse ToMessage(const Facets& facets, const core::BuiltGeometry& geometry,
+                                 std::size_t first_patch);
 void AppendResults(const Results& results, v1::ResultBatch& batch);
 
 }  // namespace layerpot::server

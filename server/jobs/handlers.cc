@@ -12,6 +12,7 @@
 #include "server/jobs/convert.h"
 #include "server/jobs/density_upload.h"
 #include "server/jobs/evaluation.h"
+#include "server/jobs/field_solving.h"
 #include "server/jobs/solving.h"
 #include "server/rpc/limits.h"
 #include "server/rpc/upload.h"
@@ -31,7 +32,7 @@ std::span<const Handlers::Method> Handlers::Methods() {
       METHOD(RegisterGeometry, true), METHOD(GetGeometry, false), METHOD(ListGeometries, false),
       METHOD(DeleteGeometry, false),  METHOD(ReadNodes, true),    METHOD(UploadDensity, true),
       METHOD(Evaluate, true),         METHOD(EvaluateOnce, true), METHOD(Solve, true),
-      METHOD(ReadFacets, true),
+      METHOD(ReadFacets, true),       METHOD(SolveField, true),
   };
 #undef METHOD
   return kMethods;
@@ -142,10 +143,12 @@ absl::Status Handlers::ReadFacets(Call& call) {
   if (!room.ok()) return room.status();
   // A vertex brings up to 56 bytes, and the last panel some more vertices.
   constexpr std::size_t kVertices = kResponseBytes / 128;
-  for (std::size_t cursor = 0;;) {
+  for (std::size_t cursor = 0, patch = 0;;) {
     const Facets facets = handle->geometry->NextFacets(kVertices, cursor);
     if (facets.vertices.empty()) return absl::OkStatus();
-    if (absl::Status status = call.Write(ToMessage(facets)); !status.ok()) return status;
+    if (absl::Status status = call.Write(ToMessage(facets, *handle->geometry, patch)); !status.ok())
+      return status;
+    patch += facets.node_counts.size();
   }
 }
 
@@ -224,5 +227,7 @@ absl::Status Handlers::Solve(Call& call) {
   if (absl::Status status = call.ReadOnly(&request); !status.ok()) return status;
   return AnswerSolve(request, catalog_, call);
 }
+
+absl::Status Handlers::SolveField(Call& call) { return AnswerSolveField(catalog_, call); }
 
 }  // namespace layerpot::server

@@ -49,6 +49,7 @@ class Handlers {
   absl::Status Evaluate(Call& call);
   absl::Status EvaluateOnce(Call& call);
   absl::Status Solve(Call& call);
+  absl::Status SolveField(Call& call);
 
   Resources& resources_;
   Catalog& catalog_;

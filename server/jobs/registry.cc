@@ -58,6 +58,10 @@ SolutionHandle ToSolutionHandle(const GeometryHandle& geometry, const std::strin
   return handle;
 }
 
+std::string IdInFamily(const std::string& family, const void* solution) {
+  return SolutionId(family, *static_cast<const core::SolvedProblem*>(solution));
+}
+
 // A status travels in a header of limited size, so what a client sent is cut short.
 std::string Quote(const std::string& id) {
   constexpr std::size_t kMaxLength = 80;
@@ -213,23 +217,22 @@ absl::StatusOr<DensityHandle> Registry::FindDensity(const GeometryHandle& geomet
                                           ": it was evicted, or never uploaded to this server"));
 }
 
-absl::StatusOr<SolutionHandle> Registry::AddSolution(Task& task, const GeometryHandle& geometry,
+Cache::Item Registry::FindInFamily(const GeometryHandle& geometry, const std::string& family,
+                                   std::optional<int> max_refinements) {
+  for (const auto& [key, item] : cache_.List(KeyOf(geometry, family), "", SIZE_MAX)) {
+    const auto& solution = *static_cast<const core::SolvedProblem*>(item.object.get());
+    const int rounds = solution.summary().refinements;
+    if (rounds == max_refinements ||
+        (!solution.was_cut_short() && rounds < max_refinements.value_or(INT_MAX)))
+      return cache_.Find(key);
+  }
+  return {};
+}
+
+absl::StatusOr<SolutionHandle> Registry::FindOrSolve(Task& task, const GeometryHandle& geometry,
                                                      const std::string& family,
-                                                     std::optional<int> max_refinements,
-                                                     Builder<core::SolvedProblem> solve) {
-  const auto id_of = [&](const void* object) {
-    return SolutionId(family, *static_cast<const core::SolvedProblem*>(object));
-  };
-  const auto find = [&] {
-    for (const auto& [key, item] : cache_.List(KeyOf(geometry, family), "", SIZE_MAX)) {
-      const auto& solution = *static_cast<const core::SolvedProblem*>(item.object.get());
-      const int rounds = solution.summary().refinements;
-      if (rounds == max_refinements ||
-          (!solution.was_cut_short() && rounds < max_refinements.value_or(INT_MAX)))
-        return cache_.Find(key);
-    }
-    return Cache::Item();
-  };
+                                                     Builder<core::SolvedProblem> solve,
+                                                     absl::FunctionRef<Cache::Item()> find) {
   const absl::StatusOr<Found> found = FindOrBuild(
       task, "the solve", KeyOf(geometry, family),
       {.object = {}, .weigh = Weigh<core::SolvedProblem>},
@@ -237,9 +240,41 @@ absl::StatusOr<SolutionHandle> Registry::AddSolution(Task& task, const GeometryH
         const Cache::Item caches = CachesOf(task, geometry);
         return solve();
       },
-      find, [&](const void* object) { return KeyOf(geometry, id_of(object)); });
+      find, [&](const void* object) { return KeyOf(geometry, IdInFamily(family, object)); });
   if (!found.ok()) return found.status();
-  return ToSolutionHandle(geometry, id_of(found->item.object.get()), found->item);
+  return ToSolutionHandle(geometry, IdInFamily(family, found->item.object.get()), found->item);
+}
+
+absl::StatusOr<SolutionHandle> Registry::AddSolution(Task& task, const GeometryHandle& geometry,
+                                                     const std::string& family,
+                                                     std::optional<int> max_refinements,
+                                                     Builder<core::SolvedProblem> solve) {
+  return FindOrSolve(task, geometry, family, solve,
+                     [&] { return FindInFamily(geometry, family, max_refinements); });
+}
+
+absl::StatusOr<SolutionHandle> Registry::ShareSolution(
+    Task& task, const GeometryHandle& geometry, const std::string& family,
+    std::optional<int> max_refinements, Scheduler::Clock::time_point patience,
+    absl::FunctionRef<absl::StatusOr<SolutionHandle>()> solve) {
+  std::optional<KeyedMutex::Ticket> ticket;
+  Cache::Item item = FindInFamily(geometry, family, max_refinements);
+  if (item.object == nullptr) {
+    // KeepSolution takes the lock of the family itself.
+    ticket.emplace(building_, KeyOf(geometry, "steps;" + family));
+    if (absl::Status waited = task.AwaitUntil(*ticket, patience); absl::IsCancelled(waited))
+      return waited;
+    item = FindInFamily(geometry, family, max_refinements);
+  }
+  if (item.object == nullptr) return solve();
+  ++hits_;
+  return ToSolutionHandle(geometry, IdInFamily(family, item.object.get()), item);
+}
+
+absl::StatusOr<SolutionHandle> Registry::KeepSolution(Task& task, const GeometryHandle& geometry,
+                                                      const std::string& family,
+                                                      Builder<core::SolvedProblem> finish) {
+  return FindOrSolve(task, geometry, family, finish, [] { return Cache::Item(); });
 }
 
 absl::StatusOr<SolutionHandle> Registry::FindSolution(const GeometryHandle& geometry,

@@ -107,6 +107,17 @@ class Registry {
                                              const std::string& family,
                                              std::optional<int> max_refinements,
                                              Builder<core::SolvedProblem> solve);
+  // The same in two halves, for a solve that takes several computations. This one calls `solve`
+  // outside of Task::Compute. While another call solves for `family` it waits, but only until
+  // `patience`. So `solve` must not block on the network.
+  absl::StatusOr<SolutionHandle> ShareSolution(
+      Task& task, const GeometryHandle& geometry, const std::string& family,
+      std::optional<int> max_refinements, Scheduler::Clock::time_point patience,
+      absl::FunctionRef<absl::StatusOr<SolutionHandle>()> solve);
+  // This one always calls `finish`, within Task::Compute.
+  absl::StatusOr<SolutionHandle> KeepSolution(Task& task, const GeometryHandle& geometry,
+                                              const std::string& family,
+                                              Builder<core::SolvedProblem> finish);
   absl::StatusOr<SolutionHandle> FindSolution(const GeometryHandle& geometry,
                                               const std::string& id);
 
@@ -159,6 +170,13 @@ class Registry {
                                     absl::FunctionRef<std::string(const void*)> key_of);
   absl::StatusOr<DensityHandle> AddDensity(Task& task, const GeometryHandle& geometry,
                                            std::string id, Builder<core::BuiltDensity> build);
+  // A solution of `family` that a solve could not better in `max_refinements`, or nothing.
+  Cache::Item FindInFamily(const GeometryHandle& geometry, const std::string& family,
+                           std::optional<int> max_refinements);
+  absl::StatusOr<SolutionHandle> FindOrSolve(Task& task, const GeometryHandle& geometry,
+                                             const std::string& family,
+                                             Builder<core::SolvedProblem> solve,
+                                             absl::FunctionRef<Cache::Item()> find);
   // The entry that stands for the geometry's factorizations and halves.
   Cache::Item CachesOf(Task& task, const GeometryHandle& geometry);
 

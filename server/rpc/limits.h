@@ -19,6 +19,15 @@ inline constexpr std::size_t kMaxFields = 1024;
 inline constexpr std::size_t kMaxIterations = 10'000;
 // Bodies times sets of data in an exterior Dirichlet problem, so that its summary fits a message.
 inline constexpr std::size_t kMaxFluxes = 400'000;
+// The conditions and stated media of one problem. As many as an exterior problem may have bodies.
+inline constexpr std::size_t kMaxRegions = kMaxFluxes;
+// The faces and bodies that they list: each patch in a condition and in a medium.
+inline constexpr std::size_t kMaxRegionMembers = 2 * kMaxPatches;
+// A region's name, which warnings repeat.
+inline constexpr std::size_t kMaxNameBytes = 64 << 10;
+inline constexpr std::size_t kMaxSources = 10'000'000;
+// Conditions times fields. A solution holds a charge and a potential for each.
+inline constexpr std::size_t kMaxCharges = 4096 * kMaxFields;
 // Each open call has a thread. Streams leave some to the short calls, and to gRPC itself.
 inline constexpr int kMaxOpenCalls = 1024;
 inline constexpr std::size_t kMaxStreams = 900;

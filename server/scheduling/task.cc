@@ -160,8 +160,13 @@ absl::Status Task::Await(KeyedMutex::Ticket& ticket) {
     thread->Idle([&] { return ticket.Await(kLockPoll); });
     return absl::OkStatus();
   }
+  return AwaitUntil(ticket, Clock::time_point::max());
+}
+
+absl::Status Task::AwaitUntil(KeyedMutex::Ticket& ticket, Clock::time_point end) {
   while (!ticket.Await(kLockPoll)) {
     if (is_cancelled_()) return CancelledStatus();
+    if (Clock::now() > end) return absl::DeadlineExceededError("another call holds the lock");
   }
   return absl::OkStatus();
 }

@@ -88,6 +88,8 @@ class Task {
 
   // Returns once `ticket` holds its lock, or CANCELLED.
   absl::Status Await(KeyedMutex::Ticket& ticket);
+  // The same outside of Compute, but gives up at `end` with DEADLINE_EXCEEDED.
+  absl::Status AwaitUntil(KeyedMutex::Ticket& ticket, Scheduler::Clock::time_point end);
 
   // The rest is for use within `work`, outside of its parallel loops.
 

@@ -19,11 +19,13 @@ include/layerpot/client.h
 include/layerpot/core.h
 include/layerpot/field.h
 include/layerpot/options.h
+include/layerpot/problem.h
 include/layerpot/solve.h
 include/layerpot/surface.h
 include/layerpot/v1/density.proto
 include/layerpot/v1/evaluate.proto
 include/layerpot/v1/geometry.proto
+include/layerpot/v1/problem.proto
 include/layerpot/v1/service.proto
 include/layerpot/v1/solve.proto
 END

@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <functional>
 #include <set>
 #include <string>
 #include <vector>
@@ -79,6 +80,60 @@ TEST(ContentId, TellsDifferentDensitiesApart) {
       ConstantDensityId("a", 1),
   };
   EXPECT_EQ(std::set(ids.begin(), ids.end()).size(), ids.size());
+}
+
+TEST(ContentId, TellsDifferentProblemsApartButNotWhatCutsThemShort) {
+  struct Request {
+    std::string Family() const { return SolutionFamily(geometry, problem, densities, settings); }
+    Condition& first() { return problem.statement.conditions[0]; }
+
+    std::string geometry = "a";
+    core::PosedProblem problem = {
+        .geometry = nullptr,
+        .statement = {.conditions = {{}, {}}, .media = {{}}, .sources = {{}}},
+        .data = {{{}}, {}}};
+    std::vector<std::string> densities = {};
+    core::FieldSettings settings = {};
+  };
+  const std::vector<std::function<void(Request&)>> changes = {
+      [](Request& r) { r.geometry = "b"; },
+      [](Request& r) { r.densities = {"d"}; },
+      [](Request& r) { r.first().kind = Condition::Kind::kFloating; },
+      [](Request& r) { r.first().region.name = "anode"; },
+      [](Request& r) { r.first().region.faces = {0}; },
+      [](Request& r) { r.first().region.bodies = {0}; },
+      [](Request& r) { r.first().inside = 2; },
+      [](Request& r) { r.first().outside = 2; },
+      [](Request& r) { r.first().as_wound = true; },
+      [](Request& r) { r.problem.data[0][0].constant = 1; },
+      [](Request& r) { r.problem.data[0][0].is_sampled = true; },
+      [](Request& r) { r.problem.data[0].swap(r.problem.data[1]); },
+      [](Request& r) { r.problem.statement.domain = Side::kInterior; },
+      [](Request& r) { r.problem.statement.domain = Side::kExterior; },
+      [](Request& r) { r.problem.statement.permittivity = 1; },
+      [](Request& r) { r.problem.statement.media[0].permittivity = 2; },
+      [](Request& r) { r.problem.statement.media[0].region.faces = {0}; },
+      [](Request& r) { r.problem.statement.sources[0].position[2] = 1; },
+      [](Request& r) { r.problem.statement.sources[0].charge = 1; },
+      [](Request& r) { r.problem.statement.sources[0].dipole[2] = 1; },
+      [](Request& r) { r.problem.statement.background_gradient[2] = 1; },
+      [](Request& r) { r.problem.statement.reaction = true; },
+      [](Request& r) { r.problem.statement.capacitance = true; },
+      [](Request& r) { r.settings.tolerance = 1e-4; },
+      [](Request& r) { r.settings.charges_only = true; },
+      [](Request& r) { r.settings.refine = false; },
+      [](Request& r) { r.settings.max_nodes = 9; },
+      [](Request& r) { r.settings.max_iterations = 9; },
+  };
+  std::set<std::string> families = {Request().Family()};
+  for (const auto& change : changes) {
+    Request request;
+    change(request);
+    EXPECT_TRUE(families.insert(request.Family()).second) << families.size();
+  }
+  const Request hurried = {
+      .settings = {.time_limit = 1, .max_operator_bytes = 1, .max_refinements = 1}};
+  EXPECT_EQ(hurried.Family(), Request().Family());
 }
 
 }  // namespace

@@ -12,6 +12,7 @@
 
 #include "layerpot/v1/density.pb.h"
 #include "layerpot/v1/evaluate.pb.h"
+#include "layerpot/v1/solve.pb.h"
 #include "tests/server/local_server.h"
 
 namespace layerpot::server {
@@ -38,6 +39,11 @@ void CheckResults(const v1::ResultBatch& results) {
   for (const double value : results.values()) Require(!std::isnan(value));
 }
 
+bool IsUnsolved(const absl::Status& status) {
+  return absl::IsFailedPrecondition(status) || absl::IsAborted(status) ||
+         absl::IsDeadlineExceeded(status);
+}
+
 void Fuzz(std::string_view input) {
   if (input.empty()) return;
   const auto methods = Handlers::Methods();
@@ -59,12 +65,16 @@ void Fuzz(std::string_view input) {
 
   Require(status.ok() || absl::IsInvalidArgument(status) || absl::IsNotFound(status) ||
           absl::IsResourceExhausted(status) || absl::IsUnimplemented(status) ||
-          absl::IsCancelled(status));
+          absl::IsCancelled(status) || (method.name.starts_with("Solve") && IsUnsolved(status)));
   for (const std::string& bytes : script.responses) {
     if (v1::EvaluateResponse response; method.name.starts_with("Evaluate")) {
       // Both kinds of response have their results in the same field.
       Require(response.ParseFromString(bytes));
       CheckResults(response.results());
+    }
+    if (v1::SolveResponse response; method.name.starts_with("Solve")) {
+      Require(response.ParseFromString(bytes));
+      for (const double charge : response.regions().charges()) Require(!std::isnan(charge));
     }
   }
   // Whatever the call counted is either evictable or given back.

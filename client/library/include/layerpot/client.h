@@ -118,10 +118,11 @@ class Geometry {
   absl::StatusOr<Solution> Solve(Problem problem, std::vector<Density> data,
                                  const SolveOptions& options = {}) const;
 
-  // Solves a problem with a condition on each region, and fails in the same ways. The solution
-  // keeps a copy of `problem`, and what its functions throw passes through. Without a time limit,
-  // a call that has a deadline takes 70% of the time that is left as one. UNIMPLEMENTED on an older
-  // server.
+  // Solves a problem with a condition on each region, and fails in the same ways, or with
+  // UNIMPLEMENTED on an older server. Without a time limit, a call that has a deadline takes 70% of
+  // the time that is left as one. What the problem's functions throw passes through. The solution
+  // keeps copies of them, and an evaluation that solves again calls those from any thread, one at a
+  // time.
   absl::StatusOr<Solution> Solve(const FieldProblem& problem,
                                  const FieldOptions& options = {}) const;
 
