@@ -2,6 +2,8 @@
 
 import concurrent.futures
 import contextlib
+from collections.abc import Iterator
+from typing import Any
 
 import grpc
 import layerpot
@@ -87,3 +89,62 @@ def test_an_unknown_status_counts_as_a_miss(unknown):
         with pytest.warns(layerpot.AccuracyWarning, match="1 of 2 targets where the tolerance"):
             field = potential.evaluate(TARGETS)
     assert field.status.tolist() == [layerpot.Status.TOLERANCE_MISSED, layerpot.Status.FINE]
+
+
+@contextlib.contextmanager
+def geometry_that_solves(**handlers: Any) -> Iterator[layerpot.Geometry]:
+    """Has one body and one node."""
+    info = v1.GetGeometryResponse(geometry={"body_count": 1, "node_count": 1}).SerializeToString()
+    methods = {
+        "ListGeometries": grpc.unary_unary_rpc_method_handler(lambda request, context: b""),
+        "GetGeometry": grpc.unary_unary_rpc_method_handler(lambda request, context: info),
+        **{name: grpc.stream_stream_rpc_method_handler(each) for name, each in handlers.items()},
+    }
+    with serving(methods) as address, layerpot.connect(address) as client:
+        yield client.register("g1-0")
+
+
+def test_an_older_server_solves_the_short_form_only() -> None:
+    def solve(requests: Iterator[bytes], context: Any) -> Iterator[bytes]:
+        request = v1.SolveRequest.FromString(next(requests))
+        assert request.problem == v1.PROBLEM_EXTERIOR_DIRICHLET
+        assert not request.HasField("tolerance")
+        datum = pack(np.array([request.data[0].constant]))
+        yield v1.SolveResponse(solution={"fields": [{"fluxes": datum}]}).SerializeToString()
+        yield v1.SolveResponse(densities={"sigma": datum, "mu": datum}).SerializeToString()
+
+    with geometry_that_solves(Solve=solve) as geometry:
+        solution = geometry.solve("exterior-dirichlet", 3)
+        assert solution.fluxes.tolist() == solution.sigma.tolist() == [3]
+        for arguments in (
+            {"dirichlet": {"body_0": 1}},
+            {"problem": "exterior-dirichlet", "data": 1, "charges": [[0, 0, 9, 1]]},
+        ):
+            with pytest.raises(layerpot.LayerpotError, match="too old"):
+                geometry.solve(**arguments)
+
+
+def test_a_solve_is_told_of_its_timeout_and_cut_into_messages() -> None:
+    seen = []
+
+    def solve(requests: Iterator[bytes], context: Any) -> None:
+        seen.append(v1.SolveFieldRequest.FromString(next(requests)).setup)
+        while len(seen) == 1 or seen[-1].more_follows:
+            seen.append(v1.SolveFieldRequest.FromString(next(requests)).part)
+        context.abort(grpc.StatusCode.ABORTED, "")
+
+    # More than the 4 MiB that this server takes in a message.
+    sources = np.arange(100_000 * 7.0).reshape(-1, 7)
+    with geometry_that_solves(SolveField=solve) as geometry:
+        with pytest.raises(layerpot.ConvergenceError):
+            geometry.solve(floating="body_0", charges=sources, timeout=36000)
+    assert round(seen[0].time_limit / 3600) == 7
+    assert b"".join(chunk for part in seen[1:] for chunk in part.sources) == sources.tobytes()
+
+
+@pytest.mark.parametrize("response", [{"sample": {}}, {"solution": {"fields": [{}]}}, {}])
+def test_a_solution_that_does_not_match_is_an_error(response: dict[str, Any]) -> None:
+    message = v1.SolveResponse(**response).SerializeToString()
+    with geometry_that_solves(SolveField=lambda requests, context: iter([message])) as geometry:
+        with pytest.raises(layerpot.LayerpotError, match="broke the protocol"):
+            geometry.solve(dirichlet={"body_0": 1})

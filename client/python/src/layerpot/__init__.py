@@ -14,6 +14,7 @@ and `connect` is the way to all objects: their constructors are not.
 
 from importlib import metadata as _metadata
 
+from layerpot._capacitance import Capacitance
 from layerpot._client import Client
 from layerpot._connect import connect
 from layerpot._errors import (
@@ -30,7 +31,7 @@ from layerpot._errors import (
 )
 from layerpot._field import Field, Status
 from layerpot._geometry import Geometry
-from layerpot._info import Contacts, GeometryInfo, Nodes, Repairs
+from layerpot._info import Contacts, GeometryInfo, Nodes, Repairs, SolvedSurface
 from layerpot._potential import Potential
 from layerpot._progress import SolveProgress
 from layerpot._solution import Solution
@@ -40,6 +41,7 @@ __version__ = _metadata.version("layerpot")
 __all__ = [
     "AccuracyWarning",
     "AuthenticationError",
+    "Capacitance",
     "Client",
     "Contacts",
     "ConvergenceError",
@@ -57,6 +59,7 @@ __all__ = [
     "ResourceError",
     "Solution",
     "SolveProgress",
+    "SolvedSurface",
     "Status",
     "UnavailableError",
     "connect",

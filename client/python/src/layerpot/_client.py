@@ -3,7 +3,7 @@
 import builtins
 import dataclasses
 import weakref
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -12,6 +12,7 @@ from layerpot._errors import GeometryWarning, InputError, NotFoundError, Resourc
 from layerpot._geometry import Geometry
 from layerpot._info import GeometryInfo
 from layerpot._input import options, surfaces
+from layerpot._input.regions import Regions, read_names
 from layerpot._local_server import LocalServer
 from layerpot._rpc import convert, upload
 from layerpot._rpc.messages import Message, v1
@@ -60,6 +61,7 @@ class Client:
         crease: float | None = None,
         smooth_tol: float | None = None,
         persist: bool = False,
+        regions: Mapping[str, ArrayLike] | None = None,
     ) -> Geometry:
         """Sends a surface to every replica, and warns of what may be wrong with it.
 
@@ -82,9 +84,13 @@ class Client:
             crease: With `smooth`, edges that turn by more degrees than this stay sharp.
             smooth_tol: With `smooth`, how far patches may be from the limit surface.
             persist: Asks each server to keep the geometry in its store: see `info.persistent`.
+            regions: Names for face indices or masks, beside those that a meshio mesh has. Faces
+                are counted through all meshes, and on a surface with none they are its patches.
+                The names stay in this client, and have no part in the id.
         """
         mesh_options = _mesh_options(order, repair, weld, smooth, crease, smooth_tol)
         options.flag("persist", persist)
+        parts: builtins.list[surfaces.Part] = []
         if surfaces.is_id(surface):
             if mesh_options.ByteSize() or persist or faces is not None or patch_nodes is not None:
                 raise InputError("an id takes no options: they are part of what it names")
@@ -92,6 +98,10 @@ class Client:
         else:
             parts = surfaces.read_parts(surface, faces, patch_nodes)
             remote = self._send(upload.of_surface(parts, mesh_options), persist)
+        named, face_count = surfaces.named_faces(parts)
+        face_count = face_count or remote.info.face_count or remote.info.patch_count
+        if regions is not None:
+            named.update(read_names(regions, face_count))
 
         for warning in remote.info.warnings:
             warn(warning, GeometryWarning)
@@ -101,7 +111,7 @@ class Client:
                 "the double layer's sign follows the new ones",
                 GeometryWarning,
             )
-        return Geometry(remote, self._timeout)
+        return Geometry(remote, Regions(named, face_count, remote.info.body_count), self._timeout)
 
     def list(self) -> builtins.list[GeometryInfo]:
         """The geometries of all replicas, ordered by id."""

@@ -37,6 +37,10 @@ class ConvergenceError(LayerpotError):
     """The solver's GMRES did not converge."""
 
 
+class UnimplementedError(LayerpotError):
+    """The server is too old for the call. Programs catch this as a `LayerpotError`."""
+
+
 class AccuracyWarning(UserWarning):
     """Some results are not what was asked for: see `Field.status` or `Solution.warnings`."""
 

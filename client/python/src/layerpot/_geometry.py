@@ -1,21 +1,35 @@
 """A registered surface, and what can be made from it."""
 
+import functools
 import itertools
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from layerpot import _progress
-from layerpot._errors import AccuracyWarning, InputError, warn
+from layerpot._capacitance import Capacitance, other_bodies, to_matrix
+from layerpot._errors import AccuracyWarning, InputError, UnimplementedError, warn
 from layerpot._info import Contacts, GeometryInfo, Nodes
-from layerpot._input import options
-from layerpot._input.arrays import Floats
+from layerpot._input import options, problems
+from layerpot._input.arrays import Floats, as_floats
 from layerpot._input.densities import Density, DensityReader
-from layerpot._input.options import DEFAULT_TOLERANCE, Continuity, Location, Problem, Side
+from layerpot._input.options import (
+    DEFAULT_TOLERANCE,
+    Continuity,
+    Domain,
+    Location,
+    Problem,
+    Side,
+    Unit,
+)
+from layerpot._input.problems import ConditionReader, DataByRegion, Interfaces
+from layerpot._input.regions import RegionLike, Regions
 from layerpot._operator import linear_operator
 from layerpot._potential import Potential
-from layerpot._rpc import solve_call
-from layerpot._rpc.messages import enumerator, v1
+from layerpot._rpc import solving
+from layerpot._rpc.messages import Message, enumerator, pack, v1
 from layerpot._rpc.remote import RemoteGeometry, RemotePotential
 from layerpot._rpc.scope import Scope
 from layerpot._solution import Solution
@@ -30,8 +44,9 @@ class Geometry:
     It and its potentials keep a copy of their data, and send it again if a server has forgotten it.
     """
 
-    def __init__(self, remote: RemoteGeometry, timeout: float) -> None:
+    def __init__(self, remote: RemoteGeometry, regions: Regions, timeout: float) -> None:
         self._remote = remote
+        self._regions = regions
         self._timeout = timeout
         self._nodes: Nodes | None = None
 
@@ -42,6 +57,11 @@ class Geometry:
     def info(self) -> GeometryInfo:
         """As it was at the registration."""
         return self._remote.info
+
+    @property
+    def regions(self) -> tuple[str, ...]:
+        """The names that came with the mesh or from `register`, and then those of the bodies."""
+        return self._regions.names()
 
     def nodes(self) -> Nodes:
         """The points at which densities are given. They are fetched once."""
@@ -97,53 +117,162 @@ class Geometry:
 
     def solve(
         self,
-        problem: Problem,
-        data: Density,
+        problem: Problem | None = None,
+        data: Density | None = None,
         *,
+        dirichlet: DataByRegion | None = None,
+        neumann: DataByRegion | None = None,
+        floating: DataByRegion | Sequence[str] | None = None,
+        interfaces: Interfaces | None = None,
+        domain: Domain | None = None,
+        permittivity: float | None = None,
+        charges: ArrayLike | None = None,
+        background_gradient: ArrayLike | None = None,
+        reaction: bool = False,
         at: Location | None = None,
         continuity: Continuity = "auto",
-        tol: float = DEFAULT_TOLERANCE,
+        tol: float | None = None,
+        charges_only: bool = False,
+        refine: bool = True,
+        max_nodes: int | None = None,
+        max_iterations: int = 500,
+        surface: bool = False,
+        progress: bool | _progress.SolveCallback = False,
+        timeout: float | None = None,
+    ) -> Solution:
+        """Solves for a field with one condition on each face, and warns if it is not resolved.
+
+        The conditions are dicts by region, or lists of (region, value). A region is one of
+        `regions`, several of them with commas or in a tuple, face indices, or a mask of the faces.
+
+        Data are as the densities of `potential`. A function is called wherever the solver refines,
+        with `Nodes` that lie on its region and have no weights.
+
+        Args:
+            problem: With `data`, the short form of a domain and one condition on a closed surface.
+                A function that needs all nodes at once is then sampled at those alone.
+            dirichlet: u.
+            neumann: du/dn along the outward normal. Needs `domain`.
+            floating: Conductors at unknown potentials, with their total charges. In a list of
+                names, each has none.
+            interfaces: The permittivities (inside, outside). 0 insulates. The outside of an open
+                interface is the side that its normals point to.
+            domain: The side of a closed surface on which the field lives. By default it fills all
+                space and decays, and each face is a sheet.
+            permittivity: Of a medium with no interfaces. By default 1.
+            charges: Point sources (n, 4) as x, y, z, q, or (n, 7) with dipoles.
+            background_gradient: Far away, u tends to the linear function with this gradient.
+            reaction: Makes the solution u less the sources' own fields.
+            at: As for `potential`, and so is `continuity`.
+            tol: The goal, from 1e-12 to 1e-2: for u relative to its largest value on the surface,
+                and for a charge or an energy relative to its own size. By default 1e-9 on a smooth
+                surface, and 1e-4 on one with edges, where small jobs go further.
+            charges_only: Leaves u out of the goal, which is much cheaper.
+            refine: Whether to refine where the error is too large.
+            max_nodes: Refinement stops short of this many unknowns.
+            max_iterations: For each run of GMRES.
+            surface: Whether to fetch `Solution.surface`.
+            progress: True for a bar, or a function of a `SolveProgress`.
+            timeout: Seconds for the solve. By default the client's. After 70% of them, the last
+                finished round is the answer, with a warning.
+        """
+        setup = self._setup(permittivity, tol, refine, max_nodes, max_iterations)
+        setup.reaction = options.flag("reaction", reaction)
+        setup.charges_only = options.flag("charges_only", charges_only)
+        setup.surface = options.flag("surface", surface)
+        if background_gradient is not None:
+            gradient = as_floats("background_gradient", background_gradient)
+            if gradient.shape != (3,):
+                raise InputError(f"background_gradient has shape {gradient.shape}, but needs (3,)")
+            setup.background_gradient.extend(pack(gradient))
+        sources = problems.read_sources(charges)
+        _progress.check(progress)
+        timeout = options.timeout(timeout, self._timeout)
+
+        densities = DensityReader(self.info, self.nodes, at, continuity)
+        reader = ConditionReader(self._regions, densities)
+        conditions = [
+            *reader.with_data("dirichlet", dirichlet),
+            *reader.with_data("neumann", neumann),
+            *reader.floating(floating),
+            *reader.interfaces(interfaces),
+        ]
+        if domain is not None:
+            setup.domain = enumerator("SIDE", options.choice("domain", domain, get_args(Domain)))
+        if problem is not None:
+            side, kind = options.choice("problem", problem, get_args(Problem)).split("-")
+            if data is None or conditions or domain is not None:
+                raise InputError("problem goes with data, and with no domain or other condition")
+            columns = densities.read("data", data)
+            conditions = problems.on_each_body(kind, data, columns, densities)
+            setup.domain, setup.densities = enumerator("SIDE", side), True
+        elif data is not None or not conditions:
+            raise InputError(
+                "give problem with data, or some of dirichlet, neumann, floating and interfaces"
+            )
+
+        posed = problems.Problem(conditions, sources)
+        with Scope(timeout) as scope, _progress.of_solve(progress) as report:
+            try:
+                solved = solving.solve_field(self._remote, posed, setup, report, scope)
+            except UnimplementedError:
+                is_new = [each is not None for each in (permittivity, charges, background_gradient)]
+                if problem is None or surface or any(is_new):
+                    raise
+                solved = solving.solve_whole(self._remote, problem, columns, setup, report, scope)
+        _warn_of(solved)
+        return Solution(
+            solved,
+            names=[condition.region.name for condition in conditions],
+            has_axis=any(condition.has_axis() for condition in conditions),
+            has_fluxes=problem == "exterior-dirichlet",
+            timeout=self._timeout,
+            tol=tol,
+        )
+
+    def capacitance(
+        self,
+        conductors: str | Sequence[RegionLike] | None = None,
+        *,
+        interfaces: Interfaces | None = None,
+        permittivity: float | None = None,
+        unit: Unit | None = None,
+        tol: float | None = None,
         refine: bool = True,
         max_nodes: int | None = None,
         max_iterations: int = 500,
         progress: bool | _progress.SolveCallback = False,
         timeout: float | None = None,
-    ) -> Solution:
-        """Solves a boundary value problem on a closed surface, and warns if it is not resolved.
+    ) -> Capacitance:
+        """The capacitance matrix. Conductors are sheets, so one inside another is shielded by it.
+
+        The arguments that are not listed are those of `solve`.
 
         Args:
-            problem: The interior is the solid, which the normals point out of. A Neumann datum is
-                du/dn along those normals. An exterior solution decays.
-            data: As a density of `potential`, and so are `at` and `continuity`.
-            tol: From 1e-12 to 1e-3, relative to the solution's size. Refinement also stops at the
-                estimated interpolation error of the data and of the surface.
-            refine: Whether to halve the density's patches where the residual is too large.
-            max_nodes: Refinement stops short of this. By default it may double the nodes, or add
-                30,000 if that is more.
-            max_iterations: For each run of GMRES.
-            progress: True for a bar, or a function of a `SolveProgress`.
-            timeout: Seconds for the solve. By default the client's.
+            conductors: A region for each. By default the bodies that are no interface.
+            unit: What a length of 1 is. The matrix is then in farads. By default the permittivity
+                of the vacuum is 1, so that the unit sphere has 4 pi.
+            tol: The goal for each entry, relative to the diagonal of its row.
         """
-        request = v1.SolveRequest(
-            geometry_id=self.info.id,
-            problem=enumerator("PROBLEM", options.choice("problem", problem, get_args(Problem))),
-            tolerance=options.tolerance(tol),
-            no_refine=not options.flag("refine", refine),
-            max_nodes=0 if max_nodes is None else options.integer("max_nodes", max_nodes, 1),
-            max_iterations=options.integer("max_iterations", max_iterations, 1),
-        )
+        setup = self._setup(permittivity, tol, refine, max_nodes, max_iterations)
+        setup.capacitance = setup.charges_only = True
+        if unit is not None:
+            options.choice("unit", unit, get_args(Unit))
         _progress.check(progress)
         timeout = options.timeout(timeout, self._timeout)
-        columns = DensityReader(self.info, self.nodes, at, continuity).read("data", data)
+        reader = ConditionReader(self._regions, DensityReader(self.info, self.nodes, None, "auto"))
+        walls = list(reader.interfaces(interfaces))
 
-        remote = RemotePotential(self._remote)
         with Scope(timeout) as scope, _progress.of_solve(progress) as report:
-            request.data.extend([remote.add_layer(density, scope) for density in columns.densities])
-            reply = solve_call.solve(remote, request, report, scope)
-        solution = Solution(remote, columns.has_axis, self._timeout, request.tolerance, reply)
-        for warning in solution.warnings:
-            warn(warning, AccuracyWarning)
-        return solution
+            if conductors is None:
+                patches = functools.partial(self._remote.read_patches, scope)
+                metal = other_bodies(walls, self.info.body_count, patches)
+            else:
+                metal = list(reader.conductors(conductors))
+            posed = problems.Problem(metal + walls)
+            solved = solving.solve_field(self._remote, posed, setup, report, scope)
+        _warn_of(solved)
+        return to_matrix(solved.reply, metal, unit)
 
     def operator(
         self,
@@ -183,3 +312,25 @@ class Geometry:
             return np.asarray(np.einsum("nkd,nd->nk", field.gradient, nodes.normals))
 
         return linear_operator(self.info.node_count, apply)
+
+    def _setup(
+        self,
+        permittivity: float | None,
+        tol: float | None,
+        refine: bool,
+        max_nodes: int | None,
+        max_iterations: int,
+    ) -> Message:
+        return v1.FieldSetup(
+            geometry_id=self.info.id,
+            permittivity=problems.read_permittivity(permittivity),
+            tolerance=options.goal(tol),
+            no_refine=not options.flag("refine", refine),
+            max_nodes=0 if max_nodes is None else options.integer("max_nodes", max_nodes, 1),
+            max_iterations=options.integer("max_iterations", max_iterations, 1),
+        )
+
+
+def _warn_of(solved: solving.Solved) -> None:
+    for warning in solved.reply.solution.warnings:
+        warn(warning, AccuracyWarning)

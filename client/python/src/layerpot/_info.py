@@ -94,3 +94,24 @@ class Nodes:
     """(n,): -1 on the unit sphere."""
     bodies: NDArray[np.int64]
     """(n,): connected bodies, numbered from 0 in the order of their first nodes."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SolvedSurface:
+    """A solution on t flat triangles that follow the surface, for pictures.
+
+    They are small where the solver has refined. An axis [k] is there if the data had one.
+    """
+
+    vertices: NDArray[np.float64]
+    """(vertices, 3)."""
+    triangles: NDArray[np.int64]
+    """(t, 3)."""
+    regions: NDArray[np.int64]
+    """(t,): the place of each triangle's region in `Solution.charges`."""
+    potentials: NDArray[np.float64]
+    """(t, [k]): u."""
+    charge_densities: NDArray[np.float64]
+    """(t, [k]): the free charge per area."""
+    field_strengths: NDArray[np.float64]
+    """(t, [k]): |grad u|, on the side where it is larger."""

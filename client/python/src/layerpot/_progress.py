@@ -22,6 +22,8 @@ class SolveProgress:
     """Of this run of GMRES."""
     residual: float
     """Its relative residual, at the nodes."""
+    estimated_error: float = 0.0
+    """Of the last finished round, or 0 if that is not known yet."""
 
 
 TargetsCallback = Callable[[int], object]
@@ -64,7 +66,10 @@ def of_solve(progress: bool | SolveCallback) -> Iterator[SolveCallback]:
             def show(state: SolveProgress) -> None:
                 is_iteration = state.stage == "iterations"
                 stage = _DOINGS.get(state.stage, f"residual {state.residual:.1e}")
-                bar.set_postfix_str(f"{state.node_count} nodes, {stage}", refresh=not is_iteration)
+                text = f"round {state.refinements + 1}, {state.node_count} nodes, {stage}"
+                if state.estimated_error:
+                    text += f", error so far {state.estimated_error:.1e}"
+                bar.set_postfix_str(text, refresh=not is_iteration)
                 bar.update(int(is_iteration))
 
             yield show

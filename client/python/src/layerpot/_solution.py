@@ -1,14 +1,20 @@
 """The solution of a boundary value problem."""
 
+import dataclasses
+import functools
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from layerpot._info import SolvedSurface
+from layerpot._input.options import DEFAULT_TOLERANCE, LOOSEST_TOLERANCE
 from layerpot._potential import Potential
 from layerpot._rpc.messages import unpack
-from layerpot._rpc.remote import RemotePotential
+from layerpot._rpc.scope import Scope
 from layerpot._rpc.solve_call import SolveReply
+from layerpot._rpc.solving import Solved
 
 
 class Solution(Potential):
@@ -17,6 +23,12 @@ class Solution(Potential):
     A replica that lacks the solution solves the problem again, and is not used if it gets another.
     """
 
+    charges: dict[str, NDArray[np.float64]]
+    """([k]) by region: the free charge. With a domain, the flux of -eps grad u into that."""
+    potentials: dict[str, NDArray[np.float64]]
+    """([k]) by region: the mean of u."""
+    energy: NDArray[np.float64]
+    """([k]): half the sum over the point sources of q u + p . grad u, less their own fields."""
     iterations: NDArray[np.int64]
     """([k]): of the longest run of GMRES."""
     max_residual: NDArray[np.float64]
@@ -27,39 +39,58 @@ class Solution(Potential):
     """([k]): false if `estimated_error` is above the tolerance. `warnings` then says why."""
     estimated_error: NDArray[np.float64]
     """([k]): the largest error of u over its size, from the density, the data and the surface."""
-    sigma: NDArray[np.float64]
-    """(nodes, [k]): u = S[sigma] + D[mu]. After a refinement these are samples only."""
-    mu: NDArray[np.float64]
-    """(nodes, [k])."""
     refinements: int
     """How often the density's patches were refined."""
     node_count: int
     """Their nodes."""
+    unknowns: int
+    """The same number."""
     warnings: tuple[str, ...]
     """Sentences for people."""
 
     def __init__(
-        self, remote: RemotePotential, has_axis: bool, timeout: float, tol: float, reply: SolveReply
+        self,
+        solved: Solved,
+        names: Sequence[str],
+        has_axis: bool,
+        has_fluxes: bool,
+        timeout: float,
+        tol: float | None,
     ) -> None:
-        super().__init__(remote, has_axis, timeout, tol)
-        fields = reply.solution.fields
+        reply, info = solved.reply, solved.reply.solution
+        goal = info.tolerance or tol or DEFAULT_TOLERANCE
+        super().__init__(solved.remote, has_axis, timeout, min(goal, LOOSEST_TOLERANCE))
+        self._solved = solved
+        self._reply = reply
+        self._has_fluxes = has_fluxes
 
-        def by_field(array: NDArray[Any]) -> Any:
-            return array if has_axis else array.take(0, axis=-1)
+        def of_fields(name: str) -> Any:
+            return self._by_field(np.array([getattr(field, name) for field in info.fields]))
 
-        self.iterations = by_field(np.array([field.iterations for field in fields]))
-        self.max_residual = by_field(np.array([field.max_residual for field in fields]))
-        self.rms_residual = by_field(np.array([field.rms_residual for field in fields]))
-        self.is_resolved = by_field(np.array([field.is_resolved for field in fields]))
-        self.estimated_error = by_field(np.array([field.estimated_error for field in fields]))
-        self.sigma = by_field(reply.sigma)
-        self.mu = by_field(reply.mu)
-        self.refinements = reply.solution.refinements
-        self.node_count = reply.solution.node_count
-        self.warnings = tuple(reply.solution.warnings)
-        self._fluxes: NDArray[np.float64] = by_field(
-            np.column_stack([unpack(field.fluxes) for field in fields])
-        )
+        self.charges = dict(zip(names, self._by_field(reply.charges)))
+        self.potentials = dict(zip(names, self._by_field(reply.potentials)))
+        self.energy = of_fields("energy")
+        self.iterations = of_fields("iterations")
+        self.max_residual = of_fields("max_residual")
+        self.rms_residual = of_fields("rms_residual")
+        self.is_resolved = of_fields("is_resolved")
+        self.estimated_error = of_fields("estimated_error")
+        self.refinements = info.refinements
+        self.node_count = self.unknowns = info.node_count
+        self.warnings = tuple(info.warnings)
+
+    @functools.cached_property
+    def sigma(self) -> NDArray[np.float64]:
+        """(nodes, [k]): u = S[sigma] + D[mu]. After a refinement these are samples only.
+
+        With conditions on regions, the two are fetched on first use.
+        """
+        return np.asarray(self._by_field(self._with_densities().sigma))
+
+    @functools.cached_property
+    def mu(self) -> NDArray[np.float64]:
+        """(nodes, [k])."""
+        return np.asarray(self._by_field(self._with_densities().mu))
 
     @property
     def fluxes(self) -> NDArray[np.float64]:
@@ -67,6 +98,31 @@ class Solution(Potential):
 
         An AttributeError unless the problem is "exterior-dirichlet".
         """
-        if self._fluxes.size == 0:
+        if not self._has_fluxes:
             raise AttributeError("only the solution of an exterior Dirichlet problem has fluxes")
-        return self._fluxes
+        table = -self._reply.charges
+        if table.size == 0:  # From a server that knows no regions.
+            table = np.column_stack([unpack(each.fluxes) for each in self._reply.solution.fields])
+        return np.asarray(self._by_field(table))
+
+    @property
+    def surface(self) -> SolvedSurface:
+        """For pictures. An AttributeError unless it was asked for."""
+        surface = self._solved.reply.surface
+        if surface is None:
+            raise AttributeError("this solution has no surface: solve with surface=True")
+        return dataclasses.replace(
+            surface,
+            potentials=self._by_field(surface.potentials),
+            charge_densities=self._by_field(surface.charge_densities),
+            field_strengths=self._by_field(surface.field_strengths),
+        )
+
+    def _by_field(self, array: NDArray[Any]) -> Any:
+        return array if self._axis else array.T[0]
+
+    def _with_densities(self) -> SolveReply:
+        if self._reply.sigma.size == 0:
+            with Scope(self._timeout) as scope:
+                self._reply = self._solved.with_densities(scope)
+        return self._reply

@@ -40,13 +40,13 @@ def as_points(name: str, given: object, *axes: str) -> Floats:
     return array
 
 
-def as_indices(name: str, given: object, vertex_count: int) -> Indices:
+def as_indices(name: str, given: object, count: int, things: str = "vertices") -> Indices:
     array = as_floats(name, given)
-    bad = (array < 0) | (array >= vertex_count) | (array != np.floor(array))
+    bad = (array < 0) | (array >= count) | (array != np.floor(array))
     if bad.any():
         raise InputError(
             f"{_describe_first(name, array, bad)}, "
-            f"but the vertices are numbered from 0 to {vertex_count - 1}"
+            f"but the {things} are numbered from 0 to {count - 1}"
         )
     return array.astype(np.uint32)
 

@@ -2,13 +2,14 @@
 
 import itertools
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from layerpot._errors import InputError
 from layerpot._input.arrays import Floats, Indices, as_indices, as_points
+from layerpot._input.groups import named_faces
 from layerpot._input.solids import Faces, boundary, faces_of_solids
 
 # The corners of meshio's surface cells. Up to degree 2 these list their vertices in VTK's order,
@@ -31,6 +32,8 @@ class Mesh:
     # Empty if every face has its corners only.
     vertex_counts: Indices
     indices: Indices
+    # The faces that have names. These stay in the client.
+    regions: dict[str, Indices] = field(default_factory=dict)
 
 
 def is_mesh_object(given: object) -> bool:
@@ -69,28 +72,40 @@ def _is_like_meshio(given: object) -> bool:
 
 
 class _Block(NamedTuple):
-    name: str
+    # Its place in `mesh.cells`.
+    number: int
     kind: str
     dimension: int
     cells: Indices
 
 
-def _distinct_cells(mesh: Any, vertex_count: int) -> list[_Block]:
-    """The surface and volume cells. Gmsh's version 2 lists one again for each further group."""
-    groups = getattr(mesh, "cell_data", {}).get("gmsh:physical")
+def _name_of_block(number: int) -> str:
+    return f"cells[{number}].data"
+
+
+def _read_blocks(mesh: Any, vertex_count: int) -> list[_Block]:
+    """The surface and volume cells."""
     blocks: list[_Block] = []
-    owners: list[Any] = []
     for number, block in enumerate(mesh.cells):
         if not hasattr(block, "type"):
             raise InputError(f"the cells of {type(mesh).__name__} are not meshio's cell blocks")
         dimension = getattr(block, "dim", 2)
         if dimension < 2 or len(block.data) == 0:
             continue
-        name = f"cells[{number}].data"
+        name = _name_of_block(number)
         cells = as_indices(name, block.data, vertex_count)
         if cells.ndim != 2:
             raise InputError(f"{name} has shape {cells.shape}, but must have a row a cell")
-        blocks.append(_Block(name, block.type, dimension, cells))
+        blocks.append(_Block(number, block.type, dimension, cells))
+    return blocks
+
+
+def _distinct_cells(mesh: Any, given: list[_Block]) -> list[_Block]:
+    """Gmsh's version 2 lists a cell again for each further group."""
+    groups = getattr(mesh, "cell_data", {}).get("gmsh:physical")
+    blocks = list(given)
+    owners: list[Any] = []
+    for number, _, dimension, cells in blocks:
         # Faces that are doubled within one group are kept. A doubled solid is never meant.
         if dimension == 3:
             owners.append(-1 - np.arange(len(cells)) - sum(map(len, owners)))
@@ -115,11 +130,14 @@ def _from_meshio(mesh: Any) -> Mesh:
     points = as_points("points", mesh.points, "vertices")
     faces: list[Faces] = []
     of_solids: list[Faces] = []
-    for name, kind, dimension, cells in _distinct_cells(mesh, len(points)):
-        if dimension == 2:
-            faces.append(_surface_cells(name, kind, cells))
+    blocks = _read_blocks(mesh, len(points))
+    for block in _distinct_cells(mesh, blocks):
+        if block.dimension == 2:
+            faces.append(_surface_cells(block))
         else:
-            of_solids += faces_of_solids(name, kind, cells, points)
+            of_solids += faces_of_solids(
+                _name_of_block(block.number), block.kind, block.cells, points
+            )
     if of_solids:
         faces = boundary(faces, of_solids)
     if not faces:
@@ -128,10 +146,14 @@ def _from_meshio(mesh: Any) -> Mesh:
     corners = np.repeat(np.array([block.corner_count for block in faces], np.uint32), lengths)
     widths = np.repeat(np.array([block.rows.shape[1] for block in faces], np.uint32), lengths)
     indices = np.concatenate([block.rows.ravel() for block in faces])
-    return Mesh(points, corners, widths[:0] if np.array_equal(corners, widths) else widths, indices)
+    if np.array_equal(corners, widths):
+        widths = widths[:0]
+    given = {block.number: _surface_cells(block) for block in blocks if block.dimension == 2}
+    return Mesh(points, corners, widths, indices, named_faces(mesh, given, faces))
 
 
-def _surface_cells(name: str, kind: str, cells: Indices) -> Faces:
+def _surface_cells(block: _Block) -> Faces:
+    name, kind, cells = _name_of_block(block.number), block.kind, block.cells
     if kind not in _CORNERS and kind != "polygon":
         raise InputError(
             f"cells of type {kind!r} are not supported: use polygons, or Gmsh's curved "

@@ -16,8 +16,12 @@ Continuity = Literal["auto", "continuous", "per-patch"]
 Problem = Literal[
     "interior-dirichlet", "exterior-dirichlet", "interior-neumann", "exterior-neumann"
 ]
+Domain = Literal["interior", "exterior"]
+Unit = Literal["m", "mm", "um", "nm"]
 
 DEFAULT_TOLERANCE = 1e-9
+# For an evaluation. A solve may be ten times coarser.
+LOOSEST_TOLERANCE = 1e-3
 
 
 def choice(name: str, given: object, allowed: Collection[str]) -> str:
@@ -53,7 +57,12 @@ def integer(name: str, given: object, low: int, high: int = 2**32 - 1) -> int:
 
 
 def tolerance(given: object) -> float:
-    return number("tol", given, 1e-12, 1e-3)
+    return number("tol", given, 1e-12, LOOSEST_TOLERANCE)
+
+
+def goal(given: object) -> float | None:
+    """The tolerance of a solve."""
+    return None if given is None else number("tol", given, 1e-12, 1e-2)
 
 
 def ascii_text(name: str, given: object) -> str:

@@ -108,9 +108,7 @@ def faces_of_solids(name: str, kind: str, cells: Indices, points: Floats) -> lis
 def boundary(given: list[Faces], of_solids: list[Faces]) -> list[Faces]:
     """Those of `given` that lie between no two solids, and then the solids' other outer faces."""
     blocks = given + of_solids
-    width = max(block.corner_count for block in blocks)
-    keys = np.concatenate([_keys(block, width) for block in blocks])
-    names = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
+    names = labels(blocks)
     given_count = sum(len(block.rows) for block in given)
     solid_counts = np.bincount(names[given_count:], minlength=len(names))[names]
     is_kept = solid_counts < 2
@@ -122,8 +120,14 @@ def boundary(given: list[Faces], of_solids: list[Faces]) -> list[Faces]:
     ]
 
 
+def labels(blocks: list[Faces]) -> NDArray[np.int64]:
+    """A number for each face, less than their count. Faces with the same corners share theirs."""
+    width = max(block.corner_count for block in blocks)
+    keys = np.concatenate([_keys(block, width) for block in blocks])
+    return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
+
+
 def _keys(faces: Faces, width: int) -> NDArray[np.int64]:
-    """Equal for faces with the same corners."""
     keys = np.full((len(faces.rows), width), -1, np.int64)
     keys[:, : faces.corner_count] = np.sort(faces.rows[:, : faces.corner_count], axis=1)
     return keys

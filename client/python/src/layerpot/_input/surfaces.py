@@ -9,7 +9,7 @@ import numpy as np
 
 from layerpot._errors import InputError
 from layerpot._input import meshes, options
-from layerpot._input.arrays import Floats, as_floats, as_points
+from layerpot._input.arrays import Floats, Indices, as_floats, as_points
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,17 @@ def read_parts(surface: Any, faces: object, patch_nodes: object) -> list[Part]:
     if patch_nodes is not None and not any(isinstance(part, TrianglePatches) for part in parts):
         raise InputError("patch_nodes goes with an array of triangle patches, (patches, m, 3)")
     return parts
+
+
+def named_faces(parts: list[Part]) -> tuple[dict[str, Indices], int]:
+    """The regions of the meshes, and their count of faces. Equal names are one region."""
+    named: dict[str, Indices] = {}
+    count = 0
+    for mesh in (part for part in parts if isinstance(part, meshes.Mesh)):
+        for name, faces in mesh.regions.items():
+            named[name] = np.append(named.get(name, faces[:0]), faces + np.uint32(count))
+        count += len(mesh.corner_counts)
+    return named, count
 
 
 def _read_part(given: Any, patch_nodes: object) -> Part:

@@ -1,13 +1,14 @@
 """From the server's messages to the package's own types."""
 
 import dataclasses
+import itertools
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from layerpot._field import Status
-from layerpot._info import GeometryInfo, Nodes, Repairs
+from layerpot._info import GeometryInfo, Nodes, Repairs, SolvedSurface
 from layerpot._input.arrays import Floats
 from layerpot._progress import SolveProgress
 from layerpot._rpc.messages import Message, enumerator, unpack
@@ -40,21 +41,41 @@ def to_info(message: Message) -> GeometryInfo:
 
 
 def to_nodes(messages: Sequence[Message], count: int) -> Nodes:
-    """Raises ValueError unless the messages hold `count` nodes."""
-
-    def join(name: str, *row: int) -> Floats:
-        chunks = (chunk for message in messages for chunk in getattr(message, name))
-        return unpack(chunks).reshape(count, *row)
-
-    bodies = np.concatenate([np.fromiter(message.bodies, np.int64) for message in messages])
-    bodies.flags.writeable = False
+    """Raises ValueError unless the messages hold `count` nodes. A SampleRequest has no weights."""
+    has_weights = all(hasattr(message, "weights") for message in messages)
     return Nodes(
-        points=join("points", 3),
-        normals=join("normals", 3),
-        weights=join("weights"),
-        mean_curvatures=join("mean_curvatures"),
-        bodies=bodies.reshape(count),
+        points=join(messages, "points").reshape(count, 3),
+        normals=join(messages, "normals").reshape(count, 3),
+        weights=join(messages, "weights").reshape(count) if has_weights else unpack([]),
+        mean_curvatures=join(messages, "mean_curvatures").reshape(count),
+        bodies=_join_indices(messages, "bodies").reshape(count),
     )
+
+
+def to_surface(messages: Sequence[Message], field_count: int) -> SolvedSurface:
+    """Raises ValueError unless the arrays fit together."""
+    regions = _join_indices(messages, "conditions")
+    shape = (len(regions), field_count)
+    return SolvedSurface(
+        vertices=join(messages, "vertices").reshape(-1, 3),
+        triangles=_join_indices(messages, "triangles").reshape(len(regions), 3),
+        regions=regions,
+        potentials=join(messages, "potentials").reshape(shape),
+        charge_densities=join(messages, "charge_densities").reshape(shape),
+        field_strengths=join(messages, "field_strengths").reshape(shape),
+    )
+
+
+def join(messages: Iterable[Message], name: str) -> Floats:
+    """One `repeated double` field of several messages."""
+    return unpack(chunk for message in messages for chunk in getattr(message, name))
+
+
+def _join_indices(messages: Iterable[Message], name: str) -> NDArray[np.int64]:
+    fields = (getattr(message, name) for message in messages)
+    indices = np.fromiter(itertools.chain.from_iterable(fields), np.int64)
+    indices.flags.writeable = False
+    return indices
 
 
 def to_progress(message: Message) -> SolveProgress:

@@ -8,7 +8,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from layerpot._errors import NotFoundError, ResourceError
+import numpy as np
+from numpy.typing import NDArray
+
+from layerpot._errors import NotFoundError, ResourceError, UnimplementedError
 from layerpot._info import Contacts, GeometryInfo, Nodes
 from layerpot._input.densities import Samples
 from layerpot._rpc import convert, upload
@@ -19,6 +22,13 @@ from layerpot._rpc.retry import repeat_after_not_found, run_on_any
 from layerpot._rpc.scope import Scope
 
 T = TypeVar("T")
+
+
+def too_old(replica: Replica, cause: str = "") -> UnimplementedError:
+    return UnimplementedError(
+        f"the server at {replica.address} is too old for this problem with conditions on regions"
+        + (f" ({cause})" if cause else "")
+    )
 
 
 def get_info(replica: Replica, geometry_id: str, scope: Scope) -> GeometryInfo:
@@ -78,6 +88,22 @@ class RemoteGeometry:
 
         return self.run(scope, read)
 
+    def read_patches(self, scope: Scope) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The face and the body of each patch."""
+        request = v1.ReadFacetsRequest(geometry_id=self.info.id).SerializeToString()
+
+        def read(replica: Replica) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+            faces: list[int] = []
+            bodies: list[int] = []
+            for message in replica.stream("ReadFacets", request, scope):
+                faces += message.faces
+                bodies += message.bodies
+            if not len(faces) == len(bodies) == self.info.patch_count:
+                raise too_old(replica)
+            return np.array(faces), np.array(bodies)
+
+        return self.run(scope, read)
+
 
 @dataclass
 class RemotePotential:
@@ -90,8 +116,8 @@ class RemotePotential:
     densities: list[upload.Upload] = field(default_factory=list)
     # The DensityInfo of each.
     infos: list[Message] = field(default_factory=list)
-    # For a solution, the SolveRequest that makes it again.
-    solve: bytes | None = None
+    # For a solution: makes it again on a replica, and returns the SolutionInfo.
+    solve: Callable[[Replica, Scope], Message] | None = None
     solved_nodes: int = 0
 
     def add_layer(self, density: float | Samples, scope: Scope) -> Message:
@@ -119,11 +145,9 @@ class RemotePotential:
         if self.solve is not None:
             for _ in range(copies):
                 with contextlib.suppress(NotFoundError):
-                    for response in replica.stream("Solve", self.solve, scope):
-                        if response.HasField("solution"):
-                            self._check_repeated(replica, response.solution)
+                    self.check_repeated(replica, self.solve(replica, scope))
 
-    def _check_repeated(self, replica: Replica, solution: Message) -> None:
+    def check_repeated(self, replica: Replica, solution: Message) -> None:
         # The count is for older servers, whose ids depend on the request alone.
         if (solution.id, solution.node_count) != (self.setup.solution_id, self.solved_nodes):
             raise ResourceError(

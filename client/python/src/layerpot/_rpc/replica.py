@@ -1,6 +1,6 @@
 """The way to one server. All gRPC calls start here, and all their errors are converted here."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from typing import Any, NoReturn
 
 import grpc
@@ -49,12 +49,16 @@ class Replica:
         """For a method with one response."""
         return self._finish(self._start(method, request, scope), scope)
 
-    def stream(self, method: str, request: Request, scope: Scope) -> Iterator[Message]:
-        """For a method with a stream of responses. The call starts with the first `next`."""
+    def stream(self, method: str, request: Request, scope: Scope) -> Generator[Message, None, None]:
+        """For a method with a stream of responses. The first `next` starts it; `close` ends it."""
+        call = self._start(method, request, scope)
         try:
-            yield from self._start(method, request, scope)
+            yield from call
         except grpc.RpcError as error:
             self._fail(error.code(), error.details() or "", scope)
+        except GeneratorExit:
+            call.cancel()
+            raise
 
     def bad_response(self, cause: str) -> errors.LayerpotError:
         return errors.LayerpotError(f"the server at {self.address} broke the protocol: {cause}")
@@ -104,4 +108,6 @@ class Replica:
             ) from None
         if code in _ERRORS:
             raise _ERRORS[code](details) from None
+        if code == grpc.StatusCode.UNIMPLEMENTED:
+            raise errors.UnimplementedError(f"{code.name}: {details}") from None
         raise errors.LayerpotError(f"{code.name}: {details}") from None

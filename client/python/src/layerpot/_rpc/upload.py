@@ -1,18 +1,22 @@
-"""Cuts surfaces and densities into the messages of an upload.
+"""Cuts surfaces, densities and problems into the messages of an upload.
 
 The messages are kept serialized. So they can be sent again, whatever becomes of the user's arrays.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from numpy.typing import NDArray
 
 from layerpot._input.densities import Samples
+from layerpot._input.functions import Column
+from layerpot._input.problems import Datum, Problem
 from layerpot._input.surfaces import Part, QuadPatches, TrianglePatches
 from layerpot._rpc.messages import CHUNK_BYTES, Message, enumerator, pack, v1
 
 Upload = Sequence[bytes]
+
+_LONGEST_NAME = 200
 
 
 def of_surface(parts: Sequence[Part], options: Message) -> Upload:
@@ -43,6 +47,50 @@ def of_density(geometry_id: str, samples: Samples) -> Upload:
     )
 
 
+def of_problem(problem: Problem, layers: Mapping[int, Message]) -> Upload:
+    """The parts of a SolveField call. `layers` has the Layer of each `Samples`, by its `id`."""
+    parts = [v1.ProblemPart()]
+    size = 0
+    for piece in _pieces_of_problem(problem, layers):
+        if size >= CHUNK_BYTES:
+            parts[-1].more_follows = True
+            parts.append(v1.ProblemPart())
+            size = 0
+        parts[-1].MergeFrom(piece)
+        size += piece.ByteSize()
+    return [v1.SolveFieldRequest(part=part).SerializeToString() for part in parts]
+
+
+def _pieces_of_problem(problem: Problem, layers: Mapping[int, Message]) -> Iterator[Message]:
+    def to_datum(datum: Datum) -> dict[str, Any]:
+        if isinstance(datum, Column):
+            return {"sampled": True}
+        return {"layer": layers[id(datum)] if isinstance(datum, Samples) else {"constant": datum}}
+
+    for condition in problem.conditions:
+        region = condition.region
+        first, *rest = _pieces(faces=region.faces, bodies=region.bodies)
+        head = v1.Condition(
+            kind=enumerator("CONDITION_KIND", condition.kind),
+            region={"name": _shortened(region.name), **first},
+            data=map(to_datum, condition.data()),
+            inside=condition.inside,
+            outside=condition.outside,
+        )
+        yield v1.ProblemPart(conditions=[head])
+        for piece in rest:
+            yield v1.ProblemPart(conditions=[{"region": {"continues": True, **piece}}])
+    rows = CHUNK_BYTES // (8 * problem.sources.shape[1])
+    for start in range(0, len(problem.sources), rows):
+        yield v1.ProblemPart(sources=pack(problem.sources[start : start + rows]))
+
+
+def _shortened(name: str) -> str:
+    """The server only quotes a name, which may join thousands and need not be valid text."""
+    text = name.encode(errors="replace").decode()
+    return text if len(text) <= _LONGEST_NAME else text[:_LONGEST_NAME] + "..."
+
+
 def _pieces_of_part(part: Part) -> Iterator[dict[str, Any]]:
     if isinstance(part, str):
         yield {"shape": part}
@@ -51,7 +99,8 @@ def _pieces_of_part(part: Part) -> Iterator[dict[str, Any]]:
             yield {"quad_patches": {"order": part.points.shape[1], **piece}}
     else:
         kind = "triangle_patches" if isinstance(part, TrianglePatches) else "mesh"
-        for piece in _pieces(**vars(part)):
+        arrays = {name: array for name, array in vars(part).items() if name != "regions"}
+        for piece in _pieces(**arrays):
             yield {kind: piece}
 
 
