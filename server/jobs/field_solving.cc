@@ -97,8 +97,9 @@ class Stepper {
     std::unique_ptr<core::FieldSolve> solve;
     absl::Status status = task_.Compute("the problem", [&] {
       auto made = core::FieldSolve::Create(problem, settings);
-      if (made.ok()) solve = *std::move(made);
-      return made.status();
+      if (!made.ok()) return made.status();
+      solve = *std::move(made);
+      return absl::OkStatus();
     });
     if (!status.ok()) return status;
     Cache::Reservation room;
@@ -126,8 +127,9 @@ class Stepper {
       return absl::OkStatus();
     }
     absl::StatusOr<Cache::Reservation> more = task_.Reserve("the solve", bytes - room.bytes());
-    if (more.ok()) room.Absorb(*std::move(more));
-    return more.status();
+    if (!more.ok()) return more.status();
+    room.Absorb(*std::move(more));
+    return absl::OkStatus();
   }
 
   // `room` is for what `solve` holds from its earlier steps.

@@ -40,8 +40,7 @@ void CheckResults(const v1::ResultBatch& results) {
 }
 
 bool IsUnsolved(const absl::Status& status) {
-  return absl::IsFailedPrecondition(status) || absl::IsAborted(status) ||
-         absl::IsDeadlineExceeded(status);
+  return absl::IsFailedPrecondition(status) || absl::IsAborted(status);
 }
 
 void Fuzz(std::string_view input) {

@@ -78,9 +78,8 @@ class Geometry {
   absl::StatusOr<Solution> Solve(Problem problem, const std::vector<Density>& data,
                                  const SolveOptions& options = {}) const;
 
-  // Solves a problem with a condition on each region, and fails in the same ways, or with
-  // DEADLINE_EXCEEDED if the time limit passes before there is an answer. What the problem's
-  // functions throw passes through.
+  // Solves a problem with a condition on each region, and fails in the same ways. What the
+  // problem's functions throw passes through.
   absl::StatusOr<Solution> Solve(const FieldProblem& problem,
                                  const FieldOptions& options = {}) const;
 
