@@ -22,6 +22,7 @@
 
 #include "absl/status/statusor.h"
 #include "layerpot/field.h"
+#include "layerpot/problem.h"
 #include "layerpot/solve.h"
 #include "layerpot/surface.h"
 
@@ -76,6 +77,11 @@ class Geometry {
   // warm.
   absl::StatusOr<Solution> Solve(Problem problem, const std::vector<Density>& data,
                                  const SolveOptions& options = {}) const;
+
+  // Solves a problem with a condition on each region, and fails in the same ways. What the
+  // problem's functions throw passes through.
+  absl::StatusOr<Solution> Solve(const FieldProblem& problem,
+                                 const FieldOptions& options = {}) const;
 
  private:
   struct State;
