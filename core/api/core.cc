@@ -91,7 +91,7 @@ SolveReport ReportOf(const core::SolvedProblem& solution, bool with_densities, i
   return report;
 }
 
-// Keeps all prepared fields, and the corrections of the last solve. Thread-safe.
+// Keeps all prepared fields, and the corrections and tiles of the last solve. Thread-safe.
 class LocalKeeper final : public core::Keeper {
  public:
   Kept<core::PreparedFields> KeepFields(
@@ -105,6 +105,13 @@ class LocalKeeper final : public core::Keeper {
     const core::MutexLock lock(mutex_);
     if (!corrections_.contains(key)) corrections_.clear();
     return FindOrMake(corrections_, key, make);
+  }
+
+  Kept<core::Arrangement> KeepArrangement(
+      const std::string& key, absl::FunctionRef<Kept<core::Arrangement>()> make) override {
+    const core::MutexLock lock(mutex_);
+    if (!arrangements_.contains(key)) arrangements_.clear();
+    return FindOrMake(arrangements_, key, make);
   }
 
  private:
@@ -123,6 +130,7 @@ class LocalKeeper final : public core::Keeper {
   core::Mutex mutex_;
   Shelf<core::PreparedFields> fields_ ABSL_GUARDED_BY(mutex_);
   Shelf<core::Corrections> corrections_ ABSL_GUARDED_BY(mutex_);
+  Shelf<core::Arrangement> arrangements_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace

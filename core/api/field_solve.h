@@ -49,8 +49,7 @@ class FieldSolve {
   absl::Status Provide(std::vector<double> values);
 
   // Prepares or solves one round. If it throws, nothing has changed, and it may be called again.
-  // Fails as SolvedProblem::Solve does, and with DEADLINE_EXCEEDED if the time limit passes before
-  // there is an answer.
+  // Fails as SolvedProblem::Solve does. The first round is finished whatever the time limit.
   absl::Status Step(Keeper& keeper, const std::function<void(const SolveProgress&)>& progress);
 
   // Whether a round has been finished.

@@ -3,6 +3,8 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "core/api/field_solve.h"
+#include "core/api/smooth_route.h"
 #include "core/engine/engine_state.h"
 #include "core/math/jet.h"
 
@@ -35,7 +37,7 @@ absl::Status EvaluationJob::Advance(Window& window, std::size_t job_size, Keeper
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::shared_ptr<const SolvedProblem>> RunSolve(
+absl::StatusOr<std::shared_ptr<const SolvedProblem>> RunDoubleLayerSolve(
     const std::vector<std::shared_ptr<const BuiltDensity>>& data, const SolveSettings& settings,
     Keeper& keeper, std::function<void(const SolveProgress&)> progress) {
   const auto corrections = [&] {
@@ -47,6 +49,41 @@ absl::StatusOr<std::shared_ptr<const SolvedProblem>> RunSolve(
   };
   return SolvedProblem::Solve(data, settings,
                               {.corrections = corrections, .progress = std::move(progress)});
+}
+
+absl::StatusOr<std::shared_ptr<const SolvedProblem>> RunSolve(
+    const std::vector<std::shared_ptr<const BuiltDensity>>& data, const SolveSettings& settings,
+    Keeper& keeper, std::function<void(const SolveProgress&)> progress) {
+  if (data.empty() || !settings.refine || IsSmooth(*data[0]->state().geometry) ||
+      !CheckOptions(settings).ok())
+    return RunDoubleLayerSolve(data, settings, keeper, std::move(progress));
+  PosedProblem problem{
+      .geometry = data[0]->state().geometry,
+      .statement = {.domain = IsInterior(settings.problem) ? Side::kInterior : Side::kExterior},
+      .data = {}};
+  const GeometryInfo& surface = problem.geometry->summary();
+  for (std::uint32_t body = 0; body < surface.body_count; ++body) {
+    problem.statement.conditions.push_back(
+        {.kind = IsDirichlet(settings.problem) ? Condition::Kind::kDirichlet
+                                               : Condition::Kind::kNeumann,
+         .region = {.name = absl::StrCat("body_", body), .bodies = {body}}});
+    std::vector<PosedDatum>& own = problem.data.emplace_back();
+    for (const auto& density : data) own.push_back({.density = density});
+  }
+  const auto solve =
+      FieldSolve::Create(std::move(problem),
+                         {.tolerance = settings.tolerance,
+                          .max_nodes = settings.max_nodes > 0 ? settings.max_nodes
+                                                              : DefaultMaxNodes(surface.node_count),
+                          .max_iterations = settings.max_iterations,
+                          .max_operator_bytes = settings.max_operator_bytes,
+                          .max_refinements = settings.max_refinements,
+                          .threads = settings.threads,
+                          .has_fluxes = settings.problem == Problem::kExteriorDirichlet});
+  absl::Status status = solve.status();
+  while (status.ok() && !(*solve)->is_done()) status = (*solve)->Step(keeper, progress);
+  if (!status.ok()) return status;
+  return (*solve)->Finish();
 }
 
 }  // namespace layerpot::core

@@ -16,6 +16,7 @@
 #include "core/engine/engine.h"
 #include "core/engine/prepared_fields.h"
 #include "core/solve/solver.h"
+#include "core/solve/tiles/arrangement.h"
 
 namespace layerpot::core {
 
@@ -31,6 +32,8 @@ class Keeper {
                                           absl::FunctionRef<Kept<PreparedFields>()> make) = 0;
   virtual Kept<Corrections> KeepCorrections(const std::string& key,
                                             absl::FunctionRef<Kept<Corrections>()> make) = 0;
+  virtual Kept<Arrangement> KeepArrangement(const std::string& key,
+                                            absl::FunctionRef<Kept<Arrangement>()> make) = 0;
 };
 
 // Holds its densities, but not what is prepared for them. So a keeper may drop that between slices.
@@ -59,6 +62,11 @@ class EvaluationJob {
 };
 
 // As SolvedProblem::Solve, with the near corrections from `keeper`.
+absl::StatusOr<std::shared_ptr<const SolvedProblem>> RunDoubleLayerSolve(
+    const std::vector<std::shared_ptr<const BuiltDensity>>& data, const SolveSettings& settings,
+    Keeper& keeper, std::function<void(const SolveProgress&)> progress);
+
+// The same problem, by the solver that suits the surface.
 absl::StatusOr<std::shared_ptr<const SolvedProblem>> RunSolve(
     const std::vector<std::shared_ptr<const BuiltDensity>>& data, const SolveSettings& settings,
     Keeper& keeper, std::function<void(const SolveProgress&)> progress);

@@ -144,7 +144,13 @@ PreparedFields::PreparedFields(FieldSet fields, const EvaluateSettings& settings
   state_ = std::make_unique<State>(std::move(fields), own);
 }
 
-PreparedFields::~PreparedFields() = default;
+// The geometry of a composition is its own, so nobody else looks after its caches.
+PreparedFields::~PreparedFields() {
+  if (state_->set.composition() == nullptr) return;
+  const std::shared_ptr<const BuiltGeometry> geometry = state_->set.geometry();
+  state_.reset();
+  geometry->DropCaches();
+}
 
 std::string PreparedFields::KeyOf(const EvaluateSettings& settings) {
   return absl::StrCat(ToleranceDigits(settings.tolerance), ";", settings.derivatives(), ";",
@@ -153,6 +159,7 @@ std::string PreparedFields::KeyOf(const EvaluateSettings& settings) {
 
 std::size_t PreparedFields::memory_bytes() const {
   std::size_t bytes = sizeof(State);
+  if (state_->set.composition() != nullptr) bytes += state_->set.geometry()->cache_bytes();
   if (state_->domain_check != nullptr) bytes += state_->domain_check->memory_bytes();
   if (const DensityFits* fits = state_->quaternion_fits.Peek()) bytes += fits->memory_bytes();
   if (const Plan* plan = state_->plan.Peek()) bytes += plan->memory_bytes();

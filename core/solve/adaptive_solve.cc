@@ -9,6 +9,7 @@
 #include "core/engine/engine_state.h"
 #include "core/evaluate/error_map.h"
 #include "core/runtime/memory.h"
+#include "core/solve/fingerprint.h"
 
 namespace layerpot::core {
 namespace {
@@ -19,9 +20,6 @@ namespace {
 double MeanError(double error, const Element& element) {
   return error * std::clamp(10 * error, element.is_triangle() ? 0.1 : 0.0, 0.3);
 }
-
-// One step of the hash FNV-1a.
-std::uint64_t Mix(std::uint64_t hash, unsigned byte) { return (hash ^ byte) * 0x100000001b3; }
 
 constexpr int kMaxRefinements = 20;
 // With less room than this part of the nodes, another solve is not worth its cost.
@@ -145,9 +143,14 @@ absl::Status AdaptiveSolve::RefineOnce() {
     obstacle_ = absl::StrFormat(
         "refinement stopped as its next step needs %d MiB, which were not free", bytes >> 20);
   }
-  if (!obstacle_.empty()) {
-    return absl::OkStatus();
+  // A round takes about as long as all before it.
+  const double seconds =
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  if (obstacle_.empty() && 2 * seconds > options_.time_limit.value_or(HUGE_VAL)) {
+    was_cut_short_ = true;
+    obstacle_ = "the time ran out";
   }
+  if (!obstacle_.empty()) return absl::OkStatus();
   const double tolerance = NextTolerance();
   ++refinements_;
   nodes_ = std::move(finer);
@@ -213,6 +216,7 @@ absl::StatusOr<SolveReport> AdaptiveSolve::Summarize() {
   SolveReport summary;
   summary.refinements = refinements_;
   summary.node_count = nodes_.node_count();
+  summary.tolerance = options_.tolerance;
   const Equation equation(options_.problem, bodies_, nodes_);
   for (FieldSolver& field : fields_) {
     if (absl::Status status = field.EstimateErrors(nodes_, equation); !status.ok()) return status;

@@ -3,6 +3,7 @@
 #ifndef CORE_SOLVE_ADAPTIVE_SOLVE_H_
 #define CORE_SOLVE_ADAPTIVE_SOLVE_H_
 
+#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -67,6 +68,7 @@ class AdaptiveSolve {
   std::string obstacle_;
   bool was_cut_short_ = false;
   std::uint64_t fingerprint_ = 0;
+  const std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
 }  // namespace layerpot::core

@@ -284,11 +284,38 @@ absl::StatusOr<SolvedField> FieldSolver::Summarize(const Discretization& nodes,
   for (const SourceErrors& errors : errors_)
     summary.estimated_error = std::max(summary.estimated_error, errors.largest());
   summary.is_resolved = is_reliable_ && summary.estimated_error <= promise_;
-  if (options_->problem == Problem::kExteriorDirichlet) {
-    summary.fluxes = equation.Fluxes(nodes.Sample(mu_));
-    for (double& flux : summary.fluxes) flux *= given_->summary().max_abs;
-  }
+  SumOverBodies(nodes, equation, summary);
   return summary;
+}
+
+void FieldSolver::SumOverBodies(const Discretization& nodes, const Equation& equation,
+                                SolvedField& summary) const {
+  const double length = nodes.surface().units().length;
+  const double unit = given_->summary().max_abs;
+  const double into_domain = IsInterior(options_->problem) ? -1 : 1;
+  const std::vector<double> data = nodes.Sample(data_);
+  const std::vector<double> mu = nodes.Sample(mu_);
+  const std::vector<double> means = equation.GroupMeans(mu);
+  std::vector<double> fluxes =
+      is_dirichlet() ? equation.Fluxes(mu) : std::vector<double>(means.size());
+  std::vector<double> areas(means.size());
+  summary.potentials.assign(means.size(), 0);
+  for (std::size_t panel = 0; panel < nodes.panel_count(); ++panel) {
+    const std::uint32_t body = nodes.body(panel);
+    for (std::size_t i = nodes.first_node(panel);
+         i < nodes.first_node(panel) + nodes.element(panel).size(); ++i) {
+      const double weight = nodes.weights()[i];
+      areas[body] += weight;
+      summary.potentials[body] +=
+          weight * unit * (is_dirichlet() ? data[i] : into_domain * length * (mu[i] - means[body]));
+      if (!is_dirichlet()) fluxes[body] += weight * length * length * data[i];
+    }
+  }
+  for (std::size_t body = 0; body < areas.size(); ++body) {
+    summary.potentials[body] /= areas[body];
+    summary.charges.push_back(0 - into_domain * (fluxes[body] *= unit));
+  }
+  if (options_->problem == Problem::kExteriorDirichlet) summary.fluxes = std::move(fluxes);
 }
 
 LayerPair FieldSolver::ToField(const Discretization& nodes, const Equation& equation) const {

@@ -52,6 +52,9 @@ class FieldSolver {
 
  private:
   bool is_dirichlet() const { return IsDirichlet(options_->problem); }
+  // Gives `summary` a charge and a potential for each body.
+  void SumOverBodies(const Discretization& nodes, const Equation& equation,
+                     SolvedField& summary) const;
   // The solution in the unit of `mu_`.
   LayerPair ToWorkingField(const Discretization& nodes, const Equation& equation) const;
   PanelSeries Sigma(const Discretization& nodes, const Equation& equation) const;

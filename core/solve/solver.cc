@@ -7,11 +7,47 @@
 #include "absl/strings/str_format.h"
 #include "core/engine/engine_state.h"
 #include "core/evaluate/error_map.h"
-#include "core/geometry/closest_point.h"
-#include "core/runtime/parallel.h"
 #include "core/solve/adaptive_solve.h"
+#include "core/solve/surface_samples.h"
 
 namespace layerpot::core {
+
+namespace {
+
+class DoubleLayerSolution final : public SolvedProblem {
+ public:
+  DoubleLayerSolution(Verdict verdict, std::shared_ptr<const BuiltGeometry> given,
+                      std::vector<LayerPair> fields, Domain domain)
+      : SolvedProblem(std::move(verdict)),
+        given_(std::move(given)),
+        fields_(FieldSet::Create(std::move(fields), std::move(domain)).value()) {
+    if (geometry() != given_) geometry()->DropCaches();
+  }
+
+  FieldSet Fields() const override { return fields_; }
+  const std::shared_ptr<const BuiltGeometry>& geometry() const override {
+    return fields_.geometry();
+  }
+  Samples SampleDensities(std::size_t field, int threads) const override {
+    return SampleLayers(*given_, fields_.fields()[field], 1, threads);
+  }
+  absl::StatusOr<SolvedSurface> Surface(int /*threads*/) const override {
+    return absl::InvalidArgumentError("only a problem with regions has a surface to show");
+  }
+  std::size_t memory_bytes() const override {
+    std::size_t bytes = sizeof(*this) + fields_.domain().value().errors->memory_bytes() +
+                        (geometry() != given_ ? geometry()->state().bare_bytes : 0);
+    for (const auto& [slp, dlp] : fields_.fields())
+      bytes += slp->memory_bytes() + dlp->memory_bytes();
+    return bytes;
+  }
+
+ private:
+  std::shared_ptr<const BuiltGeometry> given_;
+  FieldSet fields_;
+};
+
+}  // namespace
 
 absl::StatusOr<std::shared_ptr<const Corrections>> Corrections::Create(
     const std::shared_ptr<const BuiltGeometry>& geometry, double tolerance, int threads) {
@@ -43,15 +79,12 @@ absl::StatusOr<std::shared_ptr<const SolvedProblem>> SolvedProblem::Solve(
     return absl::InvalidArgumentError(absl::StrFormat(
         "boundary data %d (counting from 0) are missing or on another geometry", i));
   }
-  const std::shared_ptr<SolvedProblem> solution(new SolvedProblem);
-  solution->given_ = data[0]->state().geometry;
-  solution->domain_.side = IsInterior(options.problem) ? Side::kInterior : Side::kExterior;
-
+  const std::shared_ptr<const BuiltGeometry>& given = data[0]->state().geometry;
   AdaptiveSolve solve(data, options, hooks.progress);
   if (absl::Status status = solve.CheckProblem(); !status.ok()) return status;
-  auto corrections =
-      hooks.corrections ? hooks.corrections()
-                        : Corrections::Create(solution->given_, options.tolerance, options.threads);
+  auto corrections = hooks.corrections
+                         ? hooks.corrections()
+                         : Corrections::Create(given, options.tolerance, options.threads);
   if (!corrections.ok()) return corrections.status();
   if (absl::Status status = solve.SolveOn(*(*corrections)->layers()); !status.ok()) return status;
   corrections->reset();
@@ -59,42 +92,10 @@ absl::StatusOr<std::shared_ptr<const SolvedProblem>> SolvedProblem::Solve(
 
   absl::StatusOr<SolveReport> summary = solve.Summarize();
   if (!summary.ok()) return summary.status();
-  solution->summary_ = *std::move(summary);
-  solution->was_cut_short_ = solve.was_cut_short();
-  solution->fingerprint_ = solve.fingerprint();
-  solution->domain_.errors = solve.MapErrors();
-  solution->fields_ = solve.ToFields();
-  solution->geometry_ = solution->fields_[0].dlp->state().geometry;
-  if (solution->geometry_ != solution->given_) {
-    solution->geometry_->DropCaches();
-  }
-  return solution;
-}
-
-SolvedProblem::Samples SolvedProblem::SampleDensities(std::size_t field, int threads) const {
-  const PanelSurface& surface = *geometry_->state().surface;
-  const auto caches = geometry_->state().HoldCaches();
-  const std::span<const Node> nodes = given_->nodes();
-  Samples samples{std::vector<double>(nodes.size()), std::vector<double>(nodes.size())};
-  ParallelFor(nodes.size(), threads, [&](std::size_t i) {
-    const auto [x, y, z] = nodes[i].point;
-    const SurfaceFoot closest =
-        FindClosestPoint(surface, surface.units().ToWorking({x, y, z}), 1).value();
-    const auto sample = [&](const BuiltDensity& density) {
-      return density.summary().max_abs *
-             ValueAt(density.state().density.OnPanel(closest.panel), closest.foot.at);
-    };
-    samples.sigma[i] = sample(*fields_[field].slp);
-    samples.mu[i] = sample(*fields_[field].dlp);
-  });
-  return samples;
-}
-
-std::size_t SolvedProblem::memory_bytes() const {
-  std::size_t bytes = sizeof(*this) + domain_.errors->memory_bytes() +
-                      (geometry_ != given_ ? geometry_->state().bare_bytes : 0);
-  for (const auto& [slp, dlp] : fields_) bytes += slp->memory_bytes() + dlp->memory_bytes();
-  return bytes;
+  return std::make_shared<const DoubleLayerSolution>(
+      Verdict{*std::move(summary), solve.was_cut_short(), solve.fingerprint()}, given,
+      solve.ToFields(),
+      Domain{IsInterior(options.problem) ? Side::kInterior : Side::kExterior, solve.MapErrors()});
 }
 
 }  // namespace layerpot::core

@@ -55,42 +55,46 @@ class SolvedProblem {
       const std::vector<std::shared_ptr<const BuiltDensity>>& data, const SolveSettings& options,
       const SolveHooks& hooks = {});
 
-  const SolveReport& summary() const { return summary_; }
-  // Whether `max_operator_bytes` or `max_refinements` stopped a refinement that would have gone on.
-  bool was_cut_short() const { return was_cut_short_; }
-  // A hash of which panels were halved. With the data and the options, it determines the solution
-  // to within the tolerance.
-  std::uint64_t fingerprint() const { return fingerprint_; }
+  virtual ~SolvedProblem() = default;
+
+  const SolveReport& summary() const { return verdict_.summary; }
+  // Whether time, memory or `max_refinements` stopped a refinement that would have gone on.
+  bool was_cut_short() const { return verdict_.was_cut_short; }
+  // A hash of how it was refined. With the data and the options, it determines the solution to
+  // within the tolerance.
+  std::uint64_t fingerprint() const { return verdict_.fingerprint; }
 
   // Has a field for each of the data, and knows the problem's domain.
-  FieldSet Fields() const { return FieldSet::Create(fields_, domain_).value(); }
-  // The geometry that the densities are on: that of the data, unless it has been refined. A refined
-  // one has no nodes().
-  const std::shared_ptr<const BuiltGeometry>& geometry() const { return geometry_; }
+  virtual FieldSet Fields() const = 0;
 
-  // The densities of u = S[sigma] + D[mu] at the nodes of the data's geometry.
+  // The geometry whose caches SampleDensities and Surface add to. A refined one has no nodes().
+  virtual const std::shared_ptr<const BuiltGeometry>& geometry() const = 0;
+
+  // The densities of u = S[sigma] + D[mu] at the nodes of the data's geometry. With interfaces
+  // they are those of eps u, less the incident field.
   struct Samples {
     std::vector<double> sigma;
     std::vector<double> mu;
   };
-  Samples SampleDensities(std::size_t field, int threads) const;
+  virtual Samples SampleDensities(std::size_t field, int threads) const = 0;
 
   // For the solution of a FieldProblem.
-  absl::StatusOr<SolvedSurface> Surface(int threads) const;
+  virtual absl::StatusOr<SolvedSurface> Surface(int threads) const = 0;
 
   // Without the geometry of the data, and without what evaluations add to a refined one.
-  std::size_t memory_bytes() const;
+  virtual std::size_t memory_bytes() const = 0;
+
+  struct Verdict {
+    SolveReport summary;
+    bool was_cut_short = false;
+    std::uint64_t fingerprint = 0;
+  };
+
+ protected:
+  explicit SolvedProblem(Verdict verdict) : verdict_(std::move(verdict)) {}
 
  private:
-  SolvedProblem() = default;
-
-  std::shared_ptr<const BuiltGeometry> given_;
-  std::shared_ptr<const BuiltGeometry> geometry_;
-  Domain domain_;
-  std::vector<LayerPair> fields_;
-  SolveReport summary_;
-  bool was_cut_short_ = false;
-  std::uint64_t fingerprint_ = 0;
+  Verdict verdict_;
 };
 
 // For callers that want to fail before they queue work.

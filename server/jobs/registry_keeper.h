@@ -28,6 +28,11 @@ class RegistryKeeper final : public core::Keeper {
     return Keep(key, make);
   }
 
+  Kept<core::Arrangement> KeepArrangement(
+      const std::string& key, absl::FunctionRef<Kept<core::Arrangement>()> make) override {
+    return Keep(key, make);
+  }
+
   // Those of the last object.
   const std::vector<Cache::Pin>& pins() const { return pins_; }
 

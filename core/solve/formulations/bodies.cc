@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "absl/strings/str_format.h"
+#include "core/engine/engine_state.h"
 #include "core/solve/operators/probe.h"
 
 namespace layerpot::core {
@@ -18,8 +19,7 @@ struct BodyExtent {
   std::size_t first_panel = 0;
 };
 
-absl::Status CheckSeams(const Discretization& nodes) {
-  const PanelSurface& surface = nodes.surface();
+absl::Status CheckSeams(const PanelSurface& surface) {
   for (const Seam::Kind kind : {Seam::Kind::kOpen, Seam::Kind::kAligned}) {
     const auto is_bad = [kind](const Seam& seam) { return seam.kind == kind; };
     const auto first = std::find_if(surface.seams().begin(), surface.seams().end(), is_bad);
@@ -114,9 +114,13 @@ std::vector<BodyExtent> MeasureBodies(const Discretization& nodes) {
 
 }  // namespace
 
+absl::Status CheckClosed(const BuiltGeometry& geometry) {
+  if (absl::Status status = CheckSeams(*geometry.state().surface); !status.ok()) return status;
+  return CheckContacts(geometry);
+}
+
 absl::StatusOr<std::vector<Body>> SurveyBodies(const Discretization& nodes, int threads) {
-  if (absl::Status status = CheckSeams(nodes); !status.ok()) return status;
-  if (absl::Status status = CheckContacts(*nodes.geometry()); !status.ok()) return status;
+  if (absl::Status status = CheckClosed(*nodes.geometry()); !status.ok()) return status;
   if (absl::Status status = CheckSolid(nodes, threads); !status.ok()) return status;
   const std::vector<BodyExtent> extents = MeasureBodies(nodes);
   std::vector<Body> bodies;

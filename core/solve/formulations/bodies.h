@@ -19,6 +19,9 @@ struct Body {
   std::optional<std::uint32_t> parent;
 };
 
+// FAILED_PRECONDITION if the surface is open or wound both ways, or crosses or touches itself.
+absl::Status CheckClosed(const BuiltGeometry& geometry);
+
 // FAILED_PRECONDITION, with the cause, unless the surface bounds a solid that its normals point out
 // of. `nodes` must be unrefined.
 absl::StatusOr<std::vector<Body>> SurveyBodies(const Discretization& nodes, int threads);

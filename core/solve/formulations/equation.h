@@ -49,7 +49,7 @@ class Equation {
   // In working units.
   double GroupArea(std::uint32_t body) const { return groups_[body] ? areas_[*groups_[body]] : 0; }
 
-  // For the exterior Dirichlet problem, the integral of du/dn over each body in the user's units.
+  // For a Dirichlet problem, the integral of du/dn over each body in the user's units.
   std::vector<double> Fluxes(std::span<const double> mu) const;
 
  private:

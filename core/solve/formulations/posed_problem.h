@@ -46,6 +46,8 @@ struct FieldSettings {
   std::optional<int> max_refinements = std::nullopt;
   // 0 means one a processor.
   int threads = 1;
+  // Whether to give SolvedField::fluxes too, for a problem with a condition on each body.
+  bool has_fluxes = false;
 };
 
 }  // namespace layerpot::core

@@ -32,6 +32,8 @@ struct SolveSettings {
   int max_iterations = 500;
   // 0 means one a processor.
   int threads = 1;
+  // No refinement starts that is likely to end after this many seconds.
+  std::optional<double> time_limit = std::nullopt;
 };
 
 // For a surface that has `nodes` before it is refined.

@@ -103,7 +103,8 @@ Matrix TransposedBlock(const TileTree& tree, const TileLayers& layers,
 }  // namespace
 
 NearInverse::NearInverse(const TileTree& tree, const TileLayers& layers,
-                         std::span<const double> diagonal, const TileWork& work)
+                         std::span<const double> factors, std::span<const double> diagonal,
+                         const TileWork& work)
     : leaves_(tree.leaves().size()), threads_(work.threads) {
   ParallelFor(leaves_.size(), threads_, [&](std::size_t k) {
     work.poll();
@@ -116,6 +117,7 @@ NearInverse::NearInverse(const TileTree& tree, const TileLayers& layers,
     Matrix system = TransposedBlock(tree, layers, members, count);
     for (int j = 0; j < size; ++j) {
       const int node = leaf.nodes.emplace_back(members[j].node);
+      for (int i = 0; i < size; ++i) system[j][i] *= factors[node];
       system[j][j] += diagonal[node];
       if (node >= leaf.first && node < leaf.first + count) system[j][size + node - leaf.first] = 1;
       // Unknowns differ in size by many powers of ten, which would mislead the pivoting.

@@ -19,9 +19,9 @@ namespace layerpot::core {
 // Thread-safe.
 class NearInverse {
  public:
-  // The matrix is that of layers.Multiply, plus `diagonal`.
-  NearInverse(const TileTree& tree, const TileLayers& layers, std::span<const double> diagonal,
-              const TileWork& work);
+  // The matrix is that of layers.Multiply with its columns times `factors`, plus `diagonal`.
+  NearInverse(const TileTree& tree, const TileLayers& layers, std::span<const double> factors,
+              std::span<const double> diagonal, const TileWork& work);
 
   // Each row is a vector of values at the nodes.
   Matrix Apply(const Matrix& values) const;

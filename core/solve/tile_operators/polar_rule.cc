@@ -7,9 +7,10 @@
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/solve/tile_operators/polar_rule.cc"
-#include <hwy/contrib/math/math-inl.h>
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
+// The rest must follow highway.h.
+#include <hwy/contrib/math/math-inl.h>
 
 #include "core/math/lanes-inl.h"
 #include "core/quadrature/sinh_rule.h"

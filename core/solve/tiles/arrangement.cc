@@ -206,6 +206,7 @@ absl::StatusOr<Arrangement> Arrange(const PanelSurface& surface, const ProblemLa
     tiles[i].basin = std::max(basins[2 * i], basins[2 * i + 1]);
 
   Arrangement arrangement;
+  arrangement.slack = context.slack;
   arrangement.line_count = NumberLines(context, survey->joints, tiles);
   arrangement.far_medium = (*media)[spaces.infinity()];
   arrangement.basin_count = std::ranges::max(basins) + 1;

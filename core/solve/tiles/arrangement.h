@@ -19,6 +19,8 @@ struct Arrangement {
   std::size_t memory_bytes() const;
 
   std::vector<Tile> tiles;
+  // As in TilingContext.
+  double slack = 0;
   // No side of a tile has this line or a higher one.
   std::int64_t line_count = 0;
   // The permittivity far away, and at each source.

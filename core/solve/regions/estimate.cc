@@ -1,0 +1,460 @@
+#include "core/solve/regions/estimate.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+#include <span>
+#include <utility>
+
+#include "absl/strings/str_format.h"
+#include "core/runtime/parallel.h"
+#include "core/solve/regions/boundary_data.h"
+
+namespace layerpot::core {
+
+namespace {
+
+// These three were fitted to the errors of the tests' cases, to be 2 to 5 times too large.
+// The residual at the rim of a tile, over its largest value at the checks:
+constexpr double kRimFactor = 2.5;
+// The error of the energy, over what the first unresolved degree gives:
+constexpr double kEnergyFactor = 2;
+// What is left after the correction, over the correction:
+constexpr double kCorrectionRest = 0.4;
+
+// A charge that is less than this part of its own magnitude's integral counts as 0, and so does one
+// that is less than the second of the largest. Its error is then relative to those.
+constexpr double kNeutralCharge = 0.1;
+constexpr double kNegligibleCharge = 1e-3;
+// Errors of the surface and of given data change sign within a patch, and this much of them is left
+// in an integral.
+constexpr double kLastingPart = 0.1;
+// Data of one sign are never taken as compatible, however coarse they are.
+constexpr double kMostNetFlux = 0.9;
+
+// The parts of a function at the checks that the nodes cannot represent along each direction.
+class Splitter {
+ public:
+  explicit Splitter(const TileElement& element)
+      : element_(element),
+        size_(element.Size(GridKind::kChecks)),
+        down_(GridMap::Projection(element)),
+        up_(GridMap::Interpolation(element, element.GridAlong(Axis::kU, GridKind::kChecks),
+                                   element.GridAlong(Axis::kV, GridKind::kChecks))) {}
+
+  using Values = std::array<double, std::size_t{kMaxTileOrder} * kMaxTileOrder>;
+
+  void Split(const double* values, std::array<Values, 2>& parts) const {
+    const int rows = element_.Order(Axis::kV, GridKind::kChecks);
+    Values nodes;
+    down_.ApplyAlongU(values, rows, nodes.data());
+    up_.ApplyAlongU(nodes.data(), rows, parts[0].data());
+    down_.Apply(values, nodes.data());
+    up_.Apply(nodes.data(), parts[1].data());
+    for (int i = 0; i < size_; ++i) {
+      parts[1][i] = parts[0][i] - parts[1][i];
+      parts[0][i] = values[i] - parts[0][i];
+    }
+  }
+  const GridMap& up() const { return up_; }
+
+ private:
+  const TileElement& element_;
+  int size_;
+  GridMap down_;
+  GridMap up_;
+};
+
+// Integrals of one field over one element, in working units.
+struct ElementSums {
+  double charge = 0;
+  double charge_change = 0;
+  double charge_size = 0;
+  double potential = 0;
+  double largest_potential = 0;
+  double largest_change = 0;
+  double double_energy = 0;
+  double double_energy_change = 0;
+  // Of Neumann data, how much of their integral is in doubt.
+  double flux_doubt = 0;
+  // A typical magnitude of grad u.
+  double slope = 0;
+  double squared_error = 0;
+  // Absolute.
+  std::array<DirectionError, 2> errors;
+};
+
+class Estimator {
+ public:
+  Estimator(const Setting& setting, const TileTree& tree, const Matrix& data,
+            const RoundResult& result)
+      : setting_(setting),
+        tree_(tree),
+        data_(data),
+        result_(result),
+        length_(setting.problem.surface().units().length),
+        areas_(tree.elements().size()) {
+    for (std::size_t k = 0; k < areas_.size(); ++k) {
+      for (int i = tree.First(GridKind::kChecks, k); i < tree.First(GridKind::kChecks, k + 1); ++i)
+        areas_[k] +=
+            tree.points(GridKind::kChecks)[i].weight * tree.points(GridKind::kChecks)[i].slope;
+    }
+  }
+
+  absl::StatusOr<Estimate> Run(int threads) {
+    // Fields share the maps between the grids, as far as their sums are small.
+    constexpr int kFieldsAtOnce = 8;
+    estimate_.elements.resize(areas_.size());
+    for (int first = 0; first < data_.rows(); first += kFieldsAtOnce) {
+      std::vector<std::vector<ElementSums>> sums(std::min(kFieldsAtOnce, data_.rows() - first),
+                                                 std::vector<ElementSums>(areas_.size()));
+      ParallelFor(areas_.size(), threads, [&](std::size_t k) {
+        const Splitter splitter(tree_.elements()[k]);
+        for (std::size_t field = 0; field < sums.size(); ++field)
+          sums[field][k] = Measure(k, first + static_cast<int>(field), splitter);
+      });
+      for (std::size_t field = 0; field < sums.size(); ++field) {
+        if (absl::Status status = CheckBasins(first + field, sums[field]); !status.ok())
+          return status;
+        Summarize(first + field, sums[field]);
+      }
+    }
+    if (setting_.problem.statement().capacitance) CompareWithTranspose();
+    return std::move(estimate_);
+  }
+
+ private:
+  const Tile& TileAt(std::size_t k) const { return tree_.elements()[k].tile; }
+  double Radius() const { return tree_.clusters()[0].bounds.radius; }
+
+  ElementSums Measure(std::size_t k, int field, const Splitter& splitter) const {
+    const TileElement& element = tree_.elements()[k];
+    const int first = tree_.First(GridKind::kNodes, k);
+    ElementSums sums;
+    double lowest = HUGE_VAL;
+    double highest = -HUGE_VAL;
+    for (int i = first; i < first + element.Size(); ++i) {
+      const TilePoint& at = tree_.points(GridKind::kNodes)[i];
+      const double potential = result_.fields.potentials[field][i];
+      sums.charge += at.weight * result_.fields.charges[field][i];
+      sums.charge_size += at.weight * std::abs(result_.fields.charges[field][i]);
+      sums.charge_change += at.weight * result_.changes.charges[field][i];
+      sums.largest_change =
+          std::max(sums.largest_change, std::abs(result_.changes.potentials[field][i]));
+      lowest = std::min(lowest, potential);
+      highest = std::max(highest, potential);
+    }
+    sums.largest_potential = std::max(highest, -lowest);
+    sums.slope = sums.charge_size / (areas_[k] * WeakerOf(element.tile.role)) +
+                 (highest - lowest) / std::sqrt(areas_[k]);
+    IntegrateAtChecks(k, field, splitter, sums);
+    MeasureResidual(k, field, splitter, sums);
+    return sums;
+  }
+
+  // By reciprocity, the energy is an integral of the layers against the sources' own field.
+  void IntegrateAtChecks(std::size_t k, int field, const Splitter& splitter,
+                         ElementSums& sums) const {
+    const int first = tree_.First(GridKind::kChecks, k);
+    const int size = tree_.First(GridKind::kChecks, k + 1) - first;
+    const std::span<const TilePoint> points = tree_.points(GridKind::kChecks).subspan(first, size);
+    const auto integral = [&](const Matrix& values, const auto& factor) {
+      Splitter::Values at_checks;
+      splitter.up().Apply(values[field] + tree_.First(GridKind::kNodes, k), at_checks.data());
+      double sum = 0;
+      for (int i = 0; i < size; ++i) sum += points[i].weight * at_checks[i] * factor(i);
+      return sum;
+    };
+    sums.potential = integral(result_.fields.potentials, [&](int i) { return points[i].slope; });
+    if (result_.charge_weights.empty()) return;
+    const auto double_energy = [&](const TileFields& fields) {
+      return integral(fields.charges, [&](int i) { return result_.charge_weights[first + i]; }) +
+             StepOf(TileAt(k).role) * integral(fields.potentials, [&](int i) {
+               return points[i].slope * result_.dipole_weights[first + i];
+             });
+    };
+    sums.double_energy = double_energy(result_.fields);
+    sums.double_energy_change = double_energy(result_.changes);
+  }
+
+  void MeasureResidual(std::size_t k, int field, const Splitter& splitter,
+                       ElementSums& sums) const {
+    const TileElement& element = tree_.elements()[k];
+    const Role& role = element.tile.role;
+    const Condition::Kind kind = setting_.Traits(element.tile).kind;
+    const int first = tree_.First(GridKind::kChecks, k);
+    const int size = element.Size(GridKind::kChecks);
+    std::array<Splitter::Values, 2> parts;
+    std::array<Splitter::Values, 2> data_parts;
+    splitter.Split(result_.residuals[field] + first, parts);
+    const bool has_data =
+        kind == Condition::Kind::kNeumann || !setting_.Traits(element.tile).is_uniform;
+    if (has_data) splitter.Split(data_[field] + first, data_parts);
+    const std::array<const Grid*, 2> grids = {&element.GridAlong(Axis::kU, GridKind::kChecks),
+                                              &element.GridAlong(Axis::kV, GridKind::kChecks)};
+    for (const int axis : {0, 1}) {
+      const double length = element.tile.Length(static_cast<Axis>(axis)) *
+                            (element.tile.has_apex() && axis == 0 ? 0.5 : 1);
+      const double wave_number = (2 * element.orders[axis] + 1) / length;
+      DirectionError& error = sums.errors[axis];
+      double in_t = 0;
+      double in_area = 0;
+      for (int i = 0; i < size; ++i) {
+        const TilePoint& at = tree_.points(GridKind::kChecks)[first + i];
+        const double t =
+            grids[axis]->nodes()[axis == 0 ? i % grids[0]->size() : i / grids[0]->size()];
+        const double own_slope = element.grading[axis].Slope(t);
+        double value = parts[axis][i] / WeakerOf(role);
+        // An error in du/dn changes u by itself over its wave number.
+        if (kind == Condition::Kind::kNeumann) {
+          value = std::abs(value) + std::abs(data_parts[axis][i]) * own_slope /
+                                        (at.slope * WeakerOf(role) * wave_number);
+          sums.flux_doubt += at.weight * std::abs(data_parts[axis][i]);
+        } else if (has_data) {
+          value -= data_parts[axis][i];
+        }
+        error.value = std::max(error.value, std::abs(value));
+        const double squared = at.weight * at.slope * value * value;
+        in_area += squared;
+        in_t += squared / own_slope;
+        error.place += t * squared / own_slope;
+      }
+      error.place = in_t > 0 ? error.place / in_t : 0;
+      sums.squared_error += in_area;
+      // A wave along a thin strip has the energy of one on a wire. Across a thin gap, the charge
+      // density itself shows how much a volt costs.
+      const double stiffness =
+          WeakerOf(role) *
+          (setting_.Traits(element.tile).is_conductor() ? 1 : WeakerOf(role) / MeanOf(role));
+      const double gap =
+          sums.largest_potential > 0 ? sums.charge_size / (areas_[k] * sums.largest_potential) : 0;
+      error.energy = stiffness * (2 * wave_number * in_t + length / (2 * areas_[k]) * in_area) +
+                     (setting_.Traits(element.tile).is_uniform ? gap * in_area : 0);
+    }
+  }
+
+  absl::Status CheckBasins(std::size_t field, std::span<const ElementSums> sums) const {
+    const Arrangement& arrangement = setting_.arrangement;
+    struct Balance {
+      double net = 0;
+      double total = 0;
+      double doubt = 0;
+      std::size_t element = 0;
+    };
+    std::vector<Balance> balances(arrangement.basin_count);
+    for (std::size_t k = 0; k < arrangement.source_basins.size(); ++k) {
+      if (arrangement.source_basins[k] < 0) continue;
+      const double charge = setting_.problem.statement().sources[k].charge / length_;
+      balances[arrangement.source_basins[k]].net += charge;
+      balances[arrangement.source_basins[k]].total += std::abs(charge);
+    }
+    for (std::size_t k = 0; k < sums.size(); ++k) {
+      const Tile& tile = TileAt(k);
+      if (tile.basin < 0 || !IsInsulated(tile.role)) continue;
+      Balance& balance = balances[tile.basin];
+      balance = {
+          balance.net + sums[k].charge, balance.total + sums[k].charge_size,
+          balance.doubt + sums[k].flux_doubt +
+              sums[k].charge_size * SurfaceError(tile) / std::sqrt(areas_[k]) +
+              GivenDataError(setting_, tile, field) * WeakerOf(tile.role) * length_ * areas_[k],
+          k};
+    }
+    for (const auto& [net, total, doubt, element] : balances) {
+      const double allowed =
+          std::min(doubt + std::max(tree_.tolerance(), setting_.arrangement.slack) * 30 * total,
+                   kMostNetFlux * total);
+      if (std::abs(net) <= allowed) continue;
+      return absl::InvalidArgumentError(
+          absl::StrFormat("the Neumann data and charges are incompatible: in the insulated region "
+                          "beside %s at %s they add up to %.6g (and "
+                          "their magnitudes to %.6g), but that must be 0 to within %.2g",
+                          setting_.Traits(TileAt(element)).name,
+                          setting_.Context().Place(TileAt(element).shape(0, 0)), net * length_,
+                          total * length_, allowed * length_));
+    }
+    return absl::OkStatus();
+  }
+
+  double SurfaceError(const Tile& tile) const {
+    return tile.is_flat ? 0
+                        : setting_.problem.surface().patch_errors()[setting_.Context().Patch(tile)];
+  }
+
+  // The largest u on the surface. Where that is held at 0, what it would be without the surface.
+  double SizeOf(std::span<const ElementSums> sums) const {
+    double size = Norm(setting_.incident.Background({}).gradient) * Radius() /
+                  std::max(setting_.arrangement.far_medium, kMinSurfaceSize);
+    for (std::size_t k = 0; k < sums.size(); ++k) {
+      size = std::max(size, sums[k].largest_potential);
+      if (result_.incident.empty() || !setting_.Traits(TileAt(k)).is_conductor()) continue;
+      for (int i = tree_.First(GridKind::kChecks, k); i < tree_.First(GridKind::kChecks, k + 1);
+           ++i)
+        size = std::max(size, std::abs(result_.incident[i]) /
+                                  std::max(TileAt(k).role.front, TileAt(k).role.back));
+    }
+    return size;
+  }
+
+  // The sums over one condition's tiles.
+  struct RegionSums {
+    double charge = 0;
+    double change = 0;
+    double size = 0;
+    double potential = 0;
+    double area = 0;
+    double permittivity = 0;
+    // What the error of its charge is relative to.
+    double scale = 0;
+  };
+
+  std::vector<RegionSums> SumByRegion(std::size_t field, std::span<const ElementSums> sums) const {
+    const CheckedProblem& problem = setting_.problem;
+    std::vector<RegionSums> regions(problem.layout.conditions.size());
+    for (std::size_t k = 0; k < sums.size(); ++k) {
+      RegionSums& region = regions[TileAt(k).role.condition];
+      region.charge += sums[k].charge;
+      region.change += sums[k].charge_change;
+      region.size += sums[k].charge_size;
+      region.potential += sums[k].potential;
+      region.area += areas_[k];
+      region.permittivity += areas_[k] * MeanOf(TileAt(k).role);
+    }
+    const double largest = std::ranges::max(regions, {}, &RegionSums::size).size;
+    for (RegionSums& region : regions) {
+      region.scale = problem.statement().capacitance
+                         ? std::abs(regions[problem.driven[field]].charge)
+                         : std::max({std::abs(region.charge), kNeutralCharge * region.size,
+                                     kNegligibleCharge * largest});
+    }
+    return regions;
+  }
+
+  void Summarize(std::size_t field, std::span<const ElementSums> sums) {
+    const CheckedProblem& problem = setting_.problem;
+    const std::vector<RegionSums> regions = SumByRegion(field, sums);
+    const double size = std::max(SizeOf(sums), std::numeric_limits<double>::min());
+    SolvedField& summary = estimate_.fields.emplace_back();
+    summary.iterations = result_.iterations;
+    // The energy that the field has, roughly, and the least that one of this size can have.
+    double stored = 0;
+    double weakest = HUGE_VAL;
+    double double_energy = setting_.incident.DoubleEnergy();
+    double energy_size = 0;
+    double energy_change = 0;
+    double change = 0;
+    double layers = 0;
+    for (std::size_t k = 0; k < sums.size(); ++k) {
+      const Role& role = TileAt(k).role;
+      stored += sums[k].charge_size * size;
+      weakest = std::min(weakest, WeakerOf(role));
+      double_energy += sums[k].double_energy;
+      energy_size += std::abs(sums[k].double_energy);
+      energy_change += sums[k].double_energy_change;
+      change = std::max(change, sums[k].largest_change / size);
+      layers += sums[k].charge_size / (4 * kPi * Radius() * MeanOf(role) * size);
+    }
+    estimate_.cancellation = std::max(estimate_.cancellation, layers);
+    if (problem.statement().capacitance) stored = regions[problem.driven[field]].scale;
+    if (!problem.statement().capacitance)
+      stored = std::max(stored / 2, weakest * size * size * Radius());
+    if (!problem.statement().sources.empty()) {
+      const double scale = std::max(std::abs(double_energy), kNegligibleCharge * energy_size);
+      stored = scale > 0 ? scale : stored;
+      change = std::abs(energy_change) / stored + (setting_.is_charges_only ? 0 : change);
+    } else if (setting_.is_charges_only && problem.statement().capacitance) {
+      change = 0;
+    }
+    summary.energy = double_energy * length_ / 2;
+    std::vector<double> weights;
+    for (std::size_t k = 0; k < regions.size(); ++k) {
+      const RegionSums& region = regions[k];
+      summary.charges.push_back(region.charge * length_);
+      summary.potentials.push_back(region.area > 0 ? region.potential / region.area
+                                                   : problem.DatumOf(k, field).constant);
+      const bool counts = problem.layout.conditions[k].is_conductor() && region.scale > 0 &&
+                          region.area > 0 && !setting_.arrangement.jump;
+      if (counts) change = std::max(change, std::abs(region.change) / region.scale);
+      // A conductor with a small charge has a small energy of its own: that of a sphere of its
+      // area.
+      const double own =
+          region.scale * region.scale / (region.permittivity * std::sqrt(4 * kPi / region.area));
+      weights.push_back(stored > 0 ? kEnergyFactor / (counts && !problem.statement().capacitance
+                                                          ? std::min(stored, own / kNeutralCharge)
+                                                          : stored)
+                                   : 0);
+    }
+    RecordErrors(field, sums, weights, size);
+    estimate_.overall_errors.back() += kCorrectionRest * change;
+  }
+
+  void RecordErrors(std::size_t field, std::span<const ElementSums> sums,
+                    std::span<const double> weights, double size) {
+    SolvedField& summary = estimate_.fields.back();
+    double overall = 0;
+    double fixed = 0;
+    double largest = 0;
+    for (std::size_t k = 0; k < sums.size(); ++k) {
+      const Tile& tile = TileAt(k);
+      const double weight = weights[tile.role.condition];
+      ElementError& error = estimate_.elements[k];
+      for (const int axis : {0, 1}) {
+        const DirectionError& own = sums[k].errors[axis];
+        DirectionError& kept = error.directions[axis];
+        if (kRimFactor * own.value / size > kept.value)
+          kept = {kRimFactor * own.value / size, kept.energy, own.place};
+        kept.energy = std::max(kept.energy, weight * own.energy);
+        overall += weight * own.energy;
+        summary.max_residual = std::max(summary.max_residual, own.value / size);
+      }
+      summary.rms_residual += sums[k].squared_error / size / size;
+      const double surface = SurfaceError(tile) * sums[k].slope / size;
+      const double data =
+          GivenDataError(setting_, tile, field) / size *
+          (setting_.Traits(tile).is_conductor() ? 1
+                                                : length_ * kLastingPart * std::sqrt(areas_[k]));
+      error.surface = std::max(error.surface, surface);
+      error.data = std::max(error.data, data);
+      fixed += kLastingPart * (surface + data) * size * weight / kEnergyFactor * MeanOf(tile.role) *
+               sums[k].slope * areas_[k];
+      largest = std::max({largest, surface, data});
+    }
+    summary.rms_residual =
+        std::sqrt(summary.rms_residual / std::reduce(areas_.begin(), areas_.end()));
+    estimate_.sizes.push_back(size);
+    estimate_.overall_errors.push_back(overall);
+    estimate_.fixed_errors.push_back(fixed);
+    estimate_.value_errors.push_back(std::max(largest, kRimFactor * summary.max_residual));
+  }
+
+  // The exact matrix is symmetric, so an entry or its mirror image is off by half their difference.
+  void CompareWithTranspose() {
+    const std::vector<std::size_t>& driven = setting_.problem.driven;
+    const auto entry = [&](std::size_t i, std::size_t j) {
+      return estimate_.fields[j].charges[driven[i]];
+    };
+    for (std::size_t i = 0; i < driven.size(); ++i) {
+      for (std::size_t j = 0; j < driven.size() && entry(i, i) > 0; ++j)
+        estimate_.overall_errors[i] = std::max(estimate_.overall_errors[i],
+                                               std::abs(entry(i, j) - entry(j, i)) / entry(i, i));
+    }
+  }
+
+  const Setting& setting_;
+  const TileTree& tree_;
+  const Matrix& data_;
+  const RoundResult& result_;
+  double length_;
+  std::vector<double> areas_;
+  Estimate estimate_;
+};
+
+}  // namespace
+
+absl::StatusOr<Estimate> EstimateErrors(const Setting& setting, const TileTree& tree,
+                                        const Matrix& data, const RoundResult& result,
+                                        int threads) {
+  return Estimator(setting, tree, data, result).Run(threads);
+}
+
+}  // namespace layerpot::core

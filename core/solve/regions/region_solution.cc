@@ -1,0 +1,123 @@
+#include "core/solve/regions/region_solution.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/engine/engine_state.h"
+#include "core/runtime/lazy.h"
+#include "core/solve/fingerprint.h"
+#include "core/solve/regions/answer_fields.h"
+#include "core/solve/regions/answer_layers.h"
+#include "core/solve/surface_samples.h"
+
+namespace layerpot::core {
+
+namespace {
+
+// A cell, its place in two trees, and a series for each layer of each field.
+constexpr std::size_t kBytesPerPanel = 1200;
+constexpr std::size_t kBytesPerTerm = sizeof(Vec3) + sizeof(ExactVec3);
+constexpr std::size_t kBytesPerSeries = 100;
+
+// Its layers are made when they are first wanted, since many only want the charges.
+class RegionSolution final : public SolvedProblem {
+ public:
+  RegionSolution(Verdict verdict, const Setting& setting, std::shared_ptr<const Answer> answer,
+                 AnswerContext context)
+      : SolvedProblem(std::move(verdict)),
+        given_(setting.problem.posed.geometry),
+        answer_(std::move(answer)),
+        context_(std::move(context)) {
+    for (const ConditionTraits& traits : setting.problem.layout.conditions)
+      is_interface_.push_back(traits.is_interface());
+    if (std::ranges::count(is_interface_, true) == 0)
+      permittivity_ = WeakerOf(answer_->elements[0].tile.role);
+  }
+
+  FieldSet Fields() const override {
+    return fields_.Get([this] { return Composed(Layers(), context_); });
+  }
+  const std::shared_ptr<const BuiltGeometry>& geometry() const override { return given_; }
+
+  Samples SampleDensities(std::size_t field, int threads) const override {
+    Samples samples = SampleLayers(*given_, Layers().fields()[field], 1 / permittivity_, threads);
+    Layers().geometry()->DropCaches();
+    return samples;
+  }
+
+  absl::StatusOr<SolvedSurface> Surface(int threads) const override {
+    AnswerContext whole = context_;
+    whole.is_reaction = whole.has_only_boundary = false;
+    return ShowSurface(
+        Composed(Layers(), whole),
+        [this](std::size_t panel) {
+          const TileElement& element = answer_->elements[panel];
+          const Role& role = element.tile.role;
+          return PanelLook{role.condition, role.front, role.back, !is_interface_[role.condition],
+                           element.orders};
+        },
+        threads);
+  }
+
+  std::size_t memory_bytes() const override {
+    std::size_t bytes = answer_->memory_bytes() + context_.incident->memory_bytes() +
+                        4 * answer_->fields.charges.memory_bytes();
+    for (const TileElement& element : answer_->elements)
+      bytes += kBytesPerPanel + kBytesPerTerm * element.tile.shape.c.size() +
+               2 * kBytesPerSeries * summary().fields.size();
+    return bytes;
+  }
+
+ private:
+  const FieldSet& Layers() const {
+    return layers_.Get(
+        [this] { return FieldSet::Create(LayersOf(*given_->state().surface, *answer_)).value(); });
+  }
+  FieldSet Composed(const FieldSet& layers, const AnswerContext& context) const {
+    return layers.ComposedBy(std::make_shared<const AnswerFields>(answer_, context, layers));
+  }
+
+  std::shared_ptr<const BuiltGeometry> given_;
+  std::shared_ptr<const Answer> answer_;
+  AnswerContext context_;
+  std::vector<bool> is_interface_;
+  // That of a problem with one medium.
+  double permittivity_ = 1;
+  Lazy<FieldSet> layers_;
+  Lazy<FieldSet> fields_;
+};
+
+}  // namespace
+
+std::shared_ptr<const SolvedProblem> SolutionOf(const RegionSolve& solve, SolveReport report,
+                                                std::uint64_t samples) {
+  const Setting setting = solve.setting();
+  const Answer& answer = *solve.answer();
+  std::uint64_t fingerprint = Mix(samples, report.refinements);
+  for (const TileElement& element : answer.elements)
+    fingerprint = Mix(Mix(fingerprint, element.orders[0]), element.orders[1]);
+  const std::vector<ConditionTraits>& conditions = setting.problem.layout.conditions;
+  AnswerContext context{
+      .units = setting.problem.surface().units(),
+      .incident = solve.incident(),
+      .far_medium = answer.far_medium,
+      .has_loose_end = setting.arrangement.loose_end.has_value(),
+      .has_edges = setting.arrangement.has_edges,
+      .is_reaction = setting.problem.statement().reaction,
+      .has_only_boundary = setting.problem.layout.domain &&
+                           std::ranges::none_of(conditions, &ConditionTraits::is_interface),
+      .tolerance = report.tolerance};
+  for (std::size_t field = 0; field < report.fields.size(); ++field) {
+    context.lasting_error =
+        std::max(context.lasting_error,
+                 (setting.arrangement.jump ? 0 : answer.estimate.overall_errors[field]) +
+                     answer.estimate.fixed_errors[field]);
+  }
+  auto solution = std::make_shared<const RegionSolution>(
+      SolvedProblem::Verdict{std::move(report), solve.was_cut_short(), fingerprint}, setting,
+      solve.answer(), std::move(context));
+  if (!setting.is_charges_only) solution->Fields();
+  return solution;
+}
+
+}  // namespace layerpot::core
