@@ -9,24 +9,31 @@ add_library(layerpot_io STATIC
   expression_operations.cc
   expression_parser.cc
   expression_tokens.cc
+  fastcap.cc
+  fastcap_names.cc
+  fastcap_text.cc
+  fastcap_tree.cc
   file_kinds.cc
   gmsh.cc
   gmsh_data.cc
   gmsh_elements.cc
+  gmsh_groups.cc
   gmsh_parser.cc
   gmsh_scanner.cc
   gmsh_solids.cc
   gmsh_surface.cc
+  included_file.cc
   input_file.cc
   msms.cc
   npy.cc
   obj.cc
   off.cc
   output_file.cc
+  patran.cc
+  patran_packets.cc
   ply.cc
   ply_header.cc
   pqr.cc
-  qui.cc
   read.cc
   records.cc
   stl.cc

@@ -106,6 +106,8 @@ absl::Status CheckKindOfFile(const InputFile& file) {
         "is {}, which cannot be read; unpack it, or convert it with Gmsh or meshio", kind->name));
   }
   if (HasExtension(file.name, kind->extension)) return absl::OkStatus();
+  // A list may hold panels itself.
+  if (kind->extension == ".qui" && HasExtension(file.name, ".lst")) return absl::OkStatus();
   return file.Error(fmt::format("is {}; give it the extension {}", kind->name, kind->extension));
 }
 

@@ -62,7 +62,12 @@ class GmshParser {
     if (name == "MeshFormat") {
       ReadFormat();
     } else if (name == "PhysicalNames" && !options_.groups.empty()) {
-      ReadPhysicalNames();
+      ReadPhysicalNames(in_);
+    } else if (name == "PhysicalNames") {
+      // The surface does not depend on them, so names that cannot be read leave the numbers.
+      GmshScanner ahead = in_;
+      ReadPhysicalNames(ahead);
+      return false;
     } else if (version_ == 4 && name == "Entities") {
       ReadEntities4(false);
     } else if (GmshData::IsSection(name)) {
@@ -106,22 +111,23 @@ class GmshParser {
 
   // Version 2 gives a section's count as a line of text, in binary files too, as do all versions
   // for names.
-  std::int64_t ReadTextCount(std::string_view items) {
-    const std::int64_t count = in_.CheckCount(in_.TextInt(), items);
-    in_.EndLine();
+  static std::int64_t ReadTextCount(GmshScanner& in, std::string_view items) {
+    const std::int64_t count = in.CheckCount(in.TextInt(), items);
+    in.EndLine();
     return count;
   }
 
-  void ReadPhysicalNames() {
-    for (std::int64_t left = ReadTextCount("names"); left > 0 && in_.ok(); --left) {
-      const std::int64_t dimension = in_.TextInt();
-      const std::int64_t group = in_.TextInt();
-      content_.group_names[{dimension, group}] = in_.Name();
+  void ReadPhysicalNames(GmshScanner& in) {
+    for (std::int64_t left = ReadTextCount(in, "names"); left > 0 && in.ok(); --left) {
+      const std::int64_t dimension = in.TextInt();
+      const std::int64_t group = in.TextInt();
+      std::string name = in.Name();
+      if (in.ok()) content_.group_names[{dimension, group}] = std::move(name);
     }
   }
 
   void ReadNodes2(bool parametric) {
-    for (std::int64_t left = ReadTextCount("nodes"); left > 0 && in_.ok(); --left) {
+    for (std::int64_t left = ReadTextCount(in_, "nodes"); left > 0 && in_.ok(); --left) {
       in_.BeginRecord();
       ReadNode(in_.Int());
       if (parametric) {
@@ -135,7 +141,7 @@ class GmshParser {
 
   void ReadElements2() {
     pieces_.has_elements = true;
-    for (std::int64_t left = ReadTextCount("elements"); left > 0 && in_.ok();) {
+    for (std::int64_t left = ReadTextCount(in_, "elements"); left > 0 && in_.ok();) {
       // ASCII gives the type and the number of tags for each element, binary for a run of them.
       in_.BeginRecord();
       std::int64_t tag = in_.binary() ? 0 : in_.Int();

@@ -7,86 +7,19 @@
 #include <cstddef>
 #include <limits>
 #include <map>
-#include <set>
 #include <tuple>
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "client/io/array.h"
+#include "client/io/gmsh_groups.h"
 #include "client/io/gmsh_solids.h"
-#include "client/io/records.h"
-#include "client/io/text.h"
 
 namespace layerpot::io {
 namespace {
 
 using Key = GmshContent::Key;
-
-// For each owner in the groups that were asked for, whether they turn it over.
-using Selection = std::map<Key, bool>;
-
-std::int64_t WithoutSign(std::int64_t tag) {
-  return tag < 0 && tag > std::numeric_limits<std::int64_t>::min() ? -tag : tag;
-}
-
-// Gmsh may replace a group by one for each partition, with names like
-// "_part{1}_physical{3}_dim{2}".
-Key WholeGroup(const GmshContent& content, const Key& group) {
-  constexpr std::string_view kMark = "}_physical{";
-  const auto found = content.group_names.find(group);
-  if (found == content.group_names.end() || !found->second.starts_with("_part{")) return group;
-  std::string_view rest = found->second;
-  const std::size_t mark = rest.find(kMark);
-  if (mark == std::string_view::npos) return group;
-  rest.remove_prefix(mark + kMark.size());
-  return {group.first, ParseInteger(rest.substr(0, rest.find('}'))).value_or(group.second)};
-}
-
-// The surface and volume groups by name. One that has no name goes by its number.
-std::map<Key, std::string> NamedGroups(const GmshContent& content) {
-  std::map<Key, std::string> named;
-  for (const auto& [owner, tags] : content.groups) {
-    if (owner.first < 2) continue;
-    for (const std::int64_t tag : tags) {
-      const Key group = WholeGroup(content, {owner.first, WithoutSign(tag)});
-      const auto name = content.group_names.find(group);
-      const bool has_name = name != content.group_names.end() && !name->second.empty();
-      named[group] = has_name ? name->second : std::to_string(group.second);
-    }
-  }
-  return named;
-}
-
-absl::StatusOr<Selection> Select(const InputFile& file, const GmshContent& content,
-                                 std::span<const std::string> names) {
-  const std::map<Key, std::string> named = NamedGroups(content);
-  std::set<Key> wanted;
-  for (const std::string& name : names) {
-    std::vector<Key> by_name;
-    std::vector<Key> by_number;
-    std::vector<std::string> known;
-    for (const auto& [group, each] : named) {
-      if (each == name) by_name.push_back(group);
-      if (ParseInteger(name) == group.second) by_number.push_back(group);
-      known.push_back(each);
-    }
-    const std::vector<Key>& found = by_name.empty() ? by_number : by_name;
-    if (found.empty()) return file.Error(NoSuchName("surface or volume group", name, known));
-    // A surface and a volume may share a name or a number. The surface is then the one meant.
-    for (const Key& group : found) {
-      if (group.first == found[0].first) wanted.insert(group);
-    }
-  }
-  Selection selection;
-  for (const auto& [owner, tags] : content.groups) {
-    for (const std::int64_t tag : tags) {
-      if (wanted.contains(WholeGroup(content, {owner.first, WithoutSign(tag)})))
-        selection.try_emplace(owner, tag < 0);
-    }
-  }
-  return selection;
-}
 
 // A face's corners in ascending order. A triangle's fourth is the largest index.
 using Corners = std::array<std::uint32_t, 4>;
@@ -101,7 +34,7 @@ Corners CornersOf(const GmshElementType& type, std::span<const std::uint32_t> no
 class GmshSurfaceBuilder {
  public:
   // With no `selection`, all elements count.
-  GmshSurfaceBuilder(const GmshContent& content, std::optional<Selection> selection)
+  GmshSurfaceBuilder(const GmshContent& content, std::optional<GmshSelection> selection)
       : content_(content), selection_(std::move(selection)) {}
 
   GmshSurface Build() && {
@@ -128,6 +61,7 @@ class GmshSurfaceBuilder {
           added, left_out));
     }
     if (mesh.vertex_counts == mesh.corner_counts) mesh.vertex_counts.clear();
+    mesh.regions = GmshRegions(content_, FacesByOwner());
     return std::move(surface_);
   }
 
@@ -165,6 +99,26 @@ class GmshSurfaceBuilder {
   bool Takes(const GmshElement& element) {
     if (selection_ && !selection_->contains(OwnerOf(element))) return false;
     return originals_.empty() || taken_.insert(OriginalOf(&element)).second;
+  }
+
+  // A face belongs to the surface element that it is, to the solid that it bounds, and to their
+  // repeats.
+  std::map<Key, std::vector<std::uint32_t>> FacesByOwner() const {
+    std::map<Key, std::vector<std::uint32_t>> faces;
+    if (content_.groups.empty()) return faces;
+    absl::flat_hash_map<const GmshElement*, std::vector<Key>> further_owners;
+    for (const auto& [repeat, original] : originals_)
+      further_owners[original].push_back(OwnerOf(*repeat));
+    for (std::uint32_t face = 0; face < surface_.sources.size(); ++face) {
+      for (const GmshElement* element : surface_.sources[face].elements) {
+        if (element == nullptr) continue;
+        faces[OwnerOf(*OriginalOf(element))].push_back(face);
+        const auto further = further_owners.find(OriginalOf(element));
+        if (further == further_owners.end()) continue;
+        for (const Key& owner : further->second) faces[owner].push_back(face);
+      }
+    }
+    return faces;
   }
 
   // Calls `visit` with each face of each solid in `nodes_`.
@@ -241,7 +195,7 @@ class GmshSurfaceBuilder {
   }
 
   const GmshContent& content_;
-  std::optional<Selection> selection_;
+  std::optional<GmshSelection> selection_;
   std::vector<const GmshElement*> solids_;
   absl::flat_hash_map<Corners, SolidFace> solid_faces_;
   // For each repeat, the element as it was first listed; and which of all originals are taken.
@@ -256,9 +210,9 @@ class GmshSurfaceBuilder {
 
 absl::StatusOr<GmshSurface> FindGmshSurface(const InputFile& file, const GmshContent& content,
                                             std::span<const std::string> groups) {
-  std::optional<Selection> selection;
+  std::optional<GmshSelection> selection;
   if (!groups.empty()) {
-    absl::StatusOr<Selection> selected = Select(file, content, groups);
+    absl::StatusOr<GmshSelection> selected = SelectGmshGroups(file, content, groups);
     if (!selected.ok()) return selected.status();
     selection = *std::move(selected);
   }

@@ -33,6 +33,31 @@ struct MeshField {
   std::vector<double> values = {};
 };
 
+// A named set of faces. A face may be in several.
+struct FileRegion {
+  // What FastCap's formats say of it. No face is in two regions that have a role.
+  enum class Role { kNone, kConductor, kInterface };
+
+  std::string name = {};
+  // Another name that it answers to, unless a region has that one: a Gmsh group's number, or a
+  // conductor's name without its group. May be empty.
+  std::string alias = {};
+  // Ascending. Empty only for a Gmsh group that is not on the surface.
+  std::vector<std::uint32_t> faces = {};
+  Role role = Role::kNone;
+  // The permittivities at an interface. Its faces' normals point to `outside`.
+  double inside = 1;
+  double outside = 1;
+};
+
+// The permittivity that a line of a FastCap list gives the medium beside its conductors.
+struct FileMedium {
+  // The line, for messages: "bus.lst:4".
+  std::string place = {};
+  std::vector<std::uint32_t> faces = {};
+  double permittivity = 1;
+};
+
 // Polygons and curved Lagrange elements. Vertices and faces keep the file's order, so that data
 // given by vertex or by face lines up. There may be vertices that no face uses.
 struct FileMesh {
@@ -47,6 +72,9 @@ struct FileMesh {
   // How many vertices, at the end, are not in the file: see CompleteElement.
   std::size_t added_vertex_count = 0;
   std::optional<MeshField> field;
+  // In the order of their first appearance, or of their numbers in a Gmsh file.
+  std::vector<FileRegion> regions;
+  std::vector<FileMedium> media;
   // Choices of the reader that the user should know about, as sentences.
   std::vector<std::string> notes;
 

@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "client/io/region_collector.h"
 #include "client/io/text.h"
 
 namespace layerpot::io {
@@ -34,6 +35,8 @@ class ObjParser {
         status = ReadVertex(rest);
       } else if (keyword == "f" || keyword == "fo") {
         status = ReadFace(rest);
+      } else if (keyword == "g" || keyword == "o") {
+        ReadNames(keyword == "g", *line);
       } else if (keyword == "surf") {
         status = Error("free-form surfaces cannot be read; export the model as polygons");
       } else if (!may_continue && IsStrayData(keyword)) {
@@ -47,6 +50,7 @@ class ObjParser {
                            fmt::format("face uses vertex {}, but the file has {} vertices",
                                        highest_vertex_, vertex_count()));
     }
+    mesh_.regions = std::move(regions_).Finish();
     return std::move(mesh_);
   }
 
@@ -65,6 +69,27 @@ class ObjParser {
   std::int64_t vertex_count() const { return std::ssize(mesh_.vertices) / 3; }
   absl::Status Error(const std::string& cause) const {
     return file_.ErrorAt(lines_.number(), cause);
+  }
+
+  // The format says that `g` lists several groups, but exporters also write one name with blanks.
+  // Both readings become regions. Names such as "Box#2" are common, so a comment needs its blanks.
+  void ReadNames(bool is_group, std::string_view line) {
+    line = line.substr(0, line.find(" # "));
+    TakeWord(line);
+    line = Trim(line);
+    // A group does not reach into the next object.
+    if (is_group || has_faces_in_groups_) groups_.clear();
+    has_faces_in_groups_ = false;
+    if (!is_group) object_.reset();
+    if (line.empty()) return;
+    if (!is_group) {
+      object_ = regions_.Find(line);
+      return;
+    }
+    groups_.push_back(regions_.Find(line));
+    for (auto word = TakeWord(line); !word.empty(); word = TakeWord(line)) {
+      groups_.push_back(regions_.Find(word));
+    }
   }
 
   // Fills `arguments_` from `rest` and from the lines that continue it.
@@ -120,6 +145,9 @@ class ObjParser {
       }
       mesh_.indices.push_back(*number > 0 ? *number - 1 : vertex_count() + *number);
     }
+    if (object_) regions_.Add(*object_, mesh_.corner_counts.size());
+    for (const std::size_t group : groups_) regions_.Add(group, mesh_.corner_counts.size());
+    has_faces_in_groups_ = true;
     mesh_.corner_counts.push_back(arguments_.size());
     return absl::OkStatus();
   }
@@ -137,6 +165,11 @@ class ObjParser {
   LineReader lines_;
   std::vector<std::string_view> arguments_;
   FileMesh mesh_;
+  RegionCollector regions_;
+  // The regions that the next face is in.
+  std::optional<std::size_t> object_;
+  std::vector<std::size_t> groups_;
+  bool has_faces_in_groups_ = false;
   // A face may come before its vertices, so this is checked at the end.
   std::int64_t highest_vertex_ = 0;
   std::size_t highest_vertex_line_ = 0;

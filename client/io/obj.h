@@ -9,8 +9,8 @@
 
 namespace layerpot::io {
 
-// Reads `v` and `f`, and skips texture coordinates, normals, materials, points and lines. Refuses
-// free-form surfaces, since skipping them would leave holes.
+// Reads `v` and `f`, and `g` and `o` as regions. Skips texture coordinates, normals, materials,
+// points and lines. Refuses free-form surfaces, since skipping them would leave holes.
 absl::StatusOr<FileMesh> ParseObj(InputFile file);
 
 }  // namespace layerpot::io

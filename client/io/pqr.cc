@@ -51,9 +51,9 @@ bool IsElement(std::string_view field) {
 
 }  // namespace
 
-absl::StatusOr<std::vector<double>> ParsePqr(InputFile file) {
+absl::StatusOr<Atoms> ParsePqr(InputFile file) {
   if (absl::Status status = DecodeText(file); !status.ok()) return status;
-  std::vector<double> points;
+  Atoms atoms;
   std::vector<std::string_view> fields;
   RecordReader in(file, file.bytes, "");
   while (in.Next()) {
@@ -73,12 +73,13 @@ absl::StatusOr<std::vector<double>> ParsePqr(InputFile file) {
     const std::span<const std::string_view> numbers = std::span(fields).last(kNumbers);
     for (std::size_t i = 0; i < kNumbers; ++i) {
       const double value = in.Finite(numbers[i]);
-      if (i < 3) points.push_back(value);
+      if (i < 3) atoms.positions.push_back(value);
+      if (i == 3) atoms.charges.push_back(value);
     }
   }
   if (!in.ok()) return in.status();
-  if (points.empty()) return file.Error("has no ATOM or HETATM records");
-  return points;
+  if (atoms.charges.empty()) return file.Error("has no ATOM or HETATM records");
+  return atoms;
 }
 
 }  // namespace layerpot::io

@@ -10,8 +10,14 @@
 
 namespace layerpot::io {
 
-// The positions of the ATOM and HETATM records, with shape (n, 3).
-absl::StatusOr<std::vector<double>> ParsePqr(InputFile file);
+// The ATOM and HETATM records.
+struct Atoms {
+  // (n, 3) and (n).
+  std::vector<double> positions;
+  std::vector<double> charges;
+};
+
+absl::StatusOr<Atoms> ParsePqr(InputFile file);
 
 }  // namespace layerpot::io
 

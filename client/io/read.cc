@@ -13,8 +13,11 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
+#include "client/io/fastcap.h"
+#include "client/io/fastcap_text.h"
 #include "client/io/file_kinds.h"
 #include "client/io/gmsh.h"
+#include "client/io/included_file.h"
 #include "client/io/input_file.h"
 #include "client/io/msms.h"
 #include "client/io/npy.h"
@@ -22,7 +25,6 @@
 #include "client/io/off.h"
 #include "client/io/ply.h"
 #include "client/io/pqr.h"
-#include "client/io/qui.h"
 #include "client/io/stl.h"
 #include "client/io/tables.h"
 
@@ -65,6 +67,13 @@ absl::StatusOr<FileMesh> ReadPly(InputFile file, const MeshOptions& options) {
   return ParsePly(std::move(file), options.field);
 }
 
+absl::StatusOr<FileMesh> ReadFastCap(InputFile file, const MeshOptions& /*options*/) {
+  const auto find = [root = file.name](const std::string& name, const std::string& list) {
+    return FindIncludedFile(name, std::array{root, list});
+  };
+  return ParseFastCap(std::move(file), {.find = find, .read = ReadInputFile});
+}
+
 template <absl::StatusOr<FileMesh> (*Parse)(InputFile)>
 absl::StatusOr<FileMesh> WithoutOptions(InputFile file, const MeshOptions& /*options*/) {
   return Parse(std::move(file));
@@ -75,14 +84,16 @@ struct MeshFormat {
   absl::StatusOr<FileMesh> (*parse)(InputFile file, const MeshOptions& options);
 };
 
-constexpr std::array<MeshFormat, 8> kMeshFormats = {{{".obj", WithoutOptions<ParseObj>},
-                                                     {".stl", WithoutOptions<ParseStl>},
-                                                     {".ply", ReadPly},
-                                                     {".off", WithoutOptions<ParseOff>},
-                                                     {".msh", ParseGmsh},
-                                                     {".vert", ReadMsms},
-                                                     {".face", ReadMsms},
-                                                     {".qui", WithoutOptions<ParseQui>}}};
+constexpr std::array<MeshFormat, 10> kMeshFormats = {{{".obj", WithoutOptions<ParseObj>},
+                                                      {".stl", WithoutOptions<ParseStl>},
+                                                      {".ply", ReadPly},
+                                                      {".off", WithoutOptions<ParseOff>},
+                                                      {".msh", ParseGmsh},
+                                                      {".vert", ReadMsms},
+                                                      {".face", ReadMsms},
+                                                      {".qui", ReadFastCap},
+                                                      {".lst", ReadFastCap},
+                                                      {".neu", ReadFastCap}}};
 
 const MeshFormat* FindMeshFormat(const std::string& path) {
   for (const MeshFormat& format : kMeshFormats) {
@@ -106,6 +117,7 @@ absl::StatusOr<FileMesh> ReadAnyMesh(const std::string& path, const MeshOptions&
     absl::Status misnamed = file.ok() ? CheckKindOfFile(*file) : absl::OkStatus();
     return misnamed.ok() ? mesh : misnamed;
   }
+  if (LooksLikeFastCap(*file)) return ReadFastCap(*std::move(file), options);
   if (absl::Status status = CheckKindOfFile(*file); !status.ok()) return status;
   std::string known;
   for (const MeshFormat& format : kMeshFormats) known += fmt::format(" {}", format.extension);
@@ -169,9 +181,32 @@ absl::StatusOr<std::vector<double>> ReadPoints(const std::string& path, std::str
                   shape.size() == 2 && shape[0] == axes.size() ? "; transpose it" : ""));
 }
 
+absl::StatusOr<Atoms> ReadAtoms(const std::string& path) {
+  absl::StatusOr<InputFile> file = ReadInputFile(path);
+  if (!file.ok()) return file.status();
+  return ParsePqr(*std::move(file));
+}
+
+absl::StatusOr<Array> ParseNpySources(const InputFile& file) {
+  absl::StatusOr<Array> array = ParseNpy(file);
+  if (!array.ok()) return array;
+  const std::vector<std::size_t>& shape = array->shape;
+  if (shape.empty() || shape.size() > 2 || array->values.empty() ||
+      (shape.back() != kChargeColumns && shape.back() != kDipoleColumns)) {
+    return file.Error(fmt::format(
+        "has shape {}, but sources need (n, 4) for x, y, z, q, or (n, 7) with px, py, pz",
+        FormatShape(shape)));
+  }
+  array->shape = {array->values.size() / shape.back(), shape.back()};
+  return array;
+}
+
 }  // namespace
 
-bool IsMeshPath(const std::string& path) { return FindMeshFormat(path) != nullptr; }
+bool IsMeshPath(const std::string& path) {
+  // Tables of numbers are called .lst too.
+  return FindMeshFormat(path) != nullptr && !HasExtension(path, ".lst");
+}
 
 bool AreHalvesOfOneMesh(const std::string& first, const std::string& second) {
   const auto stem = [](const std::string& path) {
@@ -238,9 +273,27 @@ absl::StatusOr<Array> ReadNpy(const std::string& path) {
 absl::StatusOr<std::vector<double>> ReadTargets(const std::string& path, Notes* notes) {
   if (IsMeshPath(path)) return ReadVertices(path);
   if (!HasExtension(path, ".pqr")) return ReadPoints(path, "xyz", notes);
+  absl::StatusOr<Atoms> atoms = ReadAtoms(path);
+  if (!atoms.ok()) return atoms.status();
+  return std::move(atoms->positions);
+}
+
+absl::StatusOr<Array> ReadSources(const std::string& path, Notes* notes) {
+  if (HasExtension(path, ".pqr")) {
+    const absl::StatusOr<Atoms> atoms = ReadAtoms(path);
+    if (!atoms.ok()) return atoms.status();
+    Array sources{.shape = {atoms->charges.size(), kChargeColumns}, .values = {}};
+    for (const double* position = atoms->positions.data(); const double charge : atoms->charges) {
+      sources.values.insert(sources.values.end(), {position[0], position[1], position[2], charge});
+      position += 3;
+    }
+    return sources;
+  }
   absl::StatusOr<InputFile> file = ReadInputFile(path);
   if (!file.ok()) return file.status();
-  return ParsePqr(*std::move(file));
+  if (IsNpy(*file)) return ParseNpySources(*file);
+  if (absl::Status status = CheckKindOfFile(*file); !status.ok()) return status;
+  return ParseSourceTable(*std::move(file), notes);
 }
 
 absl::StatusOr<std::vector<double>> ReadPatchNodes(const std::string& path) {

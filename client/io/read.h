@@ -18,13 +18,14 @@
 
 namespace layerpot::io {
 
-// Whether `path` ends in the extension of a mesh format, in any case.
+// Whether `path` ends in the extension of a mesh format, in any case, that tables do not have.
 bool IsMeshPath(const std::string& path);
 
 // Whether these are the .vert and the .face file of one MSMS surface. ReadMesh takes either.
 bool AreHalvesOfOneMesh(const std::string& first, const std::string& second);
 
-// Reads a mesh of at least one face, in the format that the extension names.
+// Reads a mesh of at least one face, in the format that the extension names. FastCap's formats may
+// also have an extension that names no format.
 absl::StatusOr<FileMesh> ReadMesh(const std::string& path, const MeshOptions& options = {});
 
 // Sorts `sources` by the mesh that they belong to, in the order of each one's first. Gmsh's
@@ -42,6 +43,10 @@ absl::StatusOr<Array> ReadNpy(const std::string& path);
 // Reads points with shape (n, 3): the rows of a .npy file or a text table, of which there may be
 // none, the atoms of a .pqr file, or the vertices of a mesh. Takes what `layerpot nodes` writes.
 absl::StatusOr<std::vector<double>> ReadTargets(const std::string& path, Notes* notes = nullptr);
+
+// Reads at least one point source, with shape (n, 4) for x, y, z, q or (n, 7) with px, py, pz: the
+// rows of a .npy file or a text table, or the atoms of a .pqr file.
+absl::StatusOr<Array> ReadSources(const std::string& path, Notes* notes = nullptr);
 
 // Reads the (u, v) of a triangle patch's nodes from a .npy file or a text table, with shape (m, 2).
 absl::StatusOr<std::vector<double>> ReadPatchNodes(const std::string& path);

@@ -13,13 +13,20 @@ bool RecordReader::Next() {
   while (ok() && words_.empty()) {
     const std::optional<std::string_view> line = lines_.Next();
     if (!line) break;
-    std::string_view rest = Trim(*line);
+    text_ = Trim(*line);
+    std::string_view rest = text_;
     for (auto word = TakeWord(rest); !word.empty(); word = TakeWord(rest)) {
       if (comment_marks_.find(word[0]) != std::string_view::npos) break;
       words_.push_back(word);
     }
   }
   return !words_.empty();
+}
+
+std::string_view RecordReader::TextFrom(std::size_t first) const {
+  std::string_view rest = text_;
+  for (std::size_t i = 0; i < first; ++i) TakeWord(rest);
+  return Trim(rest);
 }
 
 double RecordReader::Finite(std::string_view word) {

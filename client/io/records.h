@@ -28,6 +28,8 @@ class RecordReader {
   // Moves to the next line that has words. False at the end, or after an error.
   bool Next();
   std::span<const std::string_view> words() const { return words_; }
+  // The line from word `first` on, with any comment.
+  std::string_view TextFrom(std::size_t first) const;
   // From 1.
   std::size_t line() const { return lines_.number(); }
   std::size_t bytes_left() const { return lines_.rest().size(); }
@@ -48,6 +50,7 @@ class RecordReader {
   const InputFile& file_;
   LineReader lines_;
   std::string_view comment_marks_;
+  std::string_view text_;
   std::vector<std::string_view> words_;
   absl::Status status_;
 };

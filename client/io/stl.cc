@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -11,6 +12,7 @@
 
 #include "client/io/bytes.h"
 #include "client/io/records.h"
+#include "client/io/region_collector.h"
 #include "client/io/text.h"
 
 namespace layerpot::io {
@@ -76,6 +78,7 @@ class AsciiStlParser {
     }
     if (place_ != Place::kFile) in_.Fail("the file is cut off: \"endsolid\" is missing");
     if (!in_.ok()) return in_.status();
+    mesh_.regions = std::move(regions_).Finish();
     return std::move(mesh_);
   }
 
@@ -100,6 +103,7 @@ class AsciiStlParser {
       case Place::kFile:
         if (keyword.starts_with("solid")) keyword = "solid";
         move("solid", Place::kSolid);
+        NameSolid(in_.TextFrom(at));
         return words.size();
       case Place::kSolid:
         if (keyword == "color") return words.size();
@@ -123,6 +127,7 @@ class AsciiStlParser {
         }
         move("endloop", Place::kAfterLoop);
         if (corners_ < 3) in_.Fail(fmt::format("facet has {} vertices, but needs 3", corners_));
+        if (solid_) regions_.Add(*solid_, mesh_.corner_counts.size());
         mesh_.AddFaceOnLastVertices(corners_);
         return at;
       case Place::kAfterLoop:
@@ -130,6 +135,12 @@ class AsciiStlParser {
         return at;
     }
     return at;
+  }
+
+  void NameSolid(std::string_view name) {
+    if (name.size() > 1 && name.starts_with('"') && name.ends_with('"'))
+      name = name.substr(1, name.size() - 2);
+    solid_ = name.empty() ? std::nullopt : std::optional(regions_.Find(name));
   }
 
   const char* Expected() const {
@@ -153,6 +164,9 @@ class AsciiStlParser {
   // Of the open loop.
   std::size_t corners_ = 0;
   FileMesh mesh_;
+  RegionCollector regions_;
+  // The region of the open solid, if that has a name.
+  std::optional<std::size_t> solid_;
 };
 
 }  // namespace

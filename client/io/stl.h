@@ -9,7 +9,8 @@
 
 namespace layerpot::io {
 
-// Each facet has vertices of its own, as in the file. The stored normals are not read.
+// Each facet has vertices of its own, as in the file. The stored normals are not read. The
+// named solids of an ASCII file are regions.
 absl::StatusOr<FileMesh> ParseStl(InputFile file);
 
 }  // namespace layerpot::io

@@ -140,6 +140,76 @@ absl::Status NoNumbers(const InputFile& file, const TableLayout& layout) {
   return file.ErrorAt(layout.headers.front().line, "expected a row of numbers by this line");
 }
 
+// Which of a source's numbers a column other than x, y and z holds.
+std::optional<std::size_t> SourceSlot(std::string name) {
+  name = name.substr(0, name.find('/'));  // "q/e"
+  std::erase_if(name, [](char c) { return c == '_' || c == ' '; });
+  if (IsOneOf(name, {"q", "charge", "charges"})) return kChargeColumns - 1;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    const char letter = "xyz"[axis];
+    if (name == fmt::format("p{}", letter) || name == fmt::format("dipole{}", letter))
+      return kChargeColumns + axis;
+  }
+  return std::nullopt;
+}
+
+// `columns` are those of x, y and z.
+absl::StatusOr<Array> ReadNamedSources(const InputFile& file, const TableLayout& layout,
+                                       const TableHeader& header, ColumnList columns,
+                                       Notes* notes) {
+  ColumnList slots = {0, 1, 2};
+  for (std::size_t column = 0; column < header.names.size(); ++column) {
+    if (std::ranges::count(columns, column) > 0) continue;
+    const std::string& name = header.names[column];
+    const std::optional<std::size_t> slot = SourceSlot(name);
+    if (slot && std::ranges::count(slots, *slot) > 0)
+      return file.ErrorAt(header.line, fmt::format("the header has {} twice", Quote(name)));
+    if (slot) {
+      columns.push_back(column);
+      slots.push_back(*slot);
+    } else if (notes != nullptr && !NamesRowNumbers(name) &&
+               std::ranges::count(layout.number_columns, column) > 0) {
+      notes->push_back(fmt::format("{}: the column {} is not read", file.name, Quote(name)));
+    }
+  }
+  if (slots.size() == 3)
+    return file.ErrorAt(header.line, "the header names no charge q, and no dipole px, py, pz");
+  const absl::StatusOr<std::vector<double>> values =
+      ReadTableRows(file, layout, &header, columns, notes);
+  if (!values.ok()) return values.status();
+  const std::size_t rows = values->size() / slots.size();
+  const std::size_t width =
+      std::ranges::max(slots) < kChargeColumns ? kChargeColumns : kDipoleColumns;
+  Array sources{.shape = {rows, width}, .values = std::vector<double>(rows * width)};
+  for (std::size_t i = 0; i < values->size(); ++i)
+    sources.values[i / slots.size() * width + slots[i % slots.size()]] = (*values)[i];
+  return sources;
+}
+
+// The nearest header, if it fits the rows.
+const TableHeader* FittingHeader(const TableLayout& layout) {
+  return !layout.headers.empty() && layout.headers.front().fits ? &layout.headers.front() : nullptr;
+}
+
+// The columns of numbers, less one that the header shows to hold row numbers.
+ColumnList UnnamedColumns(const TableLayout& layout) {
+  ColumnList columns = layout.number_columns;
+  const TableHeader* header = FittingHeader(layout);
+  if (header != nullptr && !header->may_be_prose && !columns.empty() &&
+      NamesRowNumbers(header->names[columns[0]])) {
+    columns.erase(columns.begin());
+  }
+  return columns;
+}
+
+absl::Status CheckUnusedHeaders(const InputFile& file, const TableLayout& layout,
+                                std::string_view axes) {
+  absl::Status status;
+  for (const TableHeader& header : layout.headers)
+    status.Update(CheckUnusedHeader(file, layout, header, axes));
+  return status;
+}
+
 }  // namespace
 
 absl::StatusOr<std::vector<double>> ParsePointTable(InputFile file, std::string_view axes,
@@ -156,18 +226,8 @@ absl::StatusOr<std::vector<double>> ParsePointTable(InputFile file, std::string_
     const std::optional<ColumnList> columns = FindAxes(header, axes);
     if (header.fits && columns) return ReadTableRows(file, *layout, &header, *columns, notes);
   }
-  for (const TableHeader& header : layout->headers) {
-    if (absl::Status status = CheckUnusedHeader(file, *layout, header, axes); !status.ok()) {
-      return status;
-    }
-  }
-  ColumnList columns = layout->number_columns;
-  const TableHeader* header = layout->headers.empty() ? nullptr : &layout->headers.front();
-  if (header != nullptr && !header->fits) header = nullptr;
-  if (header != nullptr && !header->may_be_prose && !columns.empty() &&
-      NamesRowNumbers(header->names[columns[0]])) {
-    columns.erase(columns.begin());
-  }
+  if (absl::Status status = CheckUnusedHeaders(file, *layout, axes); !status.ok()) return status;
+  const ColumnList columns = UnnamedColumns(*layout);
   if (columns.size() != axes.size()) {
     return file.ErrorAt(
         layout->first_line,
@@ -175,7 +235,34 @@ absl::StatusOr<std::vector<double>> ParsePointTable(InputFile file, std::string_
                     fmt::join(axes, ", "), columns.size(),
                     columns.size() > axes.size() ? "; add a header that names them" : ""));
   }
-  return ReadTableRows(file, *layout, header, columns, notes);
+  return ReadTableRows(file, *layout, FittingHeader(*layout), columns, notes);
+}
+
+absl::StatusOr<Array> ParseSourceTable(InputFile file, Notes* notes) {
+  const absl::StatusOr<TableLayout> layout = DecodeTable(file, kChargeColumns);
+  if (!layout.ok()) return layout.status();
+  if (layout->first_line == 0) return NoNumbers(file, *layout);
+  for (const TableHeader& header : layout->headers) {
+    const std::optional<ColumnList> axes = FindAxes(header, "xyz");
+    if (header.fits && axes) return ReadNamedSources(file, *layout, header, *axes, notes);
+  }
+  if (absl::Status status = CheckUnusedHeaders(file, *layout, "xyz"); !status.ok()) return status;
+  const ColumnList columns = UnnamedColumns(*layout);
+  if (columns.size() != kChargeColumns && columns.size() != kDipoleColumns) {
+    return file.ErrorAt(layout->first_line,
+                        fmt::format("expected the 4 columns x, y, z, q, or 7 with px, py, pz, but "
+                                    "found {}; add a header that names them",
+                                    columns.size()));
+  }
+  const TableHeader* header = FittingHeader(*layout);
+  for (std::size_t i = 0; header != nullptr && i < columns.size(); ++i) {
+    if (SourceSlot(header->names[columns[i]]).value_or(i) != i)
+      return file.ErrorAt(header->line, "in this order, the header must name x, y and z too");
+  }
+  absl::StatusOr<std::vector<double>> values = ReadTableRows(file, *layout, header, columns, notes);
+  if (!values.ok()) return values.status();
+  return Array{.shape = {values->size() / columns.size(), columns.size()},
+               .values = *std::move(values)};
 }
 
 absl::StatusOr<Array> ParseDensityTable(InputFile file, Notes* notes) {

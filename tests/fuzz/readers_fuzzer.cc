@@ -11,6 +11,7 @@
 #include <functional>
 #include <map>
 #include <numeric>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -18,6 +19,7 @@
 #include "client/io/array.h"
 #include "client/io/corner_values.h"
 #include "client/io/expression.h"
+#include "client/io/fastcap.h"
 #include "client/io/file_kinds.h"
 #include "client/io/gmsh.h"
 #include "client/io/msms.h"
@@ -26,7 +28,6 @@
 #include "client/io/off.h"
 #include "client/io/ply.h"
 #include "client/io/pqr.h"
-#include "client/io/qui.h"
 #include "client/io/stl.h"
 #include "client/io/tables.h"
 
@@ -39,7 +40,24 @@ void Require(bool holds, const char* promise) {
   std::abort();
 }
 
+void CheckRegions(const FileMesh& mesh) {
+  const auto are_faces = [&](const std::vector<std::uint32_t>& faces) {
+    return std::adjacent_find(faces.begin(), faces.end(), std::greater_equal()) == faces.end() &&
+           (faces.empty() || faces.back() < mesh.corner_counts.size());
+  };
+  std::size_t with_role = 0;
+  for (const FileRegion& region : mesh.regions) {
+    Require(!region.name.empty() && are_faces(region.faces), "a name and ascending faces");
+    Require(region.inside >= 0 && region.outside >= 0, "an interface's permittivities");
+    if (region.role != FileRegion::Role::kNone) with_role += region.faces.size();
+  }
+  Require(with_role == 0 || with_role == mesh.corner_counts.size(), "one role a face");
+  for (const FileMedium& medium : mesh.media)
+    Require(medium.permittivity > 0 && are_faces(medium.faces), "a medium");
+}
+
 void Check(const FileMesh& mesh) {
+  CheckRegions(mesh);
   Require(mesh.vertices.size() % 3 == 0 && AllFinite(mesh.vertices), "finite vertices");
   Require(mesh.added_vertex_count <= mesh.vertex_count(), "added vertices are among the vertices");
   const auto& sizes = mesh.vertex_counts.empty() ? mesh.corner_counts : mesh.vertex_counts;
@@ -70,6 +88,11 @@ void Check(const Array& array) {
 
 void Check(const std::vector<double>& points) {
   Require(points.size() % 3 == 0 && AllFinite(points), "finite points");
+}
+
+void Check(const Atoms& atoms) {
+  Check(atoms.positions);
+  Require(3 * atoms.charges.size() == atoms.positions.size(), "a charge an atom");
 }
 
 template <typename T>
@@ -105,6 +128,22 @@ void FuzzMsms(const InputFile& file) {
   Check(ParseMsmsFaces({file.name, file.bytes.substr(bar + 1)}, *vertices));
 }
 
+// Bars part the files. The first is the list, and the others are called 1, 2, ...
+void FuzzList(const InputFile& file) {
+  std::map<std::string, std::string> texts;
+  for (std::size_t start = 0; start <= file.bytes.size();) {
+    const std::size_t bar = std::min(file.bytes.find('|', start), file.bytes.size());
+    texts["input:" + std::to_string(texts.size())] = file.bytes.substr(start, bar - start);
+    start = bar + 1;
+  }
+  const auto find = [&](const std::string& name, const std::string& /*list*/) {
+    return texts.count("input:" + name) > 0 ? std::optional("input:" + name) : std::nullopt;
+  };
+  const auto read = [&](const std::string& path) { return InputFile{path, texts.at(path)}; };
+  LooksLikeFastCap(file);
+  Check(ParseFastCap(read("input:0"), {.find = find, .read = read, .max_size = 2000}));
+}
+
 void FuzzTable(const InputFile& file) {
   Notes notes;
   IdentifyFile(file.bytes);
@@ -128,16 +167,26 @@ using Reader = void (*)(const InputFile& file);
 
 Reader FindReader(const std::string& name) {
   const std::map<std::string, Reader> readers = {
+      {"charges",
+       [](const InputFile& file) {
+         Notes notes;
+         Check(ParseSourceTable(file, &notes));
+       }},
       {"expression", FuzzExpression},
       {"gmsh", FuzzGmsh},
+      {"list", FuzzList},
       {"msms", FuzzMsms},
+      {"neutral",
+       [](const InputFile& file) {
+         Check(ParseFastCap({"input:.neu", file.bytes}));
+       }},
       {"npy", [](const InputFile& file) { Check(ParseNpy(file)); }},
       {"obj", [](const InputFile& file) { Check(ParseObj(file)); }},
       {"off", [](const InputFile& file) { Check(ParseOff(file)); }},
       {"ply",
        [](const InputFile& file) { Check(ParsePly(file, Mentions(file, " f\n") ? "f" : "")); }},
       {"pqr", [](const InputFile& file) { Check(ParsePqr(file)); }},
-      {"qui", [](const InputFile& file) { Check(ParseQui(file)); }},
+      {"qui", [](const InputFile& file) { Check(ParseFastCap(file)); }},
       {"stl", [](const InputFile& file) { Check(ParseStl(file)); }},
       {"table", FuzzTable}};
   Require(readers.contains(name), "the program is named after a reader");

@@ -51,6 +51,16 @@ inline std::vector<double> FacePoints(const FileMesh& mesh) {
   return points;
 }
 
+// Each region as "name: faces", such as "anode: 0 2".
+inline std::vector<std::string> RegionsOf(const FileMesh& mesh) {
+  std::vector<std::string> regions;
+  for (const FileRegion& region : mesh.regions) {
+    regions.push_back(region.name + ":");
+    for (const std::uint32_t face : region.faces) regions.back() += " " + std::to_string(face);
+  }
+  return regions;
+}
+
 }  // namespace layerpot::io
 
 #endif  // TESTS_CLIENT_IO_MATCHERS_H_

@@ -14,12 +14,12 @@
 #include <vector>
 
 #include "absl/strings/str_replace.h"
+#include "client/io/fastcap.h"
 #include "client/io/msms.h"
 #include "client/io/obj.h"
 #include "client/io/off.h"
 #include "client/io/ply.h"
 #include "client/io/pqr.h"
-#include "client/io/qui.h"
 #include "client/io/stl.h"
 #include "tests/client/io/matchers.h"
 
@@ -35,7 +35,7 @@ absl::StatusOr<FileMesh> Obj(const std::string& bytes) { return ParseObj({"a", b
 absl::StatusOr<FileMesh> Stl(const std::string& bytes) { return ParseStl({"a", bytes}); }
 absl::StatusOr<FileMesh> Ply(const std::string& bytes) { return ParsePly({"a", bytes}); }
 absl::StatusOr<FileMesh> Off(const std::string& bytes) { return ParseOff({"a", bytes}); }
-absl::StatusOr<FileMesh> Qui(const std::string& bytes) { return ParseQui({"a", bytes}); }
+absl::StatusOr<FileMesh> Qui(const std::string& bytes) { return ParseFastCap({"a", bytes}); }
 
 constexpr char kVert[] = "0 0 0 0 0 1 0 1 2\n1 0 0 0 0 1 0 1 2\n0 0.1 -2 0 0 1 0 1 2\n";
 constexpr char kFace[] = "1 2 3 1 1\n";
@@ -261,7 +261,7 @@ TEST(Qui, Spellings) {
                 {{"T a", "T", "a:2: a T panel needs a conductor's name and then 9 numbers, not 8"},
                  {"T a", "Q a", "12 numbers, not 9"},
                  {"T a", "X a", "a:2: \"X\" does not start"},
-                 {"T a", "C cube.qui", "list file"}});
+                 {"T a", "C cube.qui", "a:2: a C line needs a file and then 4 numbers"}});
 }
 
 TEST(Msms, HeadersAreOptionalAndChecked) {
@@ -286,7 +286,7 @@ TEST(Pqr, TakesThePositionsWhateverStandsAroundThem) {
                            "ATOM 1 0 ### 0 10 -100.125 -200.25 -0.3 1.8",
                            "ATOM      1  N   ALA A1000      10.000-100.125-200.250 -0.3000 1.8240",
                            "HETATM10000  O   HOH B  12A     10.000-100.125-200.250  0.0 1.5  O"}) {
-    EXPECT_THAT(Accepted(read(atom)), ElementsAre(10, -100.125, -200.25)) << atom;
+    EXPECT_THAT(Accepted(read(atom)).positions, ElementsAre(10, -100.125, -200.25)) << atom;
   }
   for (const char* atom : {"ATOM 1 N ALA A 1 1.0 2.0 3.0 -0.3", "ATOM 1 N ALA 1 1.0 2.0 3.0 -0.3",
                            "ATOM 1 N ALA 1 1.0 2.0 3.0 -0.3 1.8 0.5"}) {
