@@ -3,23 +3,33 @@ find_package(nlohmann_json CONFIG REQUIRED)
 
 add_executable(layerpot
   arguments.cc
+  capacitance_command.cc
   completion.cc
+  conditions.cc
+  conductors.cc
   connection_flags.cc
+  coverage.cc
   densities.cc
   describe.cc
   eval_command.cc
+  face_bodies.cc
   geometry.cc
   geometry_commands.cc
   grid.cc
   main.cc
   mesh_fields.cc
+  older_server.cc
   outputs.cc
   progress_line.cc
+  regions.cc
   report.cc
   result_file.cc
   session.cc
   slice_picture.cc
-  solve_commands.cc
+  solution_files.cc
+  solve_command.cc
+  solve_flags.cc
+  solving.cc
   statuses.cc
   targets.cc
   usage_checks.cc

@@ -7,6 +7,7 @@
 #include "client/cli/completion.h"
 #include "client/cli/help_examples.h"
 #include "client/cli/option_kinds.h"
+#include "client/cli/solve_flags.h"
 #include "client/cli/usage_checks.h"
 #include "client/io/read.h"
 
@@ -59,9 +60,9 @@ void AddMeshOptions(CLI::App& command, GeometryArguments& geometry) {
 void AddGeometry(CLI::App& command, GeometryArguments& geometry) {
   command
       .add_option("GEOMETRY", geometry.sources,
-                  "Mesh files (.obj .stl .ply .off .msh .vert .qui), .npy patches and shapes such "
-                  "as sphere:8:p=7, which form one "
-                  "surface; or the id of a registered geometry")
+                  "Mesh files (.obj .stl .ply .off .msh .vert), FastCap files (.qui .lst .neu), "
+                  ".npy patches and shapes such as sphere:8:p=7, which form one surface; or the id "
+                  "of a registered geometry")
       ->type_name("")
       ->required();
   AddPath(command, "--patch-nodes", geometry.patch_nodes,
@@ -104,12 +105,6 @@ void AddJson(CLI::App& command, bool& json) {
   command.add_flag("--json", json, "Print JSON, for scripts");
 }
 
-void AddTolerance(CLI::App& command, Arguments& arguments) {
-  AddNumber(command, "--tol", arguments.evaluate.tolerance, "tolerance", "1e-12", "1e-3",
-            "Tolerance, from 1e-12 to 1e-3 (default: 1e-9)")
-      ->type_name("TOL");
-}
-
 void AddGrid(CLI::App& command, GridArguments& grid, CLI::Option* targets) {
   AddParsed(command, "--slice", grid.slice, ParseSlice,
             "Targets on a plane: z=0.5, z for the middle, or A,B,C=D for A x + B y + C z = D")
@@ -150,7 +145,9 @@ void AddEvaluation(CLI::App& command, Arguments& arguments) {
       command, "--side", arguments.evaluate.side,
       {{"exterior", Side::kExterior}, {"interior", Side::kInterior}, {"average", Side::kAverage}},
       "The limit for targets on the surface (default: average)");
-  AddTolerance(command, arguments);
+  AddNumber(command, "--tol", arguments.evaluate.tolerance, "tolerance", "1e-12", "1e-3",
+            "Tolerance, from 1e-12 to 1e-3 (default: 1e-9)")
+      ->type_name("TOL");
   AddChoice<Method>(command, "--method", arguments.evaluate.method,
                     {{"auto", Method::kAuto}, {"quaternion", Method::kQuaternion}},
                     "How close targets are evaluated (default: auto, which keeps --tol)");
@@ -158,46 +155,10 @@ void AddEvaluation(CLI::App& command, Arguments& arguments) {
                    "Exit with 1 unless every target's status is fine");
 }
 
-void AddSolver(CLI::App& command, Arguments& arguments) {
-  SolveOptions& options = arguments.solve.options;
-  AddTolerance(command, arguments);
-  CLI::Option* no_refine = command.add_flag_callback(
-      "--no-refine", [&options] { options.refine = false; },
-      "Keep the density on the geometry's own patches");
-  command
-      .add_option("--max-nodes", options.max_nodes,
-                  "Refine up to this many nodes (default: twice as many, or 30000 more)")
-      ->type_name("N")
-      ->check(CLI::Range(1, 2'000'000'000).description(""))
-      ->excludes(no_refine);
-  command
-      .add_option("--max-iterations", options.max_iterations,
-                  "For each run of GMRES (default: 500)")
-      ->type_name("N")
-      ->check(CLI::Range(1, 10'000).description(""));
-  command.add_flag("--strict", arguments.strict,
-                   "Exit with 1 if the density is not resolved, or a target's status is not fine");
-}
-
-void AddProblem(CLI::App& command, Arguments& arguments) {
-  SolveArguments& solve = arguments.solve;
-  AddChoice<Problem>(command, "--problem", solve.problem,
-                     {{"interior-dirichlet", Problem::kInteriorDirichlet},
-                      {"exterior-dirichlet", Problem::kExteriorDirichlet},
-                      {"interior-neumann", Problem::kInteriorNeumann},
-                      {"exterior-neumann", Problem::kExteriorNeumann}},
-                     "The domain and the boundary condition")
-      ->required();
-  command
-      .add_option("--data", solve.data,
-                  "u, or du/dn along the outward normal: a .npy or CSV file, field:NAME of the "
-                  "mesh file, or an expression in x y z nx ny nz H body; may be repeated")
-      ->type_name("DENSITY")
-      ->allow_extra_args(false)
-      ->required();
+void AddSolveOutputs(CLI::App& command, Arguments& arguments) {
   AddDensityOptions(command, arguments.densities);
   AddTargets(command, arguments);
-  AddPath(command, "--save-density", solve.density_output,
+  AddPath(command, "--save-density", arguments.solve.density_output,
           "Write sigma and mu of u = S[sigma] + D[mu] at the nodes");
 }
 
@@ -239,13 +200,10 @@ std::variant<Arguments, ExitCode> ParseArguments(int argc, const char* const* ar
     return *app.add_subcommand(name, help)->footer(examples)->callback([&arguments, command] {
       arguments.command = command;
       JoinHalves(arguments.geometry.sources);
+      if (command == Command::kSolve || command == Command::kCapacitance)
+        SettleSolveFlags(arguments);
       if (const std::string fault = FindUsageFault(arguments); !fault.empty())
         throw CLI::ValidationError(fault);
-      if (command != Command::kSolve) return;
-      const Problem problem = arguments.solve.problem;
-      const bool is_interior =
-          problem == Problem::kInteriorDirichlet || problem == Problem::kInteriorNeumann;
-      arguments.evaluate.side = is_interior ? Side::kInterior : Side::kExterior;
     });
   };
 
@@ -259,15 +217,17 @@ std::variant<Arguments, ExitCode> ParseArguments(int argc, const char* const* ar
       add_command(Command::kSolve, "solve",
                   "Solve a boundary value problem, and evaluate its solution", kSolveExamples);
   AddGeometry(solve, arguments.geometry);
-  AddProblem(solve, arguments);
-  AddSolver(solve, arguments);
+  AddProblemFlags(solve, arguments.solve);
+  AddSolveOutputs(solve, arguments);
+  AddSolverFlags(solve, arguments);
 
   CLI::App& capacitance =
       add_command(Command::kCapacitance, "capacitance",
-                  "Print the capacitance matrix of the bodies", kCapacitanceExamples);
+                  "Print the capacitance matrix of the conductors", kCapacitanceExamples);
   AddGeometry(capacitance, arguments.geometry);
+  AddCapacitanceFlags(capacitance, arguments.solve);
   AddOutput(capacitance, arguments.output, ".npy or CSV");
-  AddSolver(capacitance, arguments);
+  AddSolverFlags(capacitance, arguments);
 
   CLI::App& nodes = add_command(Command::kNodes, "nodes",
                                 "Write the nodes at which densities are given", kNodesExamples);
@@ -282,7 +242,8 @@ std::variant<Arguments, ExitCode> ParseArguments(int argc, const char* const* ar
           arguments.json);
 
   CLI::App& info = add_command(
-      Command::kInfo, "info", "Describe a geometry, and how well it and any densities are resolved",
+      Command::kInfo, "info",
+      "Describe a geometry and its regions, and how well it and any densities are resolved",
       kInfoExamples);
   AddGeometry(info, arguments.geometry);
   AddDensities(info, arguments.densities);

@@ -3,6 +3,7 @@
 #ifndef CLIENT_CLI_ARGUMENTS_H_
 #define CLIENT_CLI_ARGUMENTS_H_
 
+#include <array>
 #include <optional>
 #include <string>
 #include <variant>
@@ -11,6 +12,7 @@
 #include "client/cli/connection_flags.h"
 #include "client/cli/grid.h"
 #include "layerpot/field.h"
+#include "layerpot/problem.h"
 #include "layerpot/solve.h"
 
 namespace layerpot::cli {
@@ -44,13 +46,41 @@ struct DensityArguments {
   Continuity continuity = Continuity::kAuto;
 };
 
+// REGION=INSIDE:OUTSIDE.
+struct InterfaceArgument {
+  std::string regions;
+  double inside = 1;
+  double outside = 1;
+};
+
+// What a length of 1 is.
+struct LengthUnit {
+  std::string name;
+  double metres = 1;
+};
+
 struct SolveArguments {
-  Problem problem = Problem::kInteriorDirichlet;
-  // As the sources of DensityArguments.
+  // The short form. `data` are as the sources of DensityArguments.
+  std::optional<Problem> problem;
   std::vector<std::string> data;
-  // The tolerance is that of the evaluation.
-  SolveOptions options;
+  // As they were given. A name may hold any character, so only the geometry shows where it ends.
+  std::vector<std::string> dirichlet;
+  std::vector<std::string> neumann;
+  std::vector<std::string> floating;
+  std::vector<std::string> conductors;
+  std::vector<InterfaceArgument> interfaces;
+  // From --domain or --problem.
+  std::optional<Side> domain;
+  std::optional<double> permittivity;
+  std::string charges;
+  std::array<double, 3> background_gradient = {};
+  bool reaction = false;
+  std::optional<LengthUnit> unit;
+  FieldOptions options;
   std::string density_output;
+  std::string report_output;
+  // From --surface, or from -o if there are no targets.
+  std::string surface_output;
 };
 
 // What a command does not take keeps its default.

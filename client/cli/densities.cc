@@ -7,6 +7,7 @@
 #include <numeric>
 #include <optional>
 #include <span>
+#include <stdexcept>
 #include <system_error>
 #include <utility>
 
@@ -55,6 +56,27 @@ bool IsMeantAsFile(const std::string& text) {
           std::all_of(extension.begin() + 1, extension.end(), absl::ascii_isalpha));
 }
 
+absl::StatusOr<std::vector<double>> SampleAt(const Nodes& nodes, io::Expression& expression,
+                                             const char* flag) {
+  absl::StatusOr<std::vector<double>> values =
+      expression.Sample({.points = nodes.points,
+                         .normals = nodes.normals,
+                         .mean_curvatures = nodes.mean_curvatures,
+                         .bodies = nodes.bodies});
+  if (!values.ok()) return At(flag, values.status());
+  return values;
+}
+
+SurfaceFunction AsFunction(io::Expression expression, const char* flag) {
+  return [expression = std::move(expression), flag](const Nodes& nodes) mutable {
+    absl::StatusOr<std::vector<double>> values = SampleAt(nodes, expression, flag);
+    if (!values.ok()) throw std::runtime_error(std::string(values.status().message()));
+    return *std::move(values);
+  };
+}
+
+enum class ExpressionForm { kSamples, kFunction };
+
 // Collects the densities of one flag.
 class LayerLoader {
  public:
@@ -62,34 +84,35 @@ class LayerLoader {
               LazyNodes& nodes)
       : flag_(flag), arguments_(arguments), geometry_(geometry), nodes_(nodes) {}
 
-  absl::StatusOr<std::vector<Density>> Load(const std::vector<std::string>& sources) && {
+  absl::StatusOr<std::vector<Datum>> Load(const std::vector<std::string>& sources,
+                                          ExpressionForm form) && {
     for (const std::string& source : sources) {
-      if (absl::Status status = AddSource(source); !status.ok()) return status;
+      if (absl::Status status = AddSource(source, form); !status.ok()) return status;
     }
     return std::move(densities_);
   }
 
  private:
-  absl::Status AddSource(const std::string& source) {
+  absl::Status AddSource(const std::string& source, ExpressionForm form) {
     absl::StatusOr<io::Expression> expression = io::Expression::Parse(source);
-    if (expression.ok()) return AddExpression(*expression);
+    if (expression.ok()) return AddExpression(*expression, form);
     if (const auto reference = ParseFieldReference(source)) return AddField(*reference);
     return IsMeantAsFile(source) ? AddFile(source) : At(flag_, expression.status());
   }
 
-  absl::Status AddExpression(io::Expression& expression) {
+  absl::Status AddExpression(io::Expression& expression, ExpressionForm form) {
     if (const std::optional<double> constant = expression.constant()) {
-      densities_.emplace_back(*constant);
+      densities_.emplace_back(Density(*constant));
+      return absl::OkStatus();
+    }
+    if (form == ExpressionForm::kFunction) {
+      densities_.emplace_back(AsFunction(expression, flag_));
       return absl::OkStatus();
     }
     const absl::StatusOr<Nodes>& nodes = nodes_.Get();
     if (!nodes.ok()) return nodes.status();
-    absl::StatusOr<std::vector<double>> values =
-        expression.Sample({.points = nodes->points,
-                           .normals = nodes->normals,
-                           .mean_curvatures = nodes->mean_curvatures,
-                           .bodies = nodes->bodies});
-    if (!values.ok()) return At(flag_, values.status());
+    absl::StatusOr<std::vector<double>> values = SampleAt(*nodes, expression, flag_);
+    if (!values.ok()) return values.status();
     Add(*std::move(values), DensityLocation::kNodes);
     return absl::OkStatus();
   }
@@ -130,9 +153,8 @@ class LayerLoader {
   }
 
   void Add(std::vector<double> values, DensityLocation location) {
-    densities_.emplace_back(
-        std::move(values),
-        DensityOptions{.location = location, .continuity = arguments_.densities.continuity});
+    densities_.emplace_back(Density(
+        std::move(values), {.location = location, .continuity = arguments_.densities.continuity}));
   }
 
   // In the order of DensityLocation.
@@ -189,7 +211,7 @@ class LayerLoader {
   const Arguments& arguments_;
   const GeometryInfo& geometry_;
   LazyNodes& nodes_;
-  std::vector<Density> densities_;
+  std::vector<Datum> densities_;
 };
 
 NamedFields Separately(std::vector<Density> slp, std::vector<Density> dlp) {
@@ -221,13 +243,26 @@ absl::StatusOr<NamedFields> InPairs(std::vector<Density> slp, std::vector<Densit
   return named;
 }
 
-}  // namespace
-
 absl::StatusOr<std::vector<Density>> LoadDensities(const char* flag,
                                                    const std::vector<std::string>& sources,
                                                    const Arguments& arguments,
                                                    const GeometryInfo& geometry, LazyNodes& nodes) {
-  return LayerLoader(flag, arguments, geometry, nodes).Load(sources);
+  auto data = LayerLoader(flag, arguments, geometry, nodes).Load(sources, ExpressionForm::kSamples);
+  if (!data.ok()) return data.status();
+  std::vector<Density> densities;
+  for (Datum& datum : *data) densities.push_back(std::get<Density>(std::move(datum)));
+  return densities;
+}
+
+}  // namespace
+
+absl::StatusOr<std::vector<Datum>> LoadData(const char* flag,
+                                            const std::vector<std::string>& sources,
+                                            const Arguments& arguments,
+                                            const GeometryInfo& geometry, LazyNodes& nodes) {
+  const bool is_auto = arguments.densities.continuity == Continuity::kAuto;
+  return LayerLoader(flag, arguments, geometry, nodes)
+      .Load(sources, is_auto ? ExpressionForm::kFunction : ExpressionForm::kSamples);
 }
 
 std::vector<std::string> NumberedNames(const char* stem, std::size_t count) {

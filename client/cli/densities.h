@@ -1,4 +1,4 @@
-// Turns --slp and --dlp into the fields to evaluate.
+// Turns --slp and --dlp into the fields to evaluate, and the like into the data of conditions.
 
 #ifndef CLIENT_CLI_DENSITIES_H_
 #define CLIENT_CLI_DENSITIES_H_
@@ -22,12 +22,13 @@ struct NamedFields {
 // `stem` alone if `count` is 1.
 std::vector<std::string> NumberedNames(const char* stem, std::size_t count);
 
-// Reads the files and mesh fields among the `sources` of one flag, and samples the expressions.
-// A source may give several densities.
-absl::StatusOr<std::vector<Density>> LoadDensities(const char* flag,
-                                                   const std::vector<std::string>& sources,
-                                                   const Arguments& arguments,
-                                                   const GeometryInfo& geometry, LazyNodes& nodes);
+// Reads the files and mesh fields among the `sources` of one flag. A source may give several data.
+// An expression in the variables becomes a function, which throws std::runtime_error with a message
+// for the user where it has no value. It is sampled at once if --continuity is to apply to it.
+absl::StatusOr<std::vector<Datum>> LoadData(const char* flag,
+                                            const std::vector<std::string>& sources,
+                                            const Arguments& arguments,
+                                            const GeometryInfo& geometry, LazyNodes& nodes);
 
 // The fields are each slp and then each dlp, or with --sum their pairs.
 absl::StatusOr<NamedFields> LoadFields(const Arguments& arguments, const GeometryInfo& geometry,

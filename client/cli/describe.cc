@@ -2,11 +2,11 @@
 
 #include <array>
 #include <cstddef>
-#include <nlohmann/json.hpp>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "client/cli/json.h"
 #include "client/cli/report.h"
 
 namespace layerpot::cli {
@@ -56,6 +56,36 @@ std::string DescribeVolume(const GeometryInfo& info) {
   return absl::StrFormat("%.12g", info.volume);
 }
 
+std::string DescribeRegions(const Regions& regions) {
+  std::string text = Line("regions", regions.BodyNames());
+  for (const io::FileRegion& region : regions.named()) {
+    if (region.faces.empty()) continue;
+    std::string line = absl::StrCat(region.name, ": ", Count(region.faces.size(), "face"));
+    if (region.role == io::FileRegion::Role::kConductor) line += ", a conductor";
+    if (region.role == io::FileRegion::Role::kInterface)
+      absl::StrAppend(&line, ", an interface ", region.inside, ":", region.outside);
+    text += Line("", line);
+  }
+  return text;
+}
+
+nlohmann::ordered_json ToJson(const Regions& regions) {
+  nlohmann::ordered_json json = nlohmann::ordered_json::array();
+  for (const io::FileRegion& region : regions.named()) {
+    if (region.faces.empty()) continue;
+    json.push_back({{"name", region.name}, {"kind", "faces"}, {"face_count", region.faces.size()}});
+    if (!region.alias.empty()) json.back()["alias"] = region.alias;
+    if (region.role == io::FileRegion::Role::kConductor) json.back()["kind"] = "conductor";
+    if (region.role == io::FileRegion::Role::kInterface) {
+      json.back().update(
+          {{"kind", "interface"}, {"inside", region.inside}, {"outside", region.outside}});
+    }
+  }
+  for (std::size_t body = 0; body < regions.body_count(); ++body)
+    json.push_back({{"name", BodyRegion(body).name}, {"kind", "body"}});
+  return json;
+}
+
 // The keys are the names in geometry.proto.
 nlohmann::ordered_json ToJson(const GeometryInfo& info) {
   const bool has_volume = info.open_edge_count == 0 && info.misoriented_edge_count == 0;
@@ -93,7 +123,8 @@ nlohmann::ordered_json ToJson(const GeometryInfo& info) {
 
 }  // namespace
 
-std::string InfoAsText(const GeometryInfo& info, const std::optional<Contacts>& contacts,
+std::string InfoAsText(const GeometryInfo& info, const Regions& regions,
+                       const std::optional<Contacts>& contacts,
                        const std::vector<NamedDensity>& densities) {
   std::string text = Line("id", info.id);
   text += Line("patches", info.patch_count);
@@ -103,6 +134,7 @@ std::string InfoAsText(const GeometryInfo& info, const std::optional<Contacts>& 
     text += Line("faces", info.face_count);
   }
   text += Line("bodies", info.body_count);
+  text += DescribeRegions(regions);
   text += Line("open edges", info.open_edge_count);
   text += DescribeFlaws(info);
   if (contacts) text += Line("contacts", DescribeContacts(info, *contacts));
@@ -125,7 +157,8 @@ std::string InfoAsText(const GeometryInfo& info, const std::optional<Contacts>& 
   return text;
 }
 
-std::string InfoAsJson(const GeometryInfo& info, const std::optional<Contacts>& contacts,
+std::string InfoAsJson(const GeometryInfo& info, const Regions& regions,
+                       const std::optional<Contacts>& contacts,
                        const std::vector<NamedDensity>& densities) {
   nlohmann::ordered_json json = ToJson(info);
   if (contacts) {
@@ -133,6 +166,7 @@ std::string InfoAsJson(const GeometryInfo& info, const std::optional<Contacts>& 
     if (contacts->pair_count > 0)
       json["contacts"].update({{"faces", contacts->faces}, {"point", contacts->point}});
   }
+  json["regions"] = ToJson(regions);
   json["densities"] = nlohmann::ordered_json::array();
   for (const auto& [name, density] : densities) {
     json["densities"].push_back({{"name", name},
@@ -141,7 +175,7 @@ std::string InfoAsJson(const GeometryInfo& info, const std::optional<Contacts>& 
                                  {"continuous_edge_count", density.continuous_edge_count},
                                  {"jump_edge_count", density.jump_edge_count}});
   }
-  return json.dump(2) + "\n";
+  return JsonText(json);
 }
 
 std::string ListAsText(const std::vector<GeometryInfo>& geometries) {
@@ -157,7 +191,7 @@ std::string ListAsText(const std::vector<GeometryInfo>& geometries) {
 std::string ListAsJson(const std::vector<GeometryInfo>& geometries) {
   nlohmann::ordered_json json = nlohmann::ordered_json::array();
   for (const GeometryInfo& info : geometries) json.push_back(ToJson(info));
-  return json.dump(2) + "\n";
+  return JsonText(json);
 }
 
 }  // namespace layerpot::cli

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "client/cli/regions.h"
 #include "layerpot/field.h"
 #include "layerpot/surface.h"
 
@@ -17,9 +18,11 @@ struct NamedDensity {
   DensityInfo info;
 };
 
-std::string InfoAsText(const GeometryInfo& info, const std::optional<Contacts>& contacts,
+std::string InfoAsText(const GeometryInfo& info, const Regions& regions,
+                       const std::optional<Contacts>& contacts,
                        const std::vector<NamedDensity>& densities);
-std::string InfoAsJson(const GeometryInfo& info, const std::optional<Contacts>& contacts,
+std::string InfoAsJson(const GeometryInfo& info, const Regions& regions,
+                       const std::optional<Contacts>& contacts,
                        const std::vector<NamedDensity>& densities);
 
 std::string ListAsText(const std::vector<GeometryInfo>& geometries);

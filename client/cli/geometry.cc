@@ -61,14 +61,18 @@ bool IsShapeName(const std::string& source) {
          !std::filesystem::exists(source, ignored);
 }
 
+// Adds a copy of a mesh to `kept`, unless that is null.
 absl::StatusOr<SurfacePart> ReadPart(const std::vector<std::string>& pieces,
-                                     const GeometryArguments& arguments) {
+                                     const GeometryArguments& arguments,
+                                     std::vector<io::FileMesh>* kept) {
   const std::string source = absl::StrJoin(pieces, " + ");
   if (io::HasExtension(source, ".npy")) return ReadPatches(source, arguments.patch_nodes);
   if (IsShapeName(source)) return BuiltInShape{.name = source};
   absl::StatusOr<io::FileMesh> mesh = io::ReadMeshPieces(pieces, {.groups = arguments.groups});
   if (!mesh.ok()) return mesh.status();
-  for (const std::string& note : mesh->notes) Note(absl::StrCat(source, ": ", note));
+  for (const std::string& note : mesh->notes)
+    Note(absl::StartsWith(note, source) ? note : absl::StrCat(source, ": ", note));
+  if (kept != nullptr) kept->push_back(*mesh);
   return Mesh{.vertices = std::move(mesh->vertices),
               .corner_counts = std::move(mesh->corner_counts),
               .vertex_counts = std::move(mesh->vertex_counts),
@@ -98,7 +102,8 @@ absl::Status NameThePart(const absl::Status& status, const GeometryArguments& ar
 }
 
 absl::StatusOr<Geometry> RegisterSources(const Client& client, const GeometryArguments& arguments,
-                                         const RegisterOptions& options) {
+                                         const RegisterOptions& options,
+                                         std::vector<io::FileMesh>* kept) {
   Surface surface = {.mesh_order = arguments.order,
                      .as_is = arguments.as_is,
                      .weld_tolerance = arguments.weld,
@@ -107,7 +112,7 @@ absl::StatusOr<Geometry> RegisterSources(const Client& client, const GeometryArg
                      .smooth_tolerance = arguments.smooth_tolerance};
   const std::vector<std::vector<std::string>> sources = io::GroupByMesh(arguments.sources);
   for (const std::vector<std::string>& pieces : sources) {
-    absl::StatusOr<SurfacePart> part = ReadPart(pieces, arguments);
+    absl::StatusOr<SurfacePart> part = ReadPart(pieces, arguments, kept);
     if (!part.ok()) return part.status();
     surface.parts.push_back(*std::move(part));
   }
@@ -120,6 +125,16 @@ absl::StatusOr<Geometry> RegisterSources(const Client& client, const GeometryArg
   }
   absl::StatusOr<Geometry> geometry = client.Register(std::move(surface), options);
   if (!geometry.ok()) return NameThePart(geometry.status(), arguments, sources);
+  return geometry;
+}
+
+absl::StatusOr<Geometry> FindOrRegister(const Client& client, const GeometryArguments& arguments,
+                                        const RegisterOptions& options,
+                                        std::vector<io::FileMesh>* kept) {
+  const std::string& first = arguments.sources.front();
+  absl::StatusOr<Geometry> geometry =
+      IsGeometryId(first) ? client.Find(first) : RegisterSources(client, arguments, options, kept);
+  if (geometry.ok()) PrintNotes(geometry->info());
   return geometry;
 }
 
@@ -136,11 +151,16 @@ std::string GeometryName(const GeometryArguments& arguments) {
 
 absl::StatusOr<Geometry> LoadGeometry(const Client& client, const GeometryArguments& arguments,
                                       const RegisterOptions& options) {
-  const std::string& first = arguments.sources.front();
-  absl::StatusOr<Geometry> geometry =
-      IsGeometryId(first) ? client.Find(first) : RegisterSources(client, arguments, options);
-  if (geometry.ok()) PrintNotes(geometry->info());
-  return geometry;
+  return FindOrRegister(client, arguments, options, nullptr);
+}
+
+absl::StatusOr<NamedGeometry> LoadNamedGeometry(const Client& client,
+                                                const GeometryArguments& arguments) {
+  std::vector<io::FileMesh> meshes;
+  const absl::StatusOr<Geometry> geometry = FindOrRegister(client, arguments, {}, &meshes);
+  if (!geometry.ok()) return geometry.status();
+  return NamedGeometry{*geometry,
+                       Regions(GeometryName(arguments), geometry->info(), std::move(meshes))};
 }
 
 }  // namespace layerpot::cli

@@ -7,6 +7,7 @@
 
 #include "absl/status/statusor.h"
 #include "client/cli/arguments.h"
+#include "client/cli/regions.h"
 #include "layerpot/client.h"
 
 namespace layerpot::cli {
@@ -17,9 +18,17 @@ bool IsGeometryId(const std::string& source);
 // What messages call the geometry.
 std::string GeometryName(const GeometryArguments& arguments);
 
+struct NamedGeometry {
+  Geometry geometry;
+  Regions regions;
+};
+
 // Reads the files and registers the surface, or finds the id. Prints its notes and warnings.
 absl::StatusOr<Geometry> LoadGeometry(const Client& client, const GeometryArguments& arguments,
                                       const RegisterOptions& options = {});
+// The same, with the regions that the files name. An id has its bodies alone.
+absl::StatusOr<NamedGeometry> LoadNamedGeometry(const Client& client,
+                                                const GeometryArguments& arguments);
 
 }  // namespace layerpot::cli
 

@@ -104,16 +104,18 @@ absl::Status RunList(const Client& client, const Arguments& arguments) {
 }
 
 absl::Status RunInfo(const Client& client, const Arguments& arguments) {
-  const absl::StatusOr<Geometry> geometry = LoadGeometry(client, arguments.geometry);
-  if (!geometry.ok()) return geometry.status();
-  const auto densities = UploadDensities(*geometry, arguments);
+  const absl::StatusOr<NamedGeometry> named = LoadNamedGeometry(client, arguments.geometry);
+  if (!named.ok()) return named.status();
+  const Geometry& geometry = named->geometry;
+  const auto densities = UploadDensities(geometry, arguments);
   if (!densities.ok()) return densities.status();
-  const absl::StatusOr<Contacts> contacts = geometry->FindContacts();
+  const absl::StatusOr<Contacts> contacts = geometry.FindContacts();
   // The rest is worth having from a server that is too old or too full to search.
   if (!contacts.ok())
     Warn(absl::StrCat("the surface was not searched for contacts: ", contacts.status().message()));
   return Print((arguments.json ? InfoAsJson : InfoAsText)(
-      geometry->info(), contacts.ok() ? std::optional(*contacts) : std::nullopt, *densities));
+      geometry.info(), named->regions, contacts.ok() ? std::optional(*contacts) : std::nullopt,
+      *densities));
 }
 
 absl::Status RunDrop(const Client& client, const Arguments& arguments) {

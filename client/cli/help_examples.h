@@ -15,17 +15,24 @@ inline constexpr char kEvalExamples[] = R"(Examples:
   layerpot eval hull.obj --slp nz --slice y -o slice.png
   layerpot eval hull.obj --slp nz --grid 32 --gradient -o field.vti)";
 
-inline constexpr char kSolveExamples[] = R"(Examples:
-  layerpot solve torus:6x12:p=7 --problem interior-dirichlet --data 'x*y' --targets points.csv
+inline constexpr char kSolveExamples[] =
+    R"(A REGION is a name that `layerpot info` lists, or several with commas. Each face needs one condition.
+
+Examples:
+  layerpot solve gap.msh --dirichlet anode=1 --dirichlet case=0 --floating grid --slice y -o u.png
+  layerpot solve bar.msh --domain interior --dirichlet in=1 --dirichlet out=0 --neumann sides=0 --report -
+  layerpot solve protein.vert --interface body_0=4:80 --charges protein.pqr --report energy.json
+  layerpot solve cube.obj --floating body_0 --background-gradient 0,0,-1 --surface charge.vtu
   layerpot solve sphere:3:p=7 --problem exterior-neumann --data=-nx --gradient --slice z -o flow.png)";
 
 inline constexpr char kCapacitanceExamples[] =
-    R"(Entry (i, j) is the charge on body i if body j is at 1 and the others at 0, for a permittivity of 1.
-With lengths in metres, multiply by 8.8541878e-12 for farads.
+    R"(Entry (i, j) is the charge on conductor i if conductor j is at 1 and the others at 0. It is in farads
+with --unit, and otherwise for a vacuum permittivity of 1.
 
 Examples:
   layerpot capacitance sphere:4:p=7
-  layerpot capacitance hull.obj --tol 1e-3 -o matrix.csv)";
+  layerpot capacitance bus.lst --unit um --tol 1e-3 -o matrix.csv
+  layerpot capacitance sensor.msh --conductor tip --conductor guard,case --interface glass=4:1 --surface q.vtu)";
 
 inline constexpr char kNodesExamples[] = R"(Examples:
   layerpot nodes hull.obj --order 6 -o nodes.npy

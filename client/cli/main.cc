@@ -6,12 +6,13 @@
 
 #include "absl/status/status.h"
 #include "client/cli/arguments.h"
+#include "client/cli/capacitance_command.h"
 #include "client/cli/eval_command.h"
 #include "client/cli/geometry.h"
 #include "client/cli/geometry_commands.h"
 #include "client/cli/report.h"
 #include "client/cli/session.h"
-#include "client/cli/solve_commands.h"
+#include "client/cli/solve_command.h"
 #include "server/ops/affinity.h"
 
 namespace layerpot::cli {

@@ -18,6 +18,7 @@ class ProgressLine {
   ProgressLine& operator=(const ProgressLine&) = delete;
   ~ProgressLine() { Erase(); }
 
+  bool is_enabled() const { return enabled_; }
   void Update(std::size_t done);
   // For steps that may be far apart, so that none is skipped.
   void Show(const std::string& text);

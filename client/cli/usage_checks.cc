@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <utility>
+#include <vector>
 
 #include "client/cli/file_kind.h"
 #include "client/cli/geometry.h"
@@ -32,11 +34,6 @@ std::string InputFault(const Arguments& arguments) {
       return "eval needs --slp, --dlp or both";
     if (!arguments.has_targets()) return "eval needs --targets, --slice or --grid";
   }
-  if (arguments.command == Command::kSolve && !arguments.has_targets() &&
-      (arguments.solve.density_output.empty() || arguments.output != "-" ||
-       !arguments.status_output.empty())) {
-    return "solve needs --targets, --slice or --grid, unless --save-density is its only output";
-  }
   const GridArguments& grid = arguments.grid;
   if (grid.box.has_value() && !grid.is_given()) return "--box needs --slice or --grid";
   if (grid.slice.has_value() && grid.counts.size() == 3)
@@ -46,14 +43,31 @@ std::string InputFault(const Arguments& arguments) {
   return "";
 }
 
+std::string SolveFault(const Arguments& arguments) {
+  if (arguments.command != Command::kSolve) return "";
+  const SolveArguments& solve = arguments.solve;
+  if (!solve.neumann.empty() && !solve.domain.has_value())
+    return "--neumann needs --domain, which says on what side of the surface the field is";
+  if (arguments.has_targets()) return "";
+  if (arguments.output != "-" || !arguments.status_output.empty())
+    return "solve needs --targets, --slice or --grid for -o and --status";
+  if (solve.report_output.empty() && solve.surface_output.empty() && solve.density_output.empty())
+    return "solve needs --targets, --slice or --grid, or else --report, --surface or "
+           "--save-density";
+  return "";
+}
+
 std::string FormatFault(const Arguments& arguments) {
   if (KindOfFile(arguments.status_output) != FileKind::kTable)
     return "--status writes .npy or text; a .vtu or .vti file of the results has the statuses too";
   if (KindOfFile(arguments.solve.density_output) != FileKind::kTable)
     return "--save-density writes .npy or CSV";
+  const std::string& surface = arguments.solve.surface_output;
+  if (!surface.empty() && KindOfFile(surface) != FileKind::kVtu) return "--surface writes .vtu";
   const FileKind kind = KindOfFile(arguments.output);
   if (kind == FileKind::kTable) return "";
-  if (arguments.command == Command::kCapacitance) return "capacitance writes .npy or CSV";
+  if (arguments.command == Command::kCapacitance)
+    return "capacitance writes .npy or CSV, or its surface as .vtu";
   if (kind == FileKind::kVtu) return "";
   if (arguments.command == Command::kNodes) return "nodes writes .npy, CSV or .vtu";
   if (kind == FileKind::kPng && !arguments.grid.slice) return "a .png file needs --slice";
@@ -67,10 +81,17 @@ std::string DestinationFault(const Arguments& arguments) {
   };
   if (is_same(arguments.output, arguments.status_output))
     return "--status and the results need different destinations";
-  const std::string& densities = arguments.solve.density_output;
-  if (arguments.has_targets() &&
-      (is_same(densities, arguments.output) || is_same(densities, arguments.status_output))) {
-    return "--save-density needs a destination of its own";
+  std::vector<std::string> taken = {arguments.status_output};
+  if (arguments.has_targets() || arguments.command == Command::kCapacitance)
+    taken.push_back(arguments.output);
+  const SolveArguments& solve = arguments.solve;
+  for (const auto& [flag, path] :
+       {std::pair("--save-density", solve.density_output),
+        std::pair("--surface", solve.surface_output), std::pair("--report", solve.report_output)}) {
+    for (const std::string& other : taken) {
+      if (is_same(path, other)) return std::string(flag) + " needs a destination of its own";
+    }
+    taken.push_back(path);
   }
   return "";
 }
@@ -78,7 +99,7 @@ std::string DestinationFault(const Arguments& arguments) {
 }  // namespace
 
 std::string FindUsageFault(const Arguments& arguments) {
-  for (const auto check : {GeometryFault, InputFault, FormatFault, DestinationFault}) {
+  for (const auto check : {GeometryFault, InputFault, SolveFault, FormatFault, DestinationFault}) {
     if (std::string fault = check(arguments); !fault.empty()) return fault;
   }
   return "";

@@ -7,6 +7,7 @@
 #include <numeric>
 #include <utility>
 
+#include "client/cli/densities.h"
 #include "client/io/vtk_writer.h"
 
 namespace layerpot::cli {
@@ -98,6 +99,21 @@ absl::Status WriteSurfaceAsVtk(const Nodes& nodes, const Facets& facets, io::Out
       io::VtkArray{"surface_error", Gathered(facets.surface_errors, patches)},
       io::VtkArray{"body", Gathered(bodies, patches)}, io::VtkArray{"patch", patches}};
   return io::WriteVtu(points, cells, point_data, cell_data, file);
+}
+
+absl::Status WriteSolutionAsVtk(const SolveReport& report, io::OutputFile& file) {
+  const SolvedSurface& surface = report.surface;
+  const std::size_t fields = report.fields.size();
+  std::vector<io::VtkArray> arrays;
+  for (const auto& [stem, values] : {std::pair("charge_density", &surface.charge_densities),
+                                     std::pair("field_strength", &surface.field_strengths),
+                                     std::pair("potential", &surface.potentials)}) {
+    for (std::size_t k = 0; const std::string& name : NumberedNames(stem, fields))
+      arrays.push_back({name, FieldOf(*values, k++, fields, 1)});
+  }
+  arrays.push_back({"region", surface.conditions});
+  const std::array cells = {io::VtkCells{io::VtkCells::Shape::kTriangle, surface.triangles}};
+  return io::WriteVtu(surface.vertices, cells, {}, arrays, file);
 }
 
 }  // namespace layerpot::cli

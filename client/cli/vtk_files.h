@@ -11,6 +11,7 @@
 #include "client/cli/targets.h"
 #include "client/io/output_file.h"
 #include "layerpot/field.h"
+#include "layerpot/solve.h"
 #include "layerpot/surface.h"
 
 namespace layerpot::cli {
@@ -23,6 +24,9 @@ absl::Status WriteResultsAsVtk(FileKind kind, const Targets& targets,
 
 // A .vtu file whose first points and cells are the nodes, and whose others tile the patches.
 absl::Status WriteSurfaceAsVtk(const Nodes& nodes, const Facets& facets, io::OutputFile& file);
+
+// A .vtu file of a solution's triangles.
+absl::Status WriteSolutionAsVtk(const SolveReport& report, io::OutputFile& file);
 
 }  // namespace layerpot::cli
 

@@ -1,12 +1,12 @@
 #include "client/io/corner_values.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <optional>
 #include <utility>
 
 #include "client/io/gmsh_elements.h"
+#include "client/io/point.h"
 
 namespace layerpot::io {
 namespace {
@@ -17,11 +17,6 @@ constexpr double kOnFace = 1e-3;
 constexpr int kMaxNewtonSteps = 20;
 // For the tangents, which only set the speed at which Newton's method converges.
 constexpr double kDifferenceStep = 1e-6;
-
-using Triple = std::array<double, 3>;
-
-Triple Minus(const Triple& a, const Triple& b) { return {a[0] - b[0], a[1] - b[1], a[2] - b[2]}; }
-double Dot(const Triple& a, const Triple& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
 
 // Calls visit(face, first) with the place of each face's first vertex in FileMesh::indices.
 template <typename Visit>
@@ -53,7 +48,7 @@ std::optional<std::vector<double>> WeightsAt(const FileMesh& mesh, const GmshEle
                                              std::span<const std::uint32_t> vertices,
                                              const double* point) {
   const auto offset = [&](double u, double v) {
-    Triple sum = {};
+    Point sum = {};
     const std::vector<double> weights = ShapeFunctions(type, u, v);
     for (std::size_t k = 0; k < vertices.size(); ++k) {
       for (std::size_t axis = 0; axis < 3; ++axis)
@@ -65,9 +60,9 @@ std::optional<std::vector<double>> WeightsAt(const FileMesh& mesh, const GmshEle
   double u = 1.0 / 3;
   double v = 1.0 / 3;
   for (int step = 0; step < kMaxNewtonSteps; ++step) {
-    const Triple miss = offset(u, v);
-    const Triple a = Minus(offset(u + kDifferenceStep, v), miss);
-    const Triple b = Minus(offset(u, v + kDifferenceStep), miss);
+    const Point miss = offset(u, v);
+    const Point a = Minus(offset(u + kDifferenceStep, v), miss);
+    const Point b = Minus(offset(u, v + kDifferenceStep), miss);
     const double scale = kDifferenceStep / (Dot(a, a) * Dot(b, b) - Dot(a, b) * Dot(a, b));
     const double du = scale * (Dot(b, b) * Dot(a, miss) - Dot(a, b) * Dot(b, miss));
     const double dv = scale * (Dot(a, a) * Dot(b, miss) - Dot(a, b) * Dot(a, miss));

@@ -19,27 +19,17 @@ namespace {
 // depend on rounding.
 constexpr double kLeastElevation = 1e-12;
 
-Point Plus(const Point& a, const Point& b) { return {a[0] + b[0], a[1] + b[1], a[2] + b[2]}; }
-
 // The sine of the angle at which `point` stands above the panel, on the side of its normal. 1 if
 // the panel has no area.
-double ElevationOver(std::span<const double> corners, const Point& point) {
-  const std::size_t count = corners.size() / 3;
-  // The diagonals, or two sides of a triangle.
-  Point first, second, away;
-  for (std::size_t k = 0; k < 3; ++k) {
-    first[k] = corners[6 + k] - corners[k];
-    second[k] = corners[3 * (count - 1) + k] - corners[3 + k];
-    away[k] = point[k];
-    for (std::size_t i = 0; i < count; ++i) away[k] -= corners[3 * i + k] / count;
-  }
-  const Point normal = {first[1] * second[2] - first[2] * second[1],
-                        first[2] * second[0] - first[0] * second[2],
-                        first[0] * second[1] - first[1] * second[0]};
-  const auto length = [](const Point& p) { return std::hypot(p[0], p[1], p[2]); };
-  if (length(normal) <= kLeastElevation * length(first) * length(second)) return 1;
-  const double height = normal[0] * away[0] + normal[1] * away[1] + normal[2] * away[2];
-  return height == 0 ? 0 : height / length(normal) / length(away);
+double ElevationOver(std::span<const double> coordinates, const Point& point) {
+  std::vector<Point> corners(coordinates.size() / 3);
+  for (std::size_t i = 0; i < corners.size(); ++i) corners[i] = PointAt(coordinates, i);
+  const Point normal = AreaVector(corners);
+  const Point side = Minus(corners[2], corners[0]);
+  if (Length(normal) <= kLeastElevation * Dot(side, side)) return 1;
+  const Point away = Minus(point, Centre(corners));
+  const double height = Dot(normal, away);
+  return height == 0 ? 0 : height / Length(normal) / Length(away);
 }
 
 // Counts a list's groups as FastCap does: one for each D line, and for each chain of C lines.

@@ -8,7 +8,6 @@
 #ifndef CLIENT_IO_FASTCAP_TEXT_H_
 #define CLIENT_IO_FASTCAP_TEXT_H_
 
-#include <array>
 #include <cstddef>
 #include <optional>
 #include <string>
@@ -17,10 +16,9 @@
 
 #include "absl/status/statusor.h"
 #include "client/io/input_file.h"
+#include "client/io/point.h"
 
 namespace layerpot::io::fastcap {
-
-using Point = std::array<double, 3>;
 
 // Successive Q and T lines with one name.
 struct Panels {

@@ -101,7 +101,7 @@ class PanelNamer {
 
   // Where there are no patches, elements that share a corner are one piece.
   absl::Status FindCorners() {
-    std::map<fastcap::Point, std::size_t> points;
+    std::map<Point, std::size_t> points;
     for (Panel& panel : panels_) {
       for (const Id id : panel.element->corners) {
         const auto node = content_.nodes.find(id);
@@ -124,7 +124,7 @@ class PanelNamer {
     for (const auto& [patch, corners] : content_.patches) {
       for (const Id grid : corners) pieces_.Join(PieceOf(patches_, patch), PieceOf(grids, grid));
     }
-    std::vector<std::pair<fastcap::Point, std::size_t>> points;
+    std::vector<std::pair<Point, std::size_t>> points;
     double size = 0;
     for (const auto& [grid, point] : content_.grids) {
       if (!grids.contains(grid)) continue;
@@ -140,7 +140,7 @@ class PanelNamer {
     }
   }
 
-  static double Gap(const fastcap::Point& a, const fastcap::Point& b) {
+  static double Gap(const Point& a, const Point& b) {
     return std::max({std::abs(a[0] - b[0]), std::abs(a[1] - b[1]), std::abs(a[2] - b[2])});
   }
 

@@ -122,7 +122,7 @@ class PacketReader {
     return all;
   }
 
-  std::array<double, 3> ReadPoint() {
+  Point ReadPoint() {
     const std::span<const std::string_view> fields = NextLine(3);
     return {in_.Finite(fields[0]), in_.Finite(fields[1]), in_.Finite(fields[2])};
   }

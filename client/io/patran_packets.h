@@ -4,7 +4,6 @@
 #ifndef CLIENT_IO_PATRAN_PACKETS_H_
 #define CLIENT_IO_PATRAN_PACKETS_H_
 
-#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <map>
@@ -14,6 +13,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
 #include "client/io/input_file.h"
+#include "client/io/point.h"
 
 namespace layerpot::io {
 
@@ -39,11 +39,11 @@ struct PatranContent {
     std::vector<Id> elements = {};
   };
 
-  absl::flat_hash_map<Id, std::array<double, 3>> nodes;
+  absl::flat_hash_map<Id, Point> nodes;
   std::vector<Element> elements;
   // Whether an element has nodes besides its corners.
   bool has_curved_elements = false;
-  std::map<Id, std::array<double, 3>> grids;
+  std::map<Id, Point> grids;
   // The grids of each.
   std::map<Id, std::vector<Id>> patches;
   std::vector<MeshedPatch> meshed_patches;

@@ -1,0 +1,16 @@
+// The command that solves a boundary value problem.
+
+#ifndef CLIENT_CLI_SOLVE_COMMAND_H_
+#define CLIENT_CLI_SOLVE_COMMAND_H_
+
+#include "absl/status/status.h"
+#include "client/cli/arguments.h"
+#include "layerpot/client.h"
+
+namespace layerpot::cli {
+
+absl::Status RunSolve(const Client& client, const Arguments& arguments);
+
+}  // namespace layerpot::cli
+
+#endif  // CLIENT_CLI_SOLVE_COMMAND_H_
