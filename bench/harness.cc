@@ -1,11 +1,16 @@
 #include "bench/harness.h"
 
 #include <grpcpp/grpcpp.h>
+#include <sys/resource.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
 #include <cstdlib>
 #include <fstream>
+#include <optional>
 #include <stdexcept>
 #include <vector>
 
@@ -31,6 +36,11 @@ class Echo final : public v1::LayerpotService::Service {
   }
 };
 
+std::string OutputOf(const std::string& program, const testing::Outcome& outcome) {
+  if (outcome.exit_code != 0) throw std::runtime_error(program + " failed: " + outcome.err);
+  return outcome.out;
+}
+
 }  // namespace
 
 ServerProcess::ServerProcess(const Programs& programs, int threads)
@@ -43,18 +53,35 @@ double ServerProcess::PeakGibibytes() const { return process_.StatusField("VmHWM
 
 void Scratch::Save(const std::string& name, std::span<const double> numbers,
                    std::size_t columns) const {
-  std::ofstream file(folder_.path() + "/" + name, std::ios::binary);
-  file << io::NpyHeader(std::array{numbers.size() / columns, columns});
-  file.write(reinterpret_cast<const char*>(numbers.data()),
-             static_cast<std::streamsize>(numbers.size_bytes()));
-  if (!file.flush()) throw std::runtime_error("cannot write " + name);
+  Write(name, io::NpyHeader(std::array{numbers.size() / columns, columns})
+                  .append(reinterpret_cast<const char*>(numbers.data()), numbers.size_bytes()));
+}
+
+void Scratch::Write(const std::string& name, const std::string& bytes) const {
+  std::ofstream file(PathOf(name), std::ios::binary);
+  if (!(file << bytes).flush()) throw std::runtime_error("cannot write " + name);
 }
 
 std::string Scratch::Run(const std::string& program,
                          const std::vector<std::string>& arguments) const {
-  const testing::Outcome outcome = testing::Process(program, arguments, folder_.path()).Wait();
-  if (outcome.exit_code != 0) throw std::runtime_error(program + " failed: " + outcome.err);
-  return outcome.out;
+  return OutputOf(program, testing::Process(program, arguments, folder_.path()).Wait());
+}
+
+Usage Scratch::Measure(const std::string& program,
+                       const std::vector<std::string>& arguments) const {
+  std::optional<testing::Process> process;
+  rusage used = {};
+  const double wall_seconds = Time([&] {
+    process.emplace(program, arguments, folder_.path());
+    // Only the system call tells the usage and yet leaves the process for Wait.
+    siginfo_t info = {};
+    syscall(SYS_waitid, P_PID, process->id(), &info, WEXITED | WNOWAIT, &used);
+  });
+  OutputOf(program, process->Wait());
+  const auto seconds = [](const timeval& time) { return time.tv_sec + 1e-6 * time.tv_usec; };
+  return {.processor_seconds = seconds(used.ru_utime) + seconds(used.ru_stime),
+          .wall_seconds = wall_seconds,
+          .peak_gibibytes = static_cast<double>(used.ru_maxrss) / (1 << 20)};
 }
 
 double BareRoundTrip() {

@@ -19,6 +19,8 @@ struct Programs {
   std::string server;
   // A Python that has fmm3dpy, or empty to leave FMM3D out.
   std::string python;
+  // Likewise for fastcap2.
+  std::string fastcap2 = {};
 };
 
 // A fresh layerpot-server on a loopback port.
@@ -37,13 +39,24 @@ class ServerProcess {
   Client client_;
 };
 
+// What a process took from its start to its end.
+struct Usage {
+  double processor_seconds = 0;
+  double wall_seconds = 0;
+  double peak_gibibytes = 0;
+};
+
 // A temporary folder for the files of other programs.
 class Scratch {
  public:
   // Writes rows of `columns` numbers as the .npy file `name`.
   void Save(const std::string& name, std::span<const double> numbers, std::size_t columns) const;
+  void Write(const std::string& name, const std::string& bytes) const;
+  std::string PathOf(const std::string& name) const { return folder_.path() + "/" + name; }
   // Runs a program in this folder, and returns its standard output.
   std::string Run(const std::string& program, const std::vector<std::string>& arguments) const;
+  // The same for a program that prints less than a pipe holds.
+  Usage Measure(const std::string& program, const std::vector<std::string>& arguments) const;
 
  private:
   testing::ScratchFolder folder_;

@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "bench/capacitance.h"
 #include "bench/kernels.h"
 #include "bench/products.h"
 #include "bench/report.h"
@@ -24,6 +25,8 @@ struct Workload {
   std::function<Rows(const Programs&)> run;
   // Whether it runs on the server of any release.
   bool is_comparable = true;
+  // Whether it runs if no workload is named.
+  bool is_usual = true;
 };
 
 std::vector<Workload> AllWorkloads() {
@@ -39,7 +42,12 @@ std::vector<Workload> AllWorkloads() {
           {"threads", BenchThreads},
           {"scaling", BenchScaling},
           {"solve", BenchSolve},
-          {"dirichlet", BenchDirichlet}};
+          {"dirichlet", BenchDirichlet},
+          {"buses", BenchBuses, false},
+          {"spot", BenchSpot, false},
+          {"meshes", BenchSharedMeshes, false},
+          {"growth", BenchGrowth, false},
+          {"converged", BenchConverged, false, false}};
 }
 
 // The two servers take turns, so that a busy machine slows both. They also take turns to go first,
@@ -73,10 +81,12 @@ int main(int argc, char** argv) {
   std::string plot;
   int repeats = 1;
   CLI::App app("Layerpot's benchmarks");
-  app.add_option("workloads", names, "The workloads to run (default: all)")
+  app.add_option("workloads", names, "The workloads to run (default: all but converged)")
       ->check(CLI::IsMember(known));
   app.add_option("--python", programs.python,
                  "The path of a Python that has fmm3dpy, to time FMM3D too");
+  app.add_option("--fastcap2", programs.fastcap2,
+                 "The path of a Python that has fastcap2, to time FastCap2 too");
   app.add_option("--other-server", other_server, "The path of a layerpot-server to compare with")
       ->check(CLI::ExistingFile);
   app.add_option("--repeats", repeats, "Give the best of this many runs")
@@ -92,7 +102,7 @@ int main(int argc, char** argv) {
     }
     bench::PrintHeader(!other_server.empty());
     for (const bench::Workload& workload : workloads) {
-      if (names.empty() || std::ranges::count(names, workload.name) > 0)
+      if (names.empty() ? workload.is_usual : std::ranges::count(names, workload.name) > 0)
         bench::RunWorkload(workload, programs, other_server, repeats);
     }
   } catch (const std::exception& error) {
