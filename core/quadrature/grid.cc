@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cmath>
+#include <limits>
 #include <numbers>
 #include <utility>
 
@@ -70,22 +71,55 @@ const Grid& Grid::Gauss(int size) {
   });
 }
 
-// The nodes are the roots of P_n - P_(n+1) other than 1.
-const Grid& Grid::Radau(int size) {
-  static const auto& cache = *new GridCache;
-  return cache.at(size).Get([size] {
+// The orthogonal polynomials come from Stieltjes's procedure on a finer Gauss rule. The roots of
+// each lie between those of the one before.
+const Grid& Grid::Jacobi(int size, int low, int high) {
+  constexpr int kPowers = 3;
+  static const auto& caches = *new std::array<std::array<GridCache, kPowers>, kPowers>;
+  if (low == 0 && high == 0) return Gauss(size);
+  return caches.at(low).at(high).at(size).Get([=] {
+    const auto factor = [=](double t) { return std::pow(1 + t, low) * std::pow(1 - t, high); };
+    const Grid& fine = Gauss(size + kPowers);
+    // For each degree, the mean of t under the square of its monic polynomial, and that one's norm.
+    std::vector<double> means;
+    std::vector<double> norms;
+    const auto monic = [&](int degree, double t) {
+      double before = 0;
+      double value = 1;
+      for (int k = 0; k < degree; ++k)
+        before = std::exchange(
+            value, (t - means[k]) * value - (k > 0 ? norms[k] / norms[k - 1] * before : 0));
+      return value;
+    };
     std::vector<double> nodes;
-    std::vector<double> weights;
-    for (int i = 0; i < size; ++i) {
-      long double t = -std::cos(std::numbers::pi * (i + 0.75) / (size + 1));
-      for (int step = 0; step < 8; ++step) {
-        const auto [low, low_slope] = Legendre(size, t);
-        const auto [high, high_slope] = Legendre(size + 1, t);
-        t -= (low - high) / (low_slope - high_slope);
+    for (int degree = 0; degree < size; ++degree) {
+      double norm = 0;
+      double moment = 0;
+      for (int i = 0; i < fine.size(); ++i) {
+        const double t = fine.nodes()[i];
+        const double term = fine.weights()[i] * factor(t) * std::pow(monic(degree, t), 2);
+        norm += term;
+        moment += term * t;
       }
-      nodes.push_back(static_cast<double>(t));
-      weights.push_back(
-          static_cast<double>((1 + t) / std::pow((size + 1) * Legendre(size, t).first, 2)));
+      means.push_back(moment / norm);
+      norms.push_back(norm);
+      nodes.push_back(1);
+      double left = -1;
+      for (double& node : nodes) {
+        std::array<double, 2> bracket = {std::exchange(left, node), node};
+        const bool rises = monic(degree + 1, node) > 0;
+        for (int step = 0; step < std::numeric_limits<double>::digits + 1; ++step) {
+          node = (bracket[0] + bracket[1]) / 2;
+          bracket[(monic(degree + 1, node) > 0) == rises ? 1 : 0] = node;
+        }
+      }
+    }
+    std::vector<double> weights;
+    for (const double t : nodes) {
+      double sum = 0;
+      for (int degree = 0; degree < size; ++degree)
+        sum += std::pow(monic(degree, t), 2) / norms[degree];
+      weights.push_back(1 / (sum * factor(t)));
     }
     return WithCardinals(std::move(nodes), std::move(weights));
   });

@@ -38,14 +38,15 @@ class Grid {
   // The extrema of T_(size - 1), ends included. `size` is at least 2.
   static const Grid& Lobatto(int size);
 
-  // The Gauss rule for functions that vanish at 1, as a triangle's area element does at its apex.
-  static const Grid& Radau(int size);
+  // The Gauss rule for functions that have the factor (1 + t)^low (1 - t)^high. Its weights apply
+  // to the whole function. Each power is at most 2.
+  static const Grid& Jacobi(int size, int low, int high);
 
   explicit Grid(std::vector<double> nodes, std::vector<double> weights = {});
 
   int size() const { return static_cast<int>(nodes_.size()); }
   std::span<const double> nodes() const { return nodes_; }
-  // Gauss and Radau grids only.
+  // Gauss and Jacobi grids only.
   std::span<const double> weights() const { return weights_; }
   // [k][i] is T_k, or its derivative, at node i, for k below kMaxTerms.
   const Matrix& values() const { return values_; }

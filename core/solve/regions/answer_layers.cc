@@ -45,7 +45,7 @@ std::shared_ptr<const BuiltGeometry> GeometryOf(const PanelSurface& given, const
 Series2<double> InSpace(const Series2<double>& series) {
   const int terms = std::max(series.nu, series.nv) + 1;
   const Grid& u = Grid::Gauss(terms);
-  const Grid& v = Grid::Radau(terms);
+  const Grid& v = Grid::Jacobi(terms, 0, 1);
   const std::vector<double> values = Sample(series, u, v);
   const auto dot = [&](const std::vector<double>& a, const std::vector<double>& b) {
     double sum = 0;
@@ -89,6 +89,21 @@ Series2<double> InSpace(const Series2<double>& series) {
                    [&](const Series1<double>& row) { return Interpolate(v, row); });
 }
 
+// The engine takes a charge density times the whole slopes of its gradings.
+Series2<double> WithDamping(const TileElement& element, Series2<double> series) {
+  for (const int axis : {0, 1}) {
+    if (element.is_damped[axis] == std::array{false, false}) continue;
+    series = AlongAxis(series, static_cast<Axis>(axis), [&](const Series1<double>& row) {
+      const Grid& grid = Grid::Gauss(static_cast<int>(row.size()) + 2);
+      std::vector<double> values;
+      for (const double t : grid.nodes())
+        values.push_back(element.Damping(axis, t) * ValueAt(row, t));
+      return Interpolate(grid, values);
+    });
+  }
+  return series;
+}
+
 class LayerMaker {
  public:
   LayerMaker(const PanelSurface& given, const Answer& answer)
@@ -102,8 +117,8 @@ class LayerMaker {
     std::ranges::stable_sort(on_lines_, {}, &PlacedSide::line);
   }
 
-  // `values` are at the nodes, and factor(role) multiplies them. `unit` is what errors are relative
-  // to.
+  // `values` are at the nodes, and factor(role) multiplies them. `unit` is what the errors of a
+  // double layer are relative to, and is absent for charges.
   template <typename Factor>
   std::shared_ptr<const BuiltDensity> Make(const double* values, const Factor& factor,
                                            std::optional<double> unit) const {
@@ -117,6 +132,7 @@ class LayerMaker {
         largest = std::max(largest, std::abs(value *= factor(element.tile.role)));
       Series2<double> series =
           Trimmed(element.Interpolate(own.data()), kRoundingJump * std::abs(own[0]));
+      if (!unit) series = WithDamping(element, std::move(series));
       const bool is_plain = element.grading[0].is_plain() && element.grading[1].is_plain();
       panels.push_back(element.tile.has_apex() && is_plain && series.nu > 1 ? InSpace(series)
                                                                             : std::move(series));

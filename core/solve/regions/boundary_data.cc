@@ -67,7 +67,7 @@ Matrix DataAtChecks(const Setting& setting, const TileTree& tree, const SampledD
                     ValueAt(datum.density->state().density.OnPanel(tile.panel), at);
       }
       for (int i = 0; i < size && is_neumann; ++i)
-        values[i] *= flux * tree.points(GridKind::kChecks)[first + i].slope;
+        values[i] *= flux * tree.points(GridKind::kChecks)[first + i].stretch;
     }
     passed[condition] += size;
   }

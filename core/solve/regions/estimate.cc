@@ -98,7 +98,7 @@ class Estimator {
     for (std::size_t k = 0; k < areas_.size(); ++k) {
       for (int i = tree.First(GridKind::kChecks, k); i < tree.First(GridKind::kChecks, k + 1); ++i)
         areas_[k] +=
-            tree.points(GridKind::kChecks)[i].weight * tree.points(GridKind::kChecks)[i].slope;
+            tree.points(GridKind::kChecks)[i].weight * tree.points(GridKind::kChecks)[i].stretch;
     }
   }
 
@@ -166,12 +166,12 @@ class Estimator {
       for (int i = 0; i < size; ++i) sum += points[i].weight * at_checks[i] * factor(i);
       return sum;
     };
-    sums.potential = integral(result_.fields.potentials, [&](int i) { return points[i].slope; });
+    sums.potential = integral(result_.fields.potentials, [&](int i) { return points[i].stretch; });
     if (result_.charge_weights.empty()) return;
     const auto double_energy = [&](const TileFields& fields) {
       return integral(fields.charges, [&](int i) { return result_.charge_weights[first + i]; }) +
              StepOf(TileAt(k).role) * integral(fields.potentials, [&](int i) {
-               return points[i].slope * result_.dipole_weights[first + i];
+               return points[i].stretch * result_.dipole_weights[first + i];
              });
     };
     sums.double_energy = double_energy(result_.fields);
@@ -209,13 +209,13 @@ class Estimator {
         // An error in du/dn changes u by itself over its wave number.
         if (kind == Condition::Kind::kNeumann) {
           value = std::abs(value) + std::abs(data_parts[axis][i]) * own_slope /
-                                        (at.slope * WeakerOf(role) * wave_number);
+                                        (at.stretch * WeakerOf(role) * wave_number);
           sums.flux_doubt += at.weight * std::abs(data_parts[axis][i]);
         } else if (has_data) {
           value -= data_parts[axis][i];
         }
         error.value = std::max(error.value, std::abs(value));
-        const double squared = at.weight * at.slope * value * value;
+        const double squared = at.weight * at.stretch * value * value;
         in_area += squared;
         in_t += squared / own_slope;
         error.place += t * squared / own_slope;

@@ -22,7 +22,7 @@ constexpr double kBlunt = 0.05;
 constexpr double kFreeEdge = 0.46;
 // From these orders on a grading pays: for sharp sides, for blunt ones, and for blunt ones where
 // the data vary, so that the solution may well be smooth.
-constexpr int kSharpOrder = 3;
+constexpr int kSharpOrder = 2;
 constexpr int kBluntOrder = 4;
 constexpr int kSmoothOrder = 6;
 // Beyond this order a tile is split, and its parts get this many fewer.
@@ -43,14 +43,19 @@ constexpr double kMostLengthAtTile = 16;
 void Grade(const Setting& setting, Axis axis, TileElement& element) {
   const int index = static_cast<int>(axis);
   const bool is_uniform = setting.Traits(element.tile).is_uniform;
-  const auto power = [&](int side) -> std::uint8_t {
-    const double sharpness = element.tile.sharpness[side];
-    const int order = element.orders[index];
-    if (sharpness >= kSharp && order >= (is_uniform ? kSharpOrder : kBluntOrder))
-      return sharpness >= kFreeEdge && sharpness <= 0.5 ? 2 : 3;
-    return sharpness >= kBlunt && order >= (is_uniform ? kBluntOrder : kSmoothOrder) ? 2 : 1;
-  };
-  element.grading[index] = {power(EndsOf(axis)[0]), power(EndsOf(axis)[1])};
+  const int order = element.orders[index];
+  std::array<std::uint8_t, 2> powers = {1, 1};
+  for (const int end : {0, 1}) {
+    const double sharpness = element.tile.sharpness[EndsOf(axis)[end]];
+    const bool is_free = sharpness >= kFreeEdge && sharpness <= 0.5;
+    if (sharpness >= kSharp && order >= (is_uniform ? kSharpOrder : kBluntOrder)) {
+      powers[end] = is_free || getenv("G2") ? 2 : 3;
+    } else if (sharpness >= kBlunt && order >= (is_uniform ? kBluntOrder : kSmoothOrder)) {
+      powers[end] = 2;
+    }
+    element.is_damped[index][end] = powers[end] > 1 && !is_free && sharpness < 1 && !getenv("G2");
+  }
+  element.grading[index] = {powers[0], powers[1]};
 }
 
 bool IsSharp(const Tile& tile, Axis axis) {
@@ -100,6 +105,11 @@ int FirstOrder(const Setting& setting, const Tile& tile, Axis axis, double digit
   const bool is_simple = setting.Traits(tile).is_conductor() && setting.Traits(tile).is_uniform &&
                          setting.is_charges_only;
   const int least = is_simple && tile.shape.c.size() == 4 ? 1 : 2;
+  if (getenv("P"))
+    return atoi(getenv(getenv("PL") && tile.Length(axis) >
+                                           2 * tile.Length(axis == Axis::kU ? Axis::kV : Axis::kU)
+                           ? "PL"
+                           : "P"));
   if (tile_count > kManyTiles) return least;
   if (tile.shape.c.size() > 4) {
     const int own =

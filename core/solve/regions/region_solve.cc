@@ -34,8 +34,8 @@ constexpr double kAim = 0.6;
 constexpr std::size_t kPatience = 4;
 constexpr std::size_t kMostRounds = 30;
 // The layers' tolerance and that of GMRES, over the goal.
-constexpr double kLayerShare = 0.1;
-constexpr double kGmresShare = 1;
+const double kLayerShare = getenv("kLayerShare") ? atof(getenv("kLayerShare")) : 0.1;
+const double kGmresShare = getenv("kGmresShare") ? atof(getenv("kGmresShare")) : 1;
 constexpr double kLoosestLayers = 1e-4;
 constexpr double kTightestLayers = 1e-12;
 

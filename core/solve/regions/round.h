@@ -31,7 +31,7 @@ namespace layerpot::core {
 
 // Each matrix has a row for each field.
 struct TileFields {
-  // At the nodes: q times the slopes of the gradings, and u.
+  // At the nodes: q times the stretch, and u.
   Matrix charges;
   Matrix potentials;
 };

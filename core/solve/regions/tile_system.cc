@@ -78,7 +78,7 @@ absl::Status TileSystem::FindMeans(const double* steps_layer) {
     double area = 0;
     for (int i = tree_.First(kNodes, k); i < tree_.First(kNodes, k + 1); ++i) {
       means_[i] = far_medium_ + steps_layer[i];
-      const double weight = tree_.points(kNodes)[i].weight * tree_.points(kNodes)[i].slope;
+      const double weight = tree_.points(kNodes)[i].weight * tree_.points(kNodes)[i].stretch;
       misfit += weight * std::abs(means_[i] - stated_means_[i]);
       area += weight;
     }
@@ -103,7 +103,7 @@ std::vector<double> TileSystem::BasinMeans(const double* potentials) const {
     const Tile& tile = tree_.elements()[k].tile;
     for (int i = tree_.First(kNodes, k);
          i < tree_.First(kNodes, k + 1) && tile.basin >= 0 && IsInsulated(tile.role); ++i) {
-      const double weight = tree_.points(kNodes)[i].weight * tree_.points(kNodes)[i].slope;
+      const double weight = tree_.points(kNodes)[i].weight * tree_.points(kNodes)[i].stretch;
       means[tile.basin] += weight * potentials[i];
       areas[tile.basin] += weight;
     }

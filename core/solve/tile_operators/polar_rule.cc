@@ -99,9 +99,10 @@ class PolarRule {
       SumRing(sector, radius, b, rays, dipole != nullptr, sums);
       std::array<double, kMaxTileOrder> factors;
       // Negative for a target beyond the base.
-      outer.At(
-          b, radial.weights()[ring] * radius * (sector.end > middle ? height : -height) / (8 * kPi),
-          factors.data());
+      outer.At(b,
+               element_.Damping(static_cast<int>(across), b) * radial.weights()[ring] * radius *
+                   (sector.end > middle ? height : -height) / (8 * kPi),
+               factors.data());
       const int step_a = sector.along_u ? 1 : outer.size();
       const int step_b = sector.along_u ? inner.size() : 1;
       for (const int layer : {0, 1}) {
@@ -177,7 +178,7 @@ class PolarRule {
     const Tag d;
     const Cardinals& cardinals = basis_.cardinals[along];
     const Grading& grading = element_.grading[along];
-    const double outer_slope = (sector.along_u ? -1 : 1) * element_.grading[1 - along].Slope(b);
+    const double outer_slope = (sector.along_u ? -1 : 1) * element_.Stretch(1 - along, b);
     Lanes totals[2][kMaxTileOrder];
     for (int k = 0; k < cardinals.size(); ++k) totals[0][k] = totals[1][k] = hn::Zero(d);
     for (int i = 0; i < rays; i += kLanes) {
@@ -206,7 +207,9 @@ class PolarRule {
       const Lanes3 normal = Cross(da, db);
       const Lanes inverse2 = hn::Div(hn::Set(d, 1), Dot(offset, offset));
       const Lanes weight = hn::Load(d, rays_[1] + i);
-      const Lanes single = hn::Mul(weight, hn::Sqrt(hn::Mul(Dot(normal, normal), inverse2)));
+      Lanes single = hn::Mul(weight, hn::Sqrt(hn::Mul(Dot(normal, normal), inverse2)));
+      if (element_.is_damped[along][0]) single = hn::MulAdd(single, t, single);
+      if (element_.is_damped[along][1]) single = hn::NegMulAdd(single, t, single);
       const Lanes dipole = has_dipole ? hn::Mul(hn::Mul(hn::Mul(weight, hn::Set(d, outer_slope)),
                                                         hn::Mul(slope, Dot(offset, normal))),
                                                 hn::Mul(inverse2, hn::Sqrt(inverse2)))

@@ -22,8 +22,10 @@ void TileElement::AppendPoints(const Grid& u, const Grid& v, std::vector<TilePoi
                       : TangentsAt(shape, at);
       const Vec3 area = Cross(there.du, there.dv);
       const double size = Norm(area);
-      points.push_back({there.value, (1 / size) * area, u.weights()[i] * v.weights()[j] * size,
-                        grading[0].Slope(u.nodes()[i]) * grading[1].Slope(v.nodes()[j])});
+      points.push_back({there.value, (1 / size) * area,
+                        u.weights()[i] * Damping(0, u.nodes()[i]) * v.weights()[j] *
+                            Damping(1, v.nodes()[j]) * size,
+                        Stretch(0, u.nodes()[i]) * Stretch(1, v.nodes()[j])});
     }
   }
 }
@@ -67,7 +69,8 @@ GridMap GridMap::Projection(const TileElement& element) {
     const Grid& nodes = element.GridAlong(axis);
     const Grid& checks = element.GridAlong(axis, GridKind::kChecks);
     const auto weight = [&](const Grid& grid, int k) {
-      return grid.weights()[k] * (element.IsTapered(axis) ? 1 - grid.nodes()[k] : 1);
+      return grid.weights()[k] * element.Damping(static_cast<int>(axis), grid.nodes()[k]) *
+             (element.IsTapered(axis) ? 1 - grid.nodes()[k] : 1);
     };
     const Cardinals cardinals(nodes);
     LineMap& line = map.lines_[static_cast<int>(axis)];

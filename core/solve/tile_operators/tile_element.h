@@ -1,8 +1,8 @@
 // A tile with the polynomials that stand for a density on it.
 //
-// They are tensor products in the t of each direction's grading, given by their values at Gauss
-// nodes. A potential is such a polynomial. So is a charge density times the slopes of both
-// gradings.
+// They are tensor products in the t of each direction's grading, given by their values at the nodes
+// of Gauss rules. A potential is such a polynomial. A charge density is one over the *stretch*,
+// which gives it the right power of the distance from a graded side.
 
 #ifndef CORE_SOLVE_TILE_OPERATORS_TILE_ELEMENT_H_
 #define CORE_SOLVE_TILE_OPERATORS_TILE_ELEMENT_H_
@@ -22,13 +22,12 @@ inline constexpr int kMaxTileOrder = 14;
 // Which grid of a tile.
 enum class GridKind { kNodes, kChecks };
 
-// A point of a grid. `weight` integrates over the parameters t and the tile's own area element.
+// A point of a grid. `weight` integrates a charge's polynomial, and with `stretch` any function.
 struct TilePoint {
   Vec3 point;
   Vec3 normal;
   double weight = 0;
-  // The product of the gradings' slopes.
-  double slope = 0;
+  double stretch = 0;
 };
 
 struct TileElement {
@@ -43,8 +42,18 @@ struct TileElement {
   const Grading& GradingAlong(Axis axis) const { return grading[static_cast<int>(axis)]; }
   bool IsTapered(Axis axis) const { return axis == Axis::kV && tile.has_apex(); }
   const Grid& GridAlong(Axis axis, GridKind kind = GridKind::kNodes) const {
-    return IsTapered(axis) ? Grid::Radau(Order(axis, kind)) : Grid::Gauss(Order(axis, kind));
+    return RuleAlong(axis, Order(axis, kind));
   }
+  // The Gauss rule for the charges' polynomials.
+  const Grid& RuleAlong(Axis axis, int size) const {
+    const auto [low, high] = is_damped[static_cast<int>(axis)];
+    return Grid::Jacobi(size, low ? 1 : 0, (high ? 1 : 0) + (IsTapered(axis) ? 1 : 0));
+  }
+  // A grading's slope is the product of these two.
+  double Damping(int axis, double t) const {
+    return (is_damped[axis][0] ? 1 + t : 1) * (is_damped[axis][1] ? 1 - t : 1);
+  }
+  double Stretch(int axis, double t) const { return grading[axis].Slope(t) / Damping(axis, t); }
   // From the t of the gradings to the tile's square.
   Uv ToSquare(Uv t) const { return {grading[0].At(t.u), grading[1].At(t.v)}; }
   // The t of point `index` of a grid, on which u runs fastest.
@@ -58,6 +67,9 @@ struct TileElement {
   Tile tile;
   std::array<Grading, 2> grading = {};
   std::array<int, 2> orders = {1, 1};
+  // For each end of each direction: whether the stretch has one factor of the distance in t fewer
+  // than the slope. With d = t^3, a charge density then grows as d^(-1/3) and not as d^(-2/3).
+  std::array<std::array<bool, 2>, 2> is_damped = {};
 };
 
 // The polynomials that are 1 at one node of a grid and 0 at the others.

@@ -14,6 +14,9 @@ namespace {
 // Leaves are computed this many at a time, and then added up in their order, so that the result
 // does not depend on the threads.
 constexpr std::size_t kLeavesAtOnce = 128;
+// A rule errs by this many times less on S than on D, whose kernel is sharper.
+const double kSingleLayerSlack =
+    getenv("kSingleLayerSlack") ? atof(getenv("kSingleLayerSlack")) : 20;
 // Fills a vector of targets. It is far from all, in working units.
 constexpr double kNowhere = 1e3;
 
@@ -38,7 +41,7 @@ TileLayers::TileLayers(const TileTree& tree, std::vector<bool> has_unknown_charg
     : tree_(tree),
       has_unknown_charge_(std::move(has_unknown_charge)),
       work_(std::move(work)),
-      table_(tree.tolerance()),
+      tables_{RuleTable(kSingleLayerSlack * tree.tolerance()), RuleTable(tree.tolerance())},
       multipoles_(tree, work_.threads),
       blocks_(tree.clusters().size()) {}
 
@@ -111,7 +114,7 @@ Matrix TileLayers::Integrate(std::uint32_t index, const TileDensities& densities
     }
     if (blocks[0] == nullptr && blocks[1] == nullptr) continue;
     TileMoments(
-        tree_.elements()[k], table_,
+        tree_.elements()[k], tables_[blocks[1] != nullptr ? 1 : 0],
         {targets, first_own + tree_.First(kind, k), kind, blocks[0], rows[0], blocks[1], rows[1]});
     for (const int layer : {0, 1}) {
       if (!is_given[layer]) continue;

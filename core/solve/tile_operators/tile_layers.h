@@ -55,7 +55,8 @@ class TileLayers {
   const TileTree& tree_;
   std::vector<bool> has_unknown_charge_;
   TileWork work_;
-  RuleTable table_;
+  // For S alone, and with D.
+  std::array<RuleTable, 2> tables_;
   TileMultipoles multipoles_;
   // By cluster.
   std::vector<Matrix> blocks_;

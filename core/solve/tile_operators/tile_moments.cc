@@ -76,7 +76,7 @@ class PartRules {
  private:
   struct CurvedNode {
     Vec3 offset;
-    // The normal times the area element and the slopes, and the area element alone, over 4 pi.
+    // The normal times the area element and the stretch, and the area element alone, over 4 pi.
     Vec3 normal;
     double area;
   };
@@ -101,9 +101,10 @@ class PartRules {
     for (const Tangents<Vec3>& at : SampleTangents(
              basis_->element.tile.shape, grid(u, part_->middle().u), grid(v, part_->middle().v))) {
       const Vec3 normal = 1 / (4 * kPi) * core::Cross(at.du, at.dv);
-      nodes.push_back({at.value - part_->center(),
-                       u.slopes[nodes.size() % u.size] * v.slopes[nodes.size() / u.size] * normal,
-                       Norm(normal)});
+      nodes.push_back(
+          {at.value - part_->center(),
+           u.stretches[nodes.size() % u.size] * v.stretches[nodes.size() / u.size] * normal,
+           Norm(normal)});
     }
     return nodes;
   }
@@ -134,7 +135,7 @@ class PartRules {
         const Lanes linear = Dot(from_line, Broadcast(-2.0 * along));
         const Lanes quadratic = hn::Set(d, SquaredNorm(along));
         const Lanes line_area = hn::Set(d, area.x + area.z * v.offsets[j]);
-        const Lanes line_height = hn::Mul(height, hn::Set(d, v.slopes[j]));
+        const Lanes line_height = hn::Mul(height, hn::Set(d, v.stretches[j]));
         for (int i = 0; i < u.size; ++i) {
           const Lanes x = hn::Set(d, u.offsets[i]);
           const Lanes squared = hn::MulAdd(hn::MulAdd(quadratic, x, linear), x, constant);
@@ -143,7 +144,7 @@ class PartRules {
               hn::Div(element, kDipole ? hn::Mul(squared, hn::Sqrt(squared)) : hn::Sqrt(squared));
           if (kSingle) kernels[0][i] = kDipole ? hn::Mul(quotient, squared) : quotient;
           if (kDipole)
-            kernels[1][i] = hn::Mul(quotient, hn::Mul(line_height, hn::Set(d, u.slopes[i])));
+            kernels[1][i] = hn::Mul(quotient, hn::Mul(line_height, hn::Set(d, u.stretches[i])));
         }
       }
       for (int i = 0; i < u.size && !tile.is_flat; ++i, ++node) {

@@ -31,9 +31,8 @@ TileMultipoles::TileMultipoles(const TileTree& tree, int threads) : tree_(tree) 
     for (const TileElement& element : tree.elements().subspan(leaf.begin, leaf.end - leaf.begin)) {
       const TileBasis basis(element, table);
       const TilePart whole(basis, {});
-      const int nv = whole.OrderFor(Axis::kV, distance);
-      const Grid& u = Grid::Gauss(whole.OrderFor(Axis::kU, distance));
-      const Grid& v = element.IsTapered(Axis::kV) ? Grid::Radau(nv) : Grid::Gauss(nv);
+      const Grid& u = element.RuleAlong(Axis::kU, whole.OrderFor(Axis::kU, distance));
+      const Grid& v = element.RuleAlong(Axis::kV, whole.OrderFor(Axis::kV, distance));
       element.AppendPoints(u, v, rule.points);
       rule.maps.push_back(GridMap::Interpolation(element, u, v));
       rule.firsts.push_back(static_cast<int>(rule.points.size()));
@@ -79,7 +78,7 @@ Expansion TileMultipoles::Multipole(std::size_t leaf, const TileDensities& densi
     if (has_dipoles) sample(densities.dipoles[field]);
     for (int i = 0; i < count && has_dipoles; ++i) {
       const TilePoint& at = rule.points[i];
-      const Vec3 dipole = values[i] * at.weight * at.slope * inverse / (4 * kPi) * at.normal;
+      const Vec3 dipole = values[i] * at.weight * at.stretch * inverse / (4 * kPi) * at.normal;
       std::ranges::copy(ToArray(dipole), strengths[i] + first + (has_charges ? 1 : 0));
     }
   }

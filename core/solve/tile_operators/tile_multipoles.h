@@ -18,7 +18,7 @@ namespace layerpot::core {
 struct TileDensities {
   int field_count() const { return std::max(charges.rows(), dipoles.rows()); }
 
-  // Either may have no rows. The charges hold the slopes of the gradings.
+  // Either may have no rows. The charges hold the stretch.
   Matrix charges;
   Matrix dipoles;
 };

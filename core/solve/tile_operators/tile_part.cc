@@ -8,9 +8,10 @@ namespace layerpot::core {
 namespace {
 
 // Rules are made for targets down to this Bernstein ellipse.
-constexpr double kLeastEllipse = 2;
-// The high terms of a solved density are small, so only this part of its degree costs nodes.
-constexpr double kDegreeThatCounts = 0.6;
+const double kLeastEllipse = getenv("kLeastEllipse") ? atof(getenv("kLeastEllipse")) : 2;
+// The high terms of a solved density are small, so at a loose tolerance only a part of its degree
+// costs nodes. With this many natural digits all of it does.
+const double kDigitsOfWholeDegree = getenv("kWhole") ? atof(getenv("kWhole")) : 14;
 
 // The Chebyshev terms of a grading between middle - half and middle + half, from the first on.
 std::array<double, Grading::kMaxTerms> TermsOn(const Grading& grading, double middle, double half) {
@@ -32,6 +33,7 @@ std::array<double, Grading::kMaxTerms> TermsOn(const Grading& grading, double mi
 
 RuleTable::RuleTable(double tolerance)
     : digits_(-std::log(tolerance)),
+      degree_share_(std::min(digits_ / kDigitsOfWholeDegree, 1.0)),
       most_degrees_(static_cast<int>(std::ceil(digits_ / std::log(kLeastEllipse)))) {
   for (std::size_t degrees = 1; degrees < rises_.size(); ++degrees) {
     for (int k = 1; k < Grading::kMaxTerms; ++k)
@@ -107,8 +109,8 @@ void TilePart::MeasureDirection(Axis axis, double speed, double half) {
   // The area element of a triangle or a trapezoid is linear.
   const int degree = element.orders[index] - 1 + grading.degree() / 2 + (shape_terms - 2) / 2;
   const double shrunk = degree * std::sqrt(own_half);
-  direction.degree =
-      static_cast<int>(kDegreeThatCounts * shrunk + (element.IsTapered(axis) ? 1.5 : 0.5));
+  direction.degree = static_cast<int>(basis_.table.degree_share() * shrunk +
+                                      (element.IsTapered(axis) ? 1.5 : 0.5));
   direction.least_order = std::max(static_cast<int>(shrunk + 2) / 2, direction.degree / 2 + 1);
   direction.clearance =
       Need(direction, std::min(basis_.table.most_degrees(), 2 * kMaxRuleOrder - direction.degree));
@@ -156,9 +158,10 @@ void TilePart::FillRule(Axis axis, int order, LineRule& rule) const {
   rule.size = order;
   for (int i = 0; i < order; ++i) {
     const double t = (is_u ? square_.middle.u : square_.middle.v) + half * gauss.nodes()[i];
-    rule.offsets[i] = (grading.is_plain() ? t : grading.At(t)) - (is_u ? middle_.u : middle_.v);
-    rule.slopes[i] = grading.is_plain() ? 1 : grading.Slope(t);
-    cardinals.At(t, half * gauss.weights()[i], &rule.weights[i * cardinals.size()]);
+    const double damping = basis_.element.Damping(static_cast<int>(axis), t);
+    rule.offsets[i] = grading.At(t) - (is_u ? middle_.u : middle_.v);
+    rule.stretches[i] = grading.Slope(t) / damping;
+    cardinals.At(t, half * gauss.weights()[i] * damping, &rule.weights[i * cardinals.size()]);
   }
 }
 

@@ -22,6 +22,8 @@ class RuleTable {
   explicit RuleTable(double tolerance);
 
   double digits() const { return digits_; }
+  // The part of a density's degree that rules must allow for.
+  double degree_share() const { return degree_share_; }
   // A rule that is exact for this many degrees of the kernel serves targets as near as is worth
   // while. Nearer ones are cheaper on the halves.
   int most_degrees() const { return most_degrees_; }
@@ -30,6 +32,7 @@ class RuleTable {
 
  private:
   double digits_;
+  double degree_share_;
   int most_degrees_;
   std::array<std::array<double, Grading::kMaxTerms>, 2 * kMaxRuleOrder + 1> rises_ = {};
 };
@@ -39,7 +42,7 @@ struct LineRule {
   int size = 0;
   // Each node in the tile's square, less the part's middle there.
   std::array<double, kMaxRuleOrder> offsets;
-  std::array<double, kMaxRuleOrder> slopes;
+  std::array<double, kMaxRuleOrder> stretches;
   // For each node, its weight times each cardinal polynomial.
   std::array<double, std::size_t{kMaxRuleOrder} * kMaxTileOrder> weights;
 };
