@@ -10,6 +10,7 @@
 #include <numbers>
 #include <vector>
 
+#include "tests/core/solve/problems.h"
 #include "tests/core/support/fixtures.h"
 #include "tests/support/status_matchers.h"
 
@@ -25,14 +26,9 @@ using testing::OrThrow;
 using testing::ToVec;
 using enum Problem;
 
-using Harmonic = std::function<Jet(const Vec3&)>;
-
-Harmonic Charge(const Vec3& place) {
-  return [place](const Vec3& x) {
-    const double inverse = 1 / Norm(x - place);
-    return Jet{inverse, -inverse * inverse * inverse * (x - place)};
-  };
-}
+using testing::Ball;
+using testing::Charge;
+using testing::Harmonic;
 
 DensityPtr DataOf(const GeometryPtr& geometry, Problem problem, const Harmonic& u) {
   return MakeDensity(geometry, [&](const Vec3& x, const Vec3& normal) {
@@ -47,18 +43,6 @@ testing::Evaluation At(const SolvedProblem& solution, const std::vector<Vec3>& t
   return {
       OrThrow(EvaluateOnce(solution.Fields(), points, {.tolerance = tolerance, .gradient = true})),
       solution.Fields().Scales()};
-}
-
-// A negative radius turns the normals inward.
-QuadPatches Ball(const Vec3& center, double radius, const char* shape = "sphere:1:p=10") {
-  const GeometryPtr unit = MakeShape(shape);
-  const std::size_t size = unit->nodes().size() / unit->summary().patch_count;
-  QuadPatches patches{static_cast<int>(std::lround(std::sqrt(size))), {}};
-  for (const Node& node : unit->nodes()) {
-    const Vec3 point = center + radius * ToVec(node.point);
-    patches.points.insert(patches.points.end(), {point.x, point.y, point.z});
-  }
-  return patches;
 }
 
 GeometryPtr Join(std::vector<SurfacePart> parts) {
