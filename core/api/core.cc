@@ -41,9 +41,24 @@ void Extend(std::vector<T>& to, std::span<const T> more) {
 absl::StatusOr<core::PosedProblem> Pose(const std::shared_ptr<const core::BuiltGeometry>& geometry,
                                         const FieldProblem& problem) {
   core::PosedProblem posed = {.geometry = geometry, .statement = problem, .data = {}};
+  // Many conditions may have the same density, which is built once, as on a server.
+  std::vector<std::pair<const Density*, DensityPtr>> built;
+  const auto build = [&](const Density& density,
+                         const std::string& place) -> absl::StatusOr<DensityPtr> {
+    for (const auto& [given, made] : built) {
+      if (given->values() == density.values() &&
+          given->options().location == density.options().location &&
+          given->options().continuity == density.options().continuity)
+        return made;
+    }
+    absl::StatusOr<DensityPtr> made = MakeDensity(geometry, density, place);
+    if (made.ok()) built.emplace_back(&density, *made);
+    return made;
+  };
   for (Condition& condition : posed.statement.conditions) {
+    condition.data.clear();
     std::vector<core::PosedDatum> data;
-    for (const Datum& datum : std::exchange(condition.data, {})) {
+    for (const Datum& datum : problem.conditions[posed.data.size()].data) {
       const std::string place =
           absl::StrCat("conditions[", posed.data.size(), "]: data[", data.size(), "]");
       const Density* density = std::get_if<Density>(&datum);
@@ -54,7 +69,7 @@ absl::StatusOr<core::PosedProblem> Pose(const std::shared_ptr<const core::BuiltG
       } else if (const double* constant = std::get_if<double>(&density->values())) {
         data.push_back({.constant = *constant});
       } else {
-        absl::StatusOr<DensityPtr> made = MakeDensity(geometry, *density, place);
+        absl::StatusOr<DensityPtr> made = build(*density, place);
         if (!made.ok()) return made.status();
         data.push_back({.density = *std::move(made)});
       }
