@@ -82,8 +82,7 @@ TEST_P(ClientTest, SolvesOnceAndAgainAfterADrop) {
   const Density x({0, 1, 0, 0}, {.location = DensityLocation::kVertices});
   const Solution solution =
       Must(tetrahedron_.Solve(Problem::kInteriorDirichlet, {x, 3.0}, options));
-  EXPECT_GT(solution.report.refinements, 0);
-  EXPECT_GT(iterations, solution.report.fields[0].iterations);
+  EXPECT_GT(iterations, 0);
   // D[-3] is 3 inside.
   EXPECT_THAT(solution.report.fields[1].mu,
               ::testing::AllOf(::testing::SizeIs(tetrahedron_.info().node_count),

@@ -131,18 +131,17 @@ TEST_F(RemoteProblem, RepeatsASolutionThatTheTimeLimitCutShort) {
   EXPECT_EQ(ValueAt(solution, {2, 0, 0}), value);
 }
 
-// Each array outgrows a message. The sources are all at the centre of a grounded unit sphere.
-TEST_F(RemoteProblem, CutsRegionsAndSourcesIntoMessages) {
-  constexpr std::size_t kSources = 20'000;
+// Only the last of the region's messages has the faces 1 to 5.
+TEST_F(RemoteProblem, JoinsARegionThatOutgrowsAMessage) {
   FieldProblem problem = Conductor(0.0);
-  problem.sources.assign(kSources, {.charge = 1.0 / kSources});
+  problem.sources = {{.position = {0.5, 0.5, 0.5}, .charge = 2}};
   Region& region = problem.conditions[0].region;
   region = {.faces = std::vector<std::uint32_t>(1'200'000)};
   std::iota(region.faces.end() - 6, region.faces.end(), 0);
-  const Geometry sphere = Must(client_.Register({.parts = {BuiltInShape{"sphere:1:p=8"}}}));
-  const SolvedField field = Must(sphere.Solve(problem, {.tolerance = 1e-3})).report.fields.at(0);
-  EXPECT_NEAR(field.charges.at(0), -1, 1e-3);
-  EXPECT_NEAR(field.energy * 8 * std::numbers::pi, -1, 1e-3);
+  const SolvedField field = Must(cube_.Solve(problem, {.tolerance = 1e-3})).report.fields.at(0);
+  EXPECT_NEAR(field.charges.at(0), -2, 2e-3);
+  // The Madelung constant of rock salt, since the images of the charge form that lattice.
+  EXPECT_NEAR(field.energy * 2 * std::numbers::pi / -1.747564594633, 1, 1e-3);
 }
 
 TEST_F(RemoteProblem, NamesBadInput) {
@@ -221,6 +220,20 @@ TEST(ScriptedProblem, TakesItsTimeLimitFromTheDeadline) {
   EXPECT_THAT(hasty.Solve(Conductor(1.0)).status(), Fails(kAborted, "7 hours"));
   EXPECT_THAT(hasty.Solve(Conductor(1.0), {.time_limit = 3600}).status(),
               Fails(kAborted, "1 hours"));
+}
+
+// This server takes 4 MiB in a message.
+TEST(ScriptedProblem, CutsSourcesIntoMessages) {
+  const ScriptedSolver counter([](ScriptedSolver::Call& call) {
+    v1::SolveFieldRequest request;
+    call.Read(&request);
+    int numbers = 0;
+    for (bool more = true; more && call.Read(&request); more = request.part().more_follows())
+      numbers += request.part().sources_size();
+    return grpc::Status(grpc::StatusCode::ABORTED, absl::StrCat(numbers, " numbers"));
+  });
+  EXPECT_THAT(counter.Find().Solve({.sources = std::vector<PointSource>(100'000)}).status(),
+              Fails(kAborted, "700000 numbers"));
 }
 
 TEST(ScriptedProblem, EndsTheCallWhenAFunctionThrows) {

@@ -59,7 +59,8 @@ def test_the_capacitance_of_a_cube(cube: layerpot.Geometry) -> None:
 def test_a_conductor_inside_a_shield(nested: layerpot.Geometry) -> None:
     matrix = nested.capacitance(["core", "shell"], tol=1e-4)
     assert matrix.names == ("core", "shell")
-    assert_close(matrix / (8 * np.pi), [[1, -1], [-1, 2]], 1e-4)
+    diagonal = 8 * np.pi * np.array([[1], [2]])
+    assert_close(matrix / diagonal, [[1, -1], [-1 / 2, 1]], 1e-4)
 
 
 def test_a_coated_sphere(nested: layerpot.Geometry) -> None:
@@ -83,10 +84,10 @@ def test_a_floating_sphere_in_a_field(ball: layerpot.Geometry) -> None:
     assert_close(u.evaluate([0, 0, 2]).value, [2 - 1 / 4, 2 - 1 / 4 + 1 / 2], 1e-4)
     surface = u.surface
     assert_close(surface.potentials, np.tile([0, 1], (len(surface.triangles), 1)), 1e-3)
-    centres = surface.vertices[surface.triangles].mean(axis=1)
-    cosines = centres[:, 2] / np.linalg.norm(centres, axis=1)
-    # A picture's values are those near the centres of flat triangles.
-    assert_close(surface.charge_densities[:, 0], -3 * cosines, 0.05)
+    # Each triangle has the value at some point of it.
+    exact = -3 * surface.vertices[surface.triangles, 2]
+    misses = np.abs(surface.charge_densities[:, 0] - exact.mean(axis=1))
+    assert np.all(misses < np.ptp(exact, axis=1) + 1e-2)
 
 
 def test_a_charge_in_a_dielectric_sphere(ball: layerpot.Geometry) -> None:

@@ -180,6 +180,22 @@ TEST(FieldSolving, ACallThatWaitsForSamplesHoldsUpNoOther) {
   EXPECT_EQ(server.resources.cache().reserved(), 0);
 }
 
+TEST(FieldSolving, AsksForManySamplesInMessagesThatAClientTakes) {
+  LocalServer server(kAmple, 1);
+  CubeCall call(server);
+  const GeometryHandle sphere = Add(server, "sphere:12:p=10");
+  call.setup.set_geometry_id(sphere.id);
+  call.setup.set_domain(v1::SIDE_EXTERIOR);
+  call.metal().mutable_data(0)->set_sampled(true);
+  Script script = call.ToScript();
+  // The last answer is one short, which spares the solve.
+  std::size_t left = sphere.geometry->nodes().size();
+  AnswerWithOnes(script, [&left](int count) { return (left -= count) == 0 ? count - 1 : count; });
+  EXPECT_THAT(server.Run("SolveField", script), Fails(kInvalidArgument, "the function gave"));
+  EXPECT_GT(script.responses.size(), 4);
+  for (const std::string& bytes : script.responses) EXPECT_LE(bytes.size(), kResponseBytes);
+}
+
 TEST(FieldSolving, RefusesTheWrongNumberOfSamples) {
   LocalServer server(kAmple, 1);
   CubeCall call(server);
