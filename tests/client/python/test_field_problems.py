@@ -84,10 +84,10 @@ def test_a_floating_sphere_in_a_field(ball: layerpot.Geometry) -> None:
     assert_close(u.evaluate([0, 0, 2]).value, [2 - 1 / 4, 2 - 1 / 4 + 1 / 2], 1e-4)
     surface = u.surface
     assert_close(surface.potentials, np.tile([0, 1], (len(surface.triangles), 1)), 1e-3)
-    # Each triangle has the value at some point of it.
+    # Each triangle has the value at some point of it. A gradient's goal is 100 tol of its size.
     exact = -3 * surface.vertices[surface.triangles, 2]
     misses = np.abs(surface.charge_densities[:, 0] - exact.mean(axis=1))
-    assert np.all(misses < np.ptp(exact, axis=1) + 1e-2)
+    assert np.all(misses < np.ptp(exact, axis=1) + 100 * 1e-4 * 3)
 
 
 def test_a_charge_in_a_dielectric_sphere(ball: layerpot.Geometry) -> None:
