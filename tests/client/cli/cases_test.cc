@@ -5,7 +5,6 @@
 
 #include <array>
 #include <cmath>
-#include <filesystem>
 #include <nlohmann/json.hpp>
 #include <string>
 
@@ -22,8 +21,7 @@ class CaseTest : public CliTest {
  protected:
   void SetUp() override {
     CliTest::SetUp();
-    for (const char* source : {"/tests/cases", "/tests/client/io/data"})
-      std::filesystem::copy(LAYERPOT_SOURCE_DIR + std::string(source), folder());
+    CopySamples();
     Write("far.csv", "0.3,0.4,1.5\n");
   }
 

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <fstream>
 
+#include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "client/io/input_file.h"
 #include "client/io/npy.h"
@@ -41,6 +42,11 @@ void CliTest::ExpectFailure(const std::string& command, int exit_code,
   EXPECT_EQ(outcome.out, "");
 }
 
+void CliTest::CopySamples() const {
+  for (const char* source : {"/tests/cases", "/tests/client/io/data"})
+    std::filesystem::copy(LAYERPOT_SOURCE_DIR + std::string(source), folder());
+}
+
 void CliTest::Write(const std::string& name, const std::string& bytes) const {
   std::ofstream(folder() + "/" + name, std::ios::binary) << bytes;
 }
@@ -57,6 +63,23 @@ std::string CliTest::Read(const std::string& name) const {
 
 io::Array CliTest::ReadNpy(const std::string& name) const {
   return Must(io::ReadNpy(folder() + "/" + name));
+}
+
+std::string BoxObj(const std::string& name, const std::array<double, 3>& low,
+                   const std::array<double, 3>& high) {
+  std::string text = "o " + name + "\n";
+  for (std::size_t side = 0; side < 6; ++side) {
+    const std::size_t axis = side / 2;
+    absl::StrAppend(&text, "g ", name, "_", std::string(1, "xyz"[axis]), side % 2, "\n");
+    std::array<double, 3> corner = side % 2 == 0 ? low : high;
+    for (std::size_t step = 0; step < 4; ++step) {
+      absl::StrAppend(&text, "v ", corner[0], " ", corner[1], " ", corner[2], "\n");
+      const std::size_t along = (axis + 1 + (step + side + 1) % 2) % 3;
+      corner[along] = corner[along] == low[along] ? high[along] : low[along];
+    }
+    text += "f -4 -3 -2 -1\n";
+  }
+  return text;
 }
 
 Csv ParseCsv(const std::string& text) {

@@ -5,6 +5,7 @@
 
 #include <gmock/gmock.h>
 
+#include <array>
 #include <string>
 #include <vector>
 
@@ -27,6 +28,8 @@ class CliTest : public ::testing::Test {
   std::string Output(const std::string& command) const;
   void ExpectFailure(const std::string& command, int exit_code, const std::string& message) const;
 
+  // Those of tests/cases and of the readers' tests.
+  void CopySamples() const;
   void Write(const std::string& name, const std::string& bytes) const;
   void WriteNpy(const std::string& name, const io::Array& array) const;
   std::string Read(const std::string& name) const;
@@ -37,6 +40,11 @@ class CliTest : public ::testing::Test {
  private:
   ScratchFolder folder_;
 };
+
+// The lines of an OBJ file for a box, whose sides are the groups `name`_x0, `name`_x1, `name`_y0
+// and so on, in the object `name`.
+std::string BoxObj(const std::string& name, const std::array<double, 3>& low,
+                   const std::array<double, 3>& high);
 
 struct Csv {
   std::string header;

@@ -1,4 +1,4 @@
-// layerpot solve and layerpot capacitance.
+// The short form of layerpot solve.
 
 #include <gtest/gtest.h>
 
@@ -54,6 +54,28 @@ TEST_F(CliTest, PrintsTheCapacitanceOfASphere) {
   EXPECT_THAT(csv.values, AllNear({4 * std::numbers::pi}, 1e-9));
 }
 
+TEST_F(CliTest, SamplesDataAgainWhereItRefines) {
+  CopySamples();
+  const std::string problem = " --problem exterior-dirichlet --strict --targets t.csv --data=";
+  Write("t.csv", "0.51,0,0\n");
+  EXPECT_THAT(ParseCsv(Output("solve cube.obj" + problem + "1/sqrt(x^2+y^2+z^2)")).values,
+              AllNear({1 / 0.51}, 2e-4));
+  Write("t.csv", "0,0,1.01\n");
+  EXPECT_THAT(
+      ParseCsv(Output("solve sphere:2:p=7 --tol 1e-5" + problem + "-1/sqrt(x^2+y^2+(z-1.05)^2)"))
+          .values,
+      AllNear({-1 / (1.01 * 1.05 - 1)}, 2e-4));
+}
+
+TEST_F(CliTest, GivesASolutionForEachDatum) {
+  Write("t.csv", "0,0,2\n");
+  const Csv csv =
+      ParseCsv(Output("solve sphere:2:p=7 --problem exterior-dirichlet --data 2 --data z --tol "
+                      "1e-6 --targets t.csv"));
+  EXPECT_EQ(csv.header, "u0,u1");
+  EXPECT_THAT(csv.values, AllNear({1, 0.25}, 1e-6));
+}
+
 TEST_F(CliTest, SolveSaysWhatIsWrong) {
   const std::string rest = " --targets inside.csv";
   ExpectFailure("solve tet.obj --data 1" + rest, 2, "--problem");
@@ -62,8 +84,10 @@ TEST_F(CliTest, SolveSaysWhatIsWrong) {
   ExpectFailure("solve tet.obj --problem interior-dirichlet --data x --max-iterations 1" + rest, 1,
                 "GMRES did not converge");
   ExpectFailure("capacitance tet.obj --no-refine --strict -o c.csv", 1, "not resolved");
+  ExpectFailure("solve tet.obj --problem exterior-dirichlet --data sqrt(x-0.5)" + rest, 1,
+                "--data: expression \"sqrt(x-0.5)\": the value is NaN at node");
   Write("open.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
-  ExpectFailure("capacitance open.obj", 1, "open along 3 edges");
+  ExpectFailure("solve open.obj --problem exterior-neumann --data 1" + rest, 1, "open");
 }
 
 }  // namespace

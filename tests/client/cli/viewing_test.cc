@@ -65,7 +65,7 @@ TEST_F(Viewing, WhatCannotBeMadeIsRefused) {
   ExpectFailure(eval + "--slice z --grid 1x9 -o a.png", 1, "points along x");
   ExpectFailure(eval + "--targets inside.csv -o a.VTI", 2, "needs --slice or --grid");
   ExpectFailure("nodes tet.obj -o a.png", 2, "nodes writes");
-  ExpectFailure("capacitance tet.obj -o a.vtu", 2, "capacitance writes");
+  ExpectFailure("capacitance tet.obj -o a.vti", 2, "capacitance writes");
 }
 
 TEST_F(Viewing, InfoPrintsJson) {
