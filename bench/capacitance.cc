@@ -125,7 +125,8 @@ void PrintMatrix(const std::string& title, const Matrix& matrix) {
 }
 
 // FastCap2 with each panel cut into 2, 4 and 8 a side, and the limit of the geometric series that
-// the two steps begin. The peer's amount is how far that limit is from the finest.
+// the two steps begin. The peer's amount is how far that limit is from the finest. The limit is
+// no better than that: on 1x1bus.lst the steps are not yet geometric, and it overshoots by 4%.
 std::pair<Matrix, Peer> ConvergeFastCap2(const std::string& python, const std::string& path,
                                          double power) {
   std::vector<FastCapResult> runs;

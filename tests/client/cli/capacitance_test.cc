@@ -127,5 +127,33 @@ TEST_F(Capacitance, ANeutralFileIsItsPanels) {
   ExpectRows("patches.neu --tol 1e-3", 2, Matrix("same.qui --tol 1e-3"), 2e-3);
 }
 
+// The references are the limits of `scripts/bench --fastcap2 converged`, but for the coated bus.
+// There FastCap2 still moves by 3% at 42,000 panels, and the reference is from a dense solver with
+// one charge a panel that conserves the flux through each, which moves by 0.1% from 2,700 to
+// 17,000.
+TEST_F(Capacitance, FastCapsListsHaveTheirConvergedValues) {
+  const std::optional<std::string> sphere = SharedMesh("coated_sph.lst");
+  const std::optional<std::string> bus = SharedMesh("1x1bus.lst");
+  if (!sphere || !bus) GTEST_SKIP() << "the list files are not in the shared folder";
+  ExpectRows(*sphere + " --tol 2e-3", 1, {16.63}, 5e-3);
+  ExpectRows(*bus + " --tol 2e-3", 2, {20.16, -9.105, -9.105, 17.605}, 5e-3);
+}
+
+TEST_F(Capacitance, AnInverterHasFastCapsConvergedValues) {
+  const std::optional<std::string> inverter = SharedMesh("cap_inverter_200nm.qui");
+  if (!inverter) GTEST_SKIP() << "the inverter is not in the shared folder";
+  std::vector<double> limit = {
+      15.0274, -0.7884, -0.8942, -0.6021, -0.7075, -3.2950, -5.3316, -2.1986,  //
+      -0.7884, 3.4443,  -0.0576, -0.1119, -0.0187, -1.7015, -0.1322, -0.0723,  //
+      -0.8942, -0.0576, 3.4567,  -0.0187, -0.1004, -1.6813, -0.0880, -0.0618,  //
+      -0.6021, -0.1119, -0.0187, 2.4706,  -0.0361, -0.0745, -0.1131, -1.0915,  //
+      -0.7075, -0.0187, -0.1004, -0.0361, 2.4834,  -0.0598, -0.0694, -1.0764,  //
+      -3.2950, -1.7015, -1.6813, -0.0745, -0.0598, 14.3984, -5.6910, -0.2045,  //
+      -5.3316, -0.1322, -0.0880, -0.1131, -0.0694, -5.6910, 16.2753, -3.9102,  //
+      -2.1986, -0.0723, -0.0618, -1.0915, -1.0764, -0.2045, -3.9102, 10.0429};
+  for (double& entry : limit) entry *= 1e-6;
+  ExpectRows(*inverter + " --tol 2e-3", 8, limit, 5e-3);
+}
+
 }  // namespace
 }  // namespace layerpot::testing
