@@ -226,7 +226,7 @@ std::variant<Arguments, ExitCode> ParseArguments(int argc, const char* const* ar
                   "Print the capacitance matrix of the conductors", kCapacitanceExamples);
   AddGeometry(capacitance, arguments.geometry);
   AddCapacitanceFlags(capacitance, arguments.solve);
-  AddOutput(capacitance, arguments.output, ".npy or CSV");
+  AddOutput(capacitance, arguments.output, ".npy, CSV or .vtu");
   AddSolverFlags(capacitance, arguments);
 
   CLI::App& nodes = add_command(Command::kNodes, "nodes",

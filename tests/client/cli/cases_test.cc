@@ -141,9 +141,15 @@ TEST_F(CaseTest, SaysWhatAMisnamedFileIs) {
         {"wide.pqr", "a PQR"}}) {
     Write("a.txt", Read(file));
     Write("a.stl", Read(file));
-    for (const char* command : {"info a.txt", "info a.stl", "eval tet.obj --slp 1 --targets a.txt",
+    for (const char* command : {"info a.stl", "eval tet.obj --slp 1 --targets a.txt",
                                 "eval tet.obj --slp a.txt --targets far.csv"})
       ExpectFailure(command, 1, advice);
+    // FasterCap's files are called .txt.
+    if (std::string(file) == "nets.qui") {
+      EXPECT_EQ(Info("a.txt")["id"], Info(file)["id"]);
+    } else {
+      ExpectFailure("info a.txt", 1, advice);
+    }
   }
 }
 

@@ -49,7 +49,7 @@ TEST_F(Conditions, ABarBetweenElectrodesHasALinearField) {
 
 TEST_F(Conditions, AFloatingSphereTakesThePotentialOfItsChargeAndOfItsCentre) {
   Write("q.csv", "x,y,z,q\n0,0,4,2\n");
-  Solve("sphere:2:p=7 --floating body_0=3 --charges q.csv --permittivity 2 --tol 1e-6");
+  Solve("sphere:2:p=9 --floating body_0=3 --charges q.csv --permittivity 2 --tol 1e-6");
   EXPECT_NEAR(Of(0, "charge"), 3, 3e-6);
   EXPECT_NEAR(Of(0, "potential"), (3 + 0.5) / (8 * pi), 1e-6);
   EXPECT_EQ(report_["tolerance"], 1e-6);

@@ -62,9 +62,22 @@ TEST_F(CliTest, SamplesDataAgainWhereItRefines) {
               AllNear({1 / 0.51}, 2e-4));
   Write("t.csv", "0,0,1.01\n");
   EXPECT_THAT(
-      ParseCsv(Output("solve sphere:2:p=7 --tol 1e-5" + problem + "-1/sqrt(x^2+y^2+(z-1.05)^2)"))
+      ParseCsv(Output("solve sphere:2:p=7 --tol 1e-4" + problem + "-1/sqrt(x^2+y^2+(z-1.05)^2)"))
           .values,
       AllNear({-1 / (1.01 * 1.05 - 1)}, 2e-4));
+}
+
+// The data are du/dn for u = (z - 0.9) / r^3, which is singular inside, so the solution is another.
+TEST_F(CliTest, ADipolesFluxIsCompatible) {
+  const std::string squared = "(x^2+y^2+(z-0.9)^2)";
+  Write("t.csv", "0,0,0\n");
+  const Csv csv =
+      ParseCsv(Output("solve sphere:2:p=7 --problem interior-neumann --tol 1e-3 --gradient "
+                      "--targets t.csv --data nz/" +
+                      squared + "^1.5-3*(z-0.9)*(x*nx+y*ny+(z-0.9)*nz)/" + squared + "^2.5"));
+  // The dipole's term cos(theta) / r^2 has the flux of -2 z, and no other has a gradient at 0. The
+  // goal is relative to u at the pole, about 100.
+  EXPECT_THAT(csv.values, AllNear({0, 0, 0, -2}, 0.1));
 }
 
 TEST_F(CliTest, GivesASolutionForEachDatum) {
@@ -81,8 +94,9 @@ TEST_F(CliTest, SolveSaysWhatIsWrong) {
   ExpectFailure("solve tet.obj --data 1" + rest, 2, "--problem");
   ExpectFailure("solve tet.obj --problem interior-dirichlet --data 1", 2, "needs --targets");
   ExpectFailure("solve tet.obj --problem interior-neumann --data 1" + rest, 1, "incompatible");
-  ExpectFailure("solve tet.obj --problem interior-dirichlet --data x --max-iterations 1" + rest, 1,
-                "GMRES did not converge");
+  ExpectFailure(
+      "solve tet.obj --problem interior-dirichlet --data exp(x) --max-iterations 1" + rest, 1,
+      "GMRES did not converge");
   ExpectFailure("capacitance tet.obj --no-refine --strict -o c.csv", 1, "not resolved");
   ExpectFailure("solve tet.obj --problem exterior-dirichlet --data sqrt(x-0.5)" + rest, 1,
                 "--data: expression \"sqrt(x-0.5)\": the value is NaN at node");
