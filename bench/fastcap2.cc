@@ -40,7 +40,7 @@ std::size_t WriteFastCapList(const std::string& path, const Grading& grading,
   std::size_t files = 0;
   const auto save = [&](const std::string& lines) {
     panels += std::ranges::count(lines, '\n');
-    const std::string name = absl::StrCat(files++, ".qui");
+    std::string name = absl::StrCat(files++, ".qui");
     scratch.Write(name, "0 panels\n" + lines);
     return name;
   };

@@ -57,7 +57,7 @@ Regions::Regions(std::string name, const GeometryInfo& geometry, std::vector<io:
 }
 
 std::string Regions::BodyNames() const {
-  const std::string first = BodyRegion(0).name;
+  std::string first = BodyRegion(0).name;
   if (body_count_ < 2) return first;
   return absl::StrCat(first, body_count_ == 2 ? ", " : " to ", BodyRegion(body_count_ - 1).name);
 }
