@@ -5,7 +5,6 @@
 
 #include <array>
 #include <cmath>
-#include <filesystem>
 #include <nlohmann/json.hpp>
 #include <string>
 
@@ -22,8 +21,7 @@ class CaseTest : public CliTest {
  protected:
   void SetUp() override {
     CliTest::SetUp();
-    for (const char* source : {"/tests/cases", "/tests/client/io/data"})
-      std::filesystem::copy(LAYERPOT_SOURCE_DIR + std::string(source), folder());
+    CopySamples();
     Write("far.csv", "0.3,0.4,1.5\n");
   }
 
@@ -143,9 +141,15 @@ TEST_F(CaseTest, SaysWhatAMisnamedFileIs) {
         {"wide.pqr", "a PQR"}}) {
     Write("a.txt", Read(file));
     Write("a.stl", Read(file));
-    for (const char* command : {"info a.txt", "info a.stl", "eval tet.obj --slp 1 --targets a.txt",
+    for (const char* command : {"info a.stl", "eval tet.obj --slp 1 --targets a.txt",
                                 "eval tet.obj --slp a.txt --targets far.csv"})
       ExpectFailure(command, 1, advice);
+    // FasterCap's files are called .txt.
+    if (std::string(file) == "nets.qui") {
+      EXPECT_EQ(Info("a.txt")["id"], Info(file)["id"]);
+    } else {
+      ExpectFailure("info a.txt", 1, advice);
+    }
   }
 }
 
