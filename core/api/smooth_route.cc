@@ -196,7 +196,11 @@ absl::StatusOr<std::shared_ptr<const SolvedProblem>> SmoothRoute::Solve(
       return nullptr;
     data.push_back(*std::move(density));
   }
-  auto inner = RunDoubleLayerSolve(data, settings_, keeper, progress);
+  // For sheets that need refinement, as across a narrow gap, the other solver is the faster one.
+  SolveSettings settings = settings_;
+  if (!problem_->layout.domain) settings.max_refinements = 0;
+  auto inner = RunDoubleLayerSolve(data, settings, keeper, progress);
+  if (!problem_->layout.domain && inner.ok() && (*inner)->was_cut_short()) return nullptr;
   // Sheets need bound no solid.
   if (absl::IsFailedPrecondition(inner.status()) && !problem_->layout.domain) return nullptr;
   if (!inner.ok()) return inner;

@@ -109,11 +109,13 @@ absl::Status AssignPatches(const PanelSurface& surface, const FieldProblem& stat
                                       " has no condition");
   layout.patch_media.assign(owners.size(), kUnknownMedium);
   for (std::size_t k = 0; k < statement.media.size(); ++k) {
-    const auto patches =
-        index.PatchesOf(statement.media[k].region, NameOf(statement.media[k].region, k));
+    const std::string name = NameOf(statement.media[k].region, k);
+    const auto patches = index.PatchesOf(statement.media[k].region, name);
     if (!patches.ok()) return patches.status();
-    for (const std::uint32_t patch : *patches)
+    for (const std::uint32_t patch : *patches) {
       layout.patch_media[patch] = statement.media[k].permittivity;
+      layout.medium_names.try_emplace({owners[patch], layout.patch_media[patch]}, name);
+    }
   }
   return absl::OkStatus();
 }

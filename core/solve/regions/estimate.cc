@@ -30,6 +30,8 @@ constexpr double kNegligibleCharge = 1e-3;
 // Errors of the surface and of given data change sign within a patch, and this much of them is left
 // in an integral.
 constexpr double kLastingPart = 0.1;
+// An error is put down to the data if they explain this part of it.
+constexpr double kDataShare = 0.3;
 // Data of one sign are never taken as compatible, however coarse they are.
 constexpr double kMostNetFlux = 0.9;
 
@@ -83,6 +85,8 @@ struct ElementSums {
   double squared_error = 0;
   // Absolute.
   std::array<DirectionError, 2> errors;
+  // Across a thin gap the charge density shows how much a volt costs. These lack the size of u.
+  std::array<double, 2> gap_energies = {};
 };
 
 class Estimator {
@@ -102,14 +106,15 @@ class Estimator {
     }
   }
 
-  absl::StatusOr<Estimate> Run(int threads) {
+  absl::StatusOr<Estimate> Run(const TileWork& work) {
     // Fields share the maps between the grids, as far as their sums are small.
     constexpr int kFieldsAtOnce = 8;
     estimate_.elements.resize(areas_.size());
     for (int first = 0; first < data_.rows(); first += kFieldsAtOnce) {
       std::vector<std::vector<ElementSums>> sums(std::min(kFieldsAtOnce, data_.rows() - first),
                                                  std::vector<ElementSums>(areas_.size()));
-      ParallelFor(areas_.size(), threads, [&](std::size_t k) {
+      ParallelFor(areas_.size(), work.threads, [&](std::size_t k) {
+        work.poll();
         const Splitter splitter(tree_.elements()[k]);
         for (std::size_t field = 0; field < sums.size(); ++field)
           sums[field][k] = Measure(k, first + static_cast<int>(field), splitter);
@@ -198,6 +203,7 @@ class Estimator {
                             (element.tile.has_apex() && axis == 0 ? 0.5 : 1);
       const double wave_number = (2 * element.orders[axis] + 1) / length;
       DirectionError& error = sums.errors[axis];
+      double data_error = 0;
       double in_t = 0;
       double in_area = 0;
       for (int i = 0; i < size; ++i) {
@@ -208,10 +214,13 @@ class Estimator {
         double value = parts[axis][i] / WeakerOf(role);
         // An error in du/dn changes u by itself over its wave number.
         if (kind == Condition::Kind::kNeumann) {
-          value = std::abs(value) + std::abs(data_parts[axis][i]) * own_slope /
-                                        (at.stretch * WeakerOf(role) * wave_number);
+          const double own = std::abs(data_parts[axis][i]) * own_slope /
+                             (at.stretch * WeakerOf(role) * wave_number);
+          data_error = std::max(data_error, own);
+          value = std::abs(value) + own;
           sums.flux_doubt += at.weight * std::abs(data_parts[axis][i]);
         } else if (has_data) {
+          data_error = std::max(data_error, std::abs(data_parts[axis][i]));
           value -= data_parts[axis][i];
         }
         error.value = std::max(error.value, std::abs(value));
@@ -222,15 +231,15 @@ class Estimator {
       }
       error.place = in_t > 0 ? error.place / in_t : 0;
       sums.squared_error += in_area;
-      // A wave along a thin strip has the energy of one on a wire. Across a thin gap, the charge
-      // density itself shows how much a volt costs.
-      const double stiffness =
-          WeakerOf(role) *
-          (setting_.Traits(element.tile).is_conductor() ? 1 : WeakerOf(role) / MeanOf(role));
-      const double gap =
-          sums.largest_potential > 0 ? sums.charge_size / (areas_[k] * sums.largest_potential) : 0;
-      error.energy = stiffness * (2 * wave_number * in_t + length / (2 * areas_[k]) * in_area) +
-                     (setting_.Traits(element.tile).is_uniform ? gap * in_area : 0);
+      error.is_from_data = data_error > kDataShare * error.value;
+      // A wave along a thin strip has the energy of one on a wire. A source in the weaker medium
+      // feels all of that medium's error.
+      const bool is_felt =
+          setting_.Traits(element.tile).is_conductor() || !result_.charge_weights.empty();
+      const double stiffness = WeakerOf(role) * (is_felt ? 1 : WeakerOf(role) / MeanOf(role));
+      error.energy = stiffness * (2 * wave_number * in_t + length / (2 * areas_[k]) * in_area);
+      if (setting_.Traits(element.tile).is_uniform)
+        sums.gap_energies[axis] = sums.charge_size / areas_[k] * in_area;
     }
   }
 
@@ -347,7 +356,7 @@ class Estimator {
     for (std::size_t k = 0; k < sums.size(); ++k) {
       const Role& role = TileAt(k).role;
       stored += sums[k].charge_size * size;
-      weakest = std::min(weakest, WeakerOf(role));
+      weakest = std::min(weakest, MeanOf(role));
       double_energy += sums[k].double_energy;
       energy_size += std::abs(sums[k].double_energy);
       energy_change += sums[k].double_energy_change;
@@ -399,24 +408,28 @@ class Estimator {
       const double weight = weights[tile.role.condition];
       ElementError& error = estimate_.elements[k];
       for (const int axis : {0, 1}) {
-        const DirectionError& own = sums[k].errors[axis];
+        DirectionError own = sums[k].errors[axis];
+        own.energy += sums[k].gap_energies[axis] / size;
         DirectionError& kept = error.directions[axis];
         if (kRimFactor * own.value / size > kept.value)
-          kept = {kRimFactor * own.value / size, kept.energy, own.place};
+          kept = {kRimFactor * own.value / size, kept.energy, own.place, own.is_from_data};
         kept.energy = std::max(kept.energy, weight * own.energy);
         overall += weight * own.energy;
         summary.max_residual = std::max(summary.max_residual, own.value / size);
       }
       summary.rms_residual += sums[k].squared_error / size / size;
-      const double surface = SurfaceError(tile) * sums[k].slope / size;
+      // The field across an interface is not at hand, so a typical one stands in.
+      const double slope =
+          std::max(sums[k].slope, setting_.Traits(tile).is_interface() ? size / Radius() : 0);
+      const double surface = SurfaceError(tile) * slope / size;
       const double data =
           GivenDataError(setting_, tile, field) / size *
           (setting_.Traits(tile).is_conductor() ? 1
                                                 : length_ * kLastingPart * std::sqrt(areas_[k]));
       error.surface = std::max(error.surface, surface);
       error.data = std::max(error.data, data);
-      fixed += kLastingPart * (surface + data) * size * weight / kEnergyFactor * MeanOf(tile.role) *
-               sums[k].slope * areas_[k];
+      fixed += kLastingPart * (surface + data) * size * weight / kEnergyFactor *
+               WeakerOf(tile.role) * slope * areas_[k];
       largest = std::max({largest, surface, data});
     }
     summary.rms_residual =
@@ -453,8 +466,8 @@ class Estimator {
 
 absl::StatusOr<Estimate> EstimateErrors(const Setting& setting, const TileTree& tree,
                                         const Matrix& data, const RoundResult& result,
-                                        int threads) {
-  return Estimator(setting, tree, data, result).Run(threads);
+                                        const TileWork& work) {
+  return Estimator(setting, tree, data, result).Run(work);
 }
 
 }  // namespace layerpot::core

@@ -24,6 +24,8 @@ struct DirectionError {
   double energy = 0;
   // Where along the direction the residual lies, from -1 to 1.
   double place = 0;
+  // Whether it is mostly that of interpolating the data.
+  bool is_from_data = false;
 };
 
 struct ElementError {
@@ -50,7 +52,8 @@ struct Estimate {
 
 // INVALID_ARGUMENT if the sources and Neumann data of a basin do not add up to 0.
 absl::StatusOr<Estimate> EstimateErrors(const Setting& setting, const TileTree& tree,
-                                        const Matrix& data, const RoundResult& result, int threads);
+                                        const Matrix& data, const RoundResult& result,
+                                        const TileWork& work);
 
 }  // namespace layerpot::core
 

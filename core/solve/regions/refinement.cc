@@ -20,8 +20,7 @@ constexpr double kSharp = 0.23;
 constexpr double kBlunt = 0.05;
 // A free edge is exactly resolved by the square of t, and so is anything this near to it.
 constexpr double kFreeEdge = 0.46;
-// From these orders on a grading pays: for sharp sides, for blunt ones, and for blunt ones where
-// the data vary, so that the solution may well be smooth.
+// From these orders on a grading pays: for sharp sides, for blunt ones, and where data vary.
 constexpr int kSharpOrder = 2;
 constexpr int kBluntOrder = 4;
 constexpr int kSmoothOrder = 6;
@@ -40,20 +39,24 @@ constexpr std::size_t kManyTiles = 2000;
 constexpr double kMostLengthAtSource = 3;
 constexpr double kMostLengthAtTile = 16;
 
-void Grade(const Setting& setting, Axis axis, TileElement& element) {
+// Where data vary, the solution may well be smooth at an edge, and a grading would then waste
+// nodes. So it waits until the data no longer explain the error.
+void Grade(const Setting& setting, Axis axis, bool is_from_data, TileElement& element) {
   const int index = static_cast<int>(axis);
   const bool is_uniform = setting.Traits(element.tile).is_uniform;
   const int order = element.orders[index];
+  const bool is_due =
+      is_uniform || !element.grading[index].is_plain() || (order >= kSmoothOrder && !is_from_data);
   std::array<std::uint8_t, 2> powers = {1, 1};
   for (const int end : {0, 1}) {
-    const double sharpness = element.tile.sharpness[EndsOf(axis)[end]];
+    const double sharpness = is_due ? element.tile.sharpness[EndsOf(axis)[end]] : 0;
     const bool is_free = sharpness >= kFreeEdge && sharpness <= 0.5;
-    if (sharpness >= kSharp && order >= (is_uniform ? kSharpOrder : kBluntOrder)) {
-      powers[end] = is_free || getenv("G2") ? 2 : 3;
-    } else if (sharpness >= kBlunt && order >= (is_uniform ? kBluntOrder : kSmoothOrder)) {
+    if (sharpness >= kSharp && order >= kSharpOrder) {
+      powers[end] = is_free ? 2 : 3;
+    } else if (sharpness >= kBlunt && order >= kBluntOrder) {
       powers[end] = 2;
     }
-    element.is_damped[index][end] = powers[end] > 1 && !is_free && sharpness < 1 && !getenv("G2");
+    element.is_damped[index][end] = powers[end] > 1 && !is_free && sharpness < 1;
   }
   element.grading[index] = {powers[0], powers[1]};
 }
@@ -114,7 +117,8 @@ int FirstOrder(const Setting& setting, const Tile& tile, Axis axis, double digit
   if (tile.shape.c.size() > 4) {
     const int own =
         setting.problem.surface().layout().patches[setting.Context().Patch(tile)].element->order();
-    return std::clamp(static_cast<int>(digits) - 1, 2, std::min(own, kMostOrder));
+    return std::clamp(static_cast<int>(digits) + (setting.is_charges_only ? -1 : 1), 3,
+                      std::clamp(own, 3, kMostOrder));
   }
   const int sharp = std::clamp(static_cast<int>(std::lround(digits)), kSharpOrder, kMostOrder / 2);
   return IsSharp(tile, axis) ? sharp : std::max(2, sharp / 2);
@@ -199,10 +203,13 @@ void AppendSplit(const Setting& setting, TileElement element, const ElementError
     const double at = std::abs(place) > kLopsided ? std::copysign(0.6, place) : 0;
     element.orders[index] -= kOrdersSavedBySplit;
     for (Tile& part : element.tile.Split(axis, at, elements.line_count++))
-      AppendSplit(setting, {std::move(part), {}, element.orders}, error, elements);
+      AppendSplit(setting,
+                  {std::move(part), element.grading, element.orders, {}, element.is_one_of_many},
+                  error, elements);
     return;
   }
-  for (const Axis axis : kAxes) Grade(setting, axis, element);
+  for (const Axis axis : kAxes)
+    Grade(setting, axis, error.directions[static_cast<int>(axis)].is_from_data, element);
   elements.all.push_back(std::move(element));
 }
 
@@ -234,11 +241,12 @@ Elements FirstElements(const Setting& setting, double tolerance, std::size_t max
   for (int most = kMostOrder; most == kMostOrder || (most > 0 && elements.NodeCount() > max_nodes);
        --most) {
     for (TileElement& element : elements.all) {
+      element.is_one_of_many = elements.all.size() > kManyTiles;
       for (const Axis axis : kAxes) {
         element.orders[static_cast<int>(axis)] = std::min(
             most,
             FirstOrder(setting, element.tile, axis, -std::log10(tolerance), elements.all.size()));
-        Grade(setting, axis, element);
+        Grade(setting, axis, true, element);
       }
     }
   }

@@ -15,9 +15,10 @@ namespace {
 // The goals if none is given.
 constexpr double kSmoothGoal = 1e-9;
 constexpr double kEdgeGoal = 1e-4;
-// A job with edges then goes on towards this while it has at most that many unknowns.
+// A job with edges then goes on towards this while it has at most that many unknowns and fields.
 constexpr double kSmallJobGoal = 1e-6;
 constexpr std::size_t kSmallJobNodes = 2000;
+constexpr std::size_t kSmallJobFields = 3;
 // Unless the user says otherwise, refinement stops at this many unknowns, or this many times the
 // first.
 constexpr std::size_t kUsualMostNodes = 120'000;
@@ -36,7 +37,7 @@ constexpr std::size_t kMostRounds = 30;
 // The layers' tolerance and that of GMRES, over the goal.
 const double kLayerShare = getenv("kLayerShare") ? atof(getenv("kLayerShare")) : 0.1;
 const double kGmresShare = getenv("kGmresShare") ? atof(getenv("kGmresShare")) : 1;
-constexpr double kLoosestLayers = 1e-4;
+constexpr double kLoosestLayers = 3e-5;
 constexpr double kTightestLayers = 1e-12;
 
 struct OutOfTime {};
@@ -52,7 +53,9 @@ RegionSolve::RegionSolve(std::shared_ptr<const CheckedProblem> problem,
       settings_(settings),
       start_(start),
       tolerance_(settings.tolerance.value_or(arrangement_->has_edges ? kEdgeGoal : kSmoothGoal)),
-      ambition_(settings.tolerance ? tolerance_ : std::min(tolerance_, kSmallJobGoal)) {
+      ambition_(settings.tolerance || problem_->field_count > kSmallJobFields
+                    ? tolerance_
+                    : std::min(tolerance_, kSmallJobGoal)) {
   Elements elements =
       FirstElements(setting(), tolerance_, settings.max_nodes > 0 ? settings.max_nodes : SIZE_MAX);
   max_nodes_ = settings.max_nodes > 0
@@ -75,7 +78,9 @@ double RegionSolve::LayerTolerance(double goal, double cancellation) const {
     mean = std::min(mean, MeanOf(tile.role));
     weakest = std::min(weakest, WeakerOf(tile.role));
   }
-  const double loss = std::max({cancellation, step / (2 * mean), std::sqrt(step / weakest)});
+  const double loss =
+      std::max({cancellation, step / (2 * mean),
+                settings_.charges_only ? std::sqrt(step / weakest) : step / weakest});
   return std::clamp(kLayerShare * goal / loss, kTightestLayers, kLoosestLayers);
 }
 
@@ -112,7 +117,7 @@ RegionSolve::Sequel RegionSolve::ChooseSequel(const Answer& answer) const {
   const double error = RefinableError(estimate);
   const std::size_t nodes = answer.fields.charges.cols();
   const bool is_met = error <= tolerance_;
-  const double goal = is_met ? ambition_ : tolerance_;
+  const double goal = is_met && settings_.charges_only ? ambition_ : tolerance_;
   if (error <= goal && tree_->tolerance() <= goal / estimate.cancellation + kTightestLayers)
     return {};
   if (!settings_.refine) return {.obstacle = "refinement is turned off"};
@@ -120,7 +125,8 @@ RegionSolve::Sequel RegionSolve::ChooseSequel(const Answer& answer) const {
   if (round == kMostRounds || (round >= kPatience && error > history_[round - kPatience] / 2))
     return {.obstacle = absl::StrFormat("refinement stopped gaining after %d rounds", round)};
 
-  const std::size_t budget = is_met ? std::min(max_nodes_, kSmallJobNodes) : max_nodes_;
+  const std::size_t budget =
+      is_met && goal < tolerance_ ? std::min(max_nodes_, kSmallJobNodes) : max_nodes_;
   const double overall = std::ranges::max(estimate.overall_errors);
   const bool is_overall_met =
       overall <= std::max(goal, std::ranges::max(estimate.fixed_errors)) || arrangement_->jump;
@@ -177,17 +183,18 @@ absl::Status RegionSolve::Step(const SampledData& samples,
   };
   const Matrix data = DataAtChecks(setting, *tree_, samples);
   absl::StatusOr<RoundResult> result;
+  absl::StatusOr<Estimate> estimate;
   try {
     options.work.poll();
     result = SolveRound(setting, *tree_, data, options, report);
+    if (result.ok()) estimate = EstimateErrors(setting, *tree_, data, *result, options.work);
   } catch (const OutOfTime&) {
     return stop("the time ran out", true);
   }
   if (absl::IsAborted(result.status()) && answer_ != nullptr)
     return stop("GMRES did not converge on a finer one", false);
   if (!result.ok()) return result.status();
-  absl::StatusOr<Estimate> estimate =
-      EstimateErrors(setting, *tree_, data, *result, settings_.threads);
+
   if (!estimate.ok()) return estimate.status();
   auto answer =
       std::make_shared<const Answer>(Answer{{tree_->elements().begin(), tree_->elements().end()},

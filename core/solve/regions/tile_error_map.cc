@@ -16,6 +16,9 @@ constexpr double kMiddlePart = 0.4;
 // The slope grows by this part of itself for each factor e by which a target nears a side:
 constexpr double kGrowthAtSide = 0.3;
 
+// Between a sharp corner and the last check, the error grows by up to this factor:
+constexpr double kCornerFactor = 30;
+
 bool Exceeds(const LocalErrors& errors, const LocalErrors& goals) {
   return errors.value > goals.value || errors.gradient > goals.gradient ||
          errors.hessian > goals.hessian;
@@ -53,6 +56,16 @@ LocalErrors TileErrorMap::ErrorsFrom(std::size_t index, const Vec3& point) const
   const double area = Norm(Cross(there.du, there.dv));
   const double narrow = tile.Area() / std::max(tile.Length(Axis::kU), tile.Length(Axis::kV));
   const double share = narrow / (narrow + foot.distance);
+  const auto is_past_checks = [&](Axis axis, double place) {
+    const std::span<const double> checks = element.GridAlong(axis, GridKind::kChecks).nodes();
+    const Grading& grading = element.GradingAlong(axis);
+    const double reach = 2 * foot.distance / tile.Length(axis);
+    return (grading.low > 1 && place + reach < grading.At(checks.front())) ||
+           (grading.high > 1 && place - reach > grading.At(checks.back()));
+  };
+  const double corner = is_past_checks(Axis::kU, foot.at.u) && is_past_checks(Axis::kV, foot.at.v)
+                            ? kCornerFactor
+                            : 1;
   LocalErrors errors;
   for (const int axis : {0, 1}) {
     const Grading& grading = element.grading[axis];
@@ -69,7 +82,7 @@ LocalErrors TileErrorMap::ErrorsFrom(std::size_t index, const Vec3& point) const
     const double own =
         std::max({error.directions[axis].value * (kMiddlePart + (1 - kMiddlePart) * t * t),
                   error.surface, error.data});
-    const double value = own * share * (fading + kMeanPart / (1 + height));
+    const double value = corner * own * share * (fading + kMeanPart / (1 + height));
     const double sharpness = tile.sharpness[EndsOf(static_cast<Axis>(axis))[place > 0 ? 1 : 0]];
     const double wave_number = (1 + kGrowthAtSide * std::log1p(spacing / to_side)) /
                                    (spacing + foot.distance / (order + 1)) +

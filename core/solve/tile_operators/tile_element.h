@@ -33,8 +33,10 @@ struct TilePoint {
 struct TileElement {
   int Order(Axis axis, GridKind kind = GridKind::kNodes) const {
     const int own = orders[static_cast<int>(axis)];
-    // With one more node, the checks integrate the residual of a high order only twice as well.
-    return kind == GridKind::kNodes ? own : own + (own <= 3 ? 1 : 2);
+    // One more node sees only the next degree, which symmetry can cancel. The many small triangles
+    // of a scan have no symmetry, and make do with it.
+    return kind == GridKind::kNodes ? own
+                                    : own + (own <= 3 && is_one_of_many && tile.has_apex() ? 1 : 2);
   }
   int Size(GridKind kind = GridKind::kNodes) const {
     return Order(Axis::kU, kind) * Order(Axis::kV, kind);
@@ -70,6 +72,7 @@ struct TileElement {
   // For each end of each direction: whether the stretch has one factor of the distance in t fewer
   // than the slope. With d = t^3, a charge density then grows as d^(-1/3) and not as d^(-2/3).
   std::array<std::array<bool, 2>, 2> is_damped = {};
+  bool is_one_of_many = false;
 };
 
 // The polynomials that are 1 at one node of a grid and 0 at the others.

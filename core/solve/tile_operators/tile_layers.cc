@@ -133,7 +133,7 @@ Matrix TileLayers::Assemble(const TileDensities& known) {
   });
   const int count = tree_.Count(GridKind::kNodes);
   if (HasAny(known.charges, 0, count) || HasAny(known.dipoles, 0, count))
-    multipoles_.AddTo(known, GridKind::kNodes, work_.threads, values);
+    multipoles_.AddTo(known, GridKind::kNodes, work_, values);
   return values;
 }
 
@@ -151,7 +151,7 @@ Matrix TileLayers::Multiply(const Matrix& unknowns) const {
     for (int row = 0; row < unknowns.rows(); ++row)
       std::copy_n(unknowns[row] + first, tree_.elements()[k].Size(), layer[row] + first);
   }
-  multipoles_.AddTo(densities, GridKind::kNodes, work_.threads, values);
+  multipoles_.AddTo(densities, GridKind::kNodes, work_, values);
   return values;
 }
 
@@ -159,7 +159,7 @@ Matrix TileLayers::Check(const TileDensities& densities) const {
   Matrix values = SumOverLeaves(
       densities.field_count(), GridKind::kChecks,
       [&](std::uint32_t leaf) { return Integrate(leaf, densities, GridKind::kChecks, nullptr); });
-  multipoles_.AddTo(densities, GridKind::kChecks, work_.threads, values);
+  multipoles_.AddTo(densities, GridKind::kChecks, work_, values);
   return values;
 }
 

@@ -6,7 +6,6 @@
 #define CORE_SOLVE_TILE_OPERATORS_TILE_LAYERS_H_
 
 #include <cstdint>
-#include <functional>
 #include <vector>
 
 #include "core/math/matrix.h"
@@ -16,13 +15,6 @@
 #include "core/solve/tile_operators/tile_tree.h"
 
 namespace layerpot::core {
-
-// What the layers run with.
-struct TileWork {
-  int threads = 1;
-  // Called often, on any thread, and may throw.
-  std::function<void()> poll = [] {};
-};
 
 // A result has a row for each field, and a column for each point of the grid.
 class TileLayers {

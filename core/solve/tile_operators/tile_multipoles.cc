@@ -105,7 +105,7 @@ void TileMultipoles::AddLocal(const Expansion& local, const TileTree::Cluster& l
   }
 }
 
-void TileMultipoles::AddTo(const TileDensities& densities, GridKind kind, int threads,
+void TileMultipoles::AddTo(const TileDensities& densities, GridKind kind, const TileWork& work,
                            Matrix& values) const {
   if (!tree_.has_far_pairs() || densities.field_count() == 0) return;
   const std::span<const TileTree::Cluster> clusters = tree_.clusters();
@@ -114,11 +114,11 @@ void TileMultipoles::AddTo(const TileDensities& densities, GridKind kind, int th
   const auto scratch =
       ByteCounter::Reserving(2 * clusters.size() * fields * HarmonicCount(degree) * sizeof(double));
   std::vector<Expansion> multipoles(clusters.size());
-  ParallelFor(rules_.size(), threads, [&](std::size_t leaf) {
+  ParallelFor(rules_.size(), work.threads, [&](std::size_t leaf) {
     multipoles[tree_.leaves()[leaf]] = Multipole(leaf, densities);
   });
   for (auto level = levels_.rbegin(); level != levels_.rend(); ++level) {
-    ParallelFor(level->size(), threads, [&](std::size_t k) {
+    ParallelFor(level->size(), work.threads, [&](std::size_t k) {
       const std::uint32_t index = (*level)[k];
       const std::uint32_t child = clusters[index].children;
       if (child == 0) return;
@@ -136,7 +136,8 @@ void TileMultipoles::AddTo(const TileDensities& densities, GridKind kind, int th
   std::vector<Expansion> locals(clusters.size());
   locals[0] = Expansion(clusters[0].bounds, degree, fields);
   for (const std::vector<std::uint32_t>& level : levels_) {
-    ParallelFor(level.size(), threads, [&](std::size_t k) {
+    ParallelFor(level.size(), work.threads, [&](std::size_t k) {
+      work.poll();
       const TileTree::Cluster& cluster = clusters[level[k]];
       Expansion local = std::move(locals[level[k]]);
       std::vector<Move> moves;

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "core/kernels/laplace/far/expansion.h"
@@ -13,6 +14,13 @@
 #include "core/solve/tile_operators/tile_tree.h"
 
 namespace layerpot::core {
+
+// What the layers run with.
+struct TileWork {
+  int threads = 1;
+  // Called often, on any thread, and may throw.
+  std::function<void()> poll = [] {};
+};
 
 // Values at the nodes, with a row for each field.
 struct TileDensities {
@@ -30,7 +38,8 @@ class TileMultipoles {
   TileMultipoles(const TileTree& tree, int threads);
 
   // Adds to `values`, which has a row for each field and a column for each point of the grid.
-  void AddTo(const TileDensities& densities, GridKind kind, int threads, Matrix& values) const;
+  void AddTo(const TileDensities& densities, GridKind kind, const TileWork& work,
+             Matrix& values) const;
 
  private:
   // The Gauss rule that stands for a leaf's elements.

@@ -53,17 +53,21 @@ absl::StatusOr<Survey> SurveyTiles(const TilingContext& context, std::vector<Til
   return survey;
 }
 
-// Drops the tiles that have no field on either side, and looks again at the rest.
+// Drops the tiles that have no field on either side, or that only the usual medium meets, and looks
+// again at the rest.
 absl::StatusOr<Survey> SurveyWithoutBuried(const TilingContext& context) {
   absl::StatusOr<Survey> survey = SurveyTiles(context, FirstTiles(context));
   if (!survey.ok()) return survey;
   const std::vector<Tile>& tiles = survey->cut.tiles;
   const auto is_buried = [&](std::size_t i) {
-    return survey->is_idle[2 * i] && survey->is_idle[2 * i + 1];
+    const bool is_void = context.Traits(tiles[i]).is_interface() &&
+                         tiles[i].role.front == tiles[i].role.back &&
+                         tiles[i].role.front == context.layout.permittivity.value_or(1);
+    return is_void || (survey->is_idle[2 * i] && survey->is_idle[2 * i + 1]);
   };
   std::size_t buried = 0;
   for (std::size_t i = 0; i < tiles.size(); ++i) buried += is_buried(i) ? 1 : 0;
-  if (buried == 0) return survey;
+  if (buried == 0 || (buried == tiles.size() && !context.layout.domain)) return survey;
   std::vector<Tile> rest;
   for (std::size_t i = 0; i < tiles.size(); ++i) {
     if (!is_buried(i)) rest.push_back(tiles[i]);

@@ -4,8 +4,10 @@
 #define CORE_SOLVE_TILES_LAYOUT_H_
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/strings/str_format.h"
@@ -42,6 +44,8 @@ struct ProblemLayout {
   // For each patch: its condition, and its stated permittivity or kUnknownMedium.
   std::vector<std::uint32_t> patch_conditions;
   std::vector<double> patch_media;
+  // For a condition and a permittivity that is stated on it: who states it.
+  std::map<std::pair<std::uint32_t, double>, std::string> medium_names;
   std::optional<Side> domain;
   std::optional<double> permittivity;
   // In working coordinates.

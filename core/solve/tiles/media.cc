@@ -70,6 +70,8 @@ class MediumMap {
       if (a.is_known() && b.is_known() && a.value != b.value) {
         // Round the loose end of an interface its two media meet, and nearness decides.
         if (spaces_.loose_end && link.length > 0) continue;
+        if (getenv("LP_TRACE"))
+          fprintf(stderr, "link %zu %zu len %g\n", link.a, link.b, link.length);
         return Contradiction(link.point, a, Describe(b));
       }
       sets_.Join(link.a, link.b);
@@ -95,7 +97,11 @@ class MediumMap {
         agrees = agrees || other->value == stated.value;
       }
       if (other && !agrees && !spaces_.loose_end)
-        return Contradiction(tiles_[i].shape(0, 0), *other, Describe(stated));
+        return Contradiction(tiles_[i].shape(0, 0), *other,
+                             absl::StrFormat("%s gives it %g",
+                                             context_.layout.medium_names.at(
+                                                 {tiles_[i].role.condition, stated.value}),
+                                             stated.value));
     }
     const std::optional<double>& given = context_.layout.permittivity;
     Claim& outermost = Of(spaces_.infinity());

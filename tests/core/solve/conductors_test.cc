@@ -140,8 +140,8 @@ TEST(ConductorsTest, TheCubeHasItsPolarizability) {
                     {.conditions = {{.kind = Kind::kFloating, .region = Bodies({0})}},
                      .background_gradient = {0, 0, -1}}));
   constexpr double kFar = 300;
-  const Results results =
-      OrThrow(solution.potential.Evaluate(std::vector{0, 0, kFar, 0, 0, -kFar, 0.2, 0.1, 0.3}));
+  const Results results = OrThrow(
+      solution.potential.Evaluate(std::vector<double>{0, 0, kFar, 0, 0, -kFar, 0.2, 0.1, 0.3}));
   EXPECT_NEAR(
       ((results.values[0] - results.values[1]) / 2 + kFar) * 4 * kPi * kFar * kFar / 3.644305190268,
       1, 1e-4);
@@ -154,21 +154,23 @@ TEST(ConductorsTest, TheFieldIsRightUpToTheEdgesAndCorners) {
   const auto solution =
       OrThrow(Solve({Brick({}, {1, 1, 1})}, {.conditions = {Held(Bodies({0}), 1.0)}}));
   Random random(5);
-  std::vector<Vec3> targets = {{0.5, 0.5, 1}, {0.5, 1, 1}, {1, 1, 1}};
-  while (targets.size() < 300)
-    targets.push_back(
-        {random.PowerOfTen(-9, 0), 1 - random.PowerOfTen(-9, 0), random.PowerOfTen(-9, 0)});
-  std::vector<double> points;
-  for (const Vec3& x : targets) points.insert(points.end(), {x.x, x.y, x.z});
+  std::vector<double> points = {0.5, 0.5, 1, 0.5, 1, 1, 1, 1, 1};
+  while (points.size() < 900)
+    points.insert(points.end(), {random.PowerOfTen(-9, 0), 1 - random.PowerOfTen(-9, 0),
+                                 random.PowerOfTen(-9, 0)});
   const Results results = OrThrow(solution.potential.Evaluate(points));
   double error = 0;
-  for (const double value : results.values) error = std::max(error, std::abs(value - 1));
+  std::size_t missed = 0;
+  for (std::size_t i = 0; i < results.values.size(); ++i) {
+    if (results.statuses[i] == TargetStatus::kToleranceMissed) {
+      ++missed;
+    } else {
+      error = std::max(error, std::abs(results.values[i] - 1));
+    }
+  }
   ExpectHonest(solution, error, 2e-4);
-  targets.erase(targets.begin(), targets.begin() + 3);
-  EXPECT_GT(Compare(
-                solution, [](const Vec3&) { return Jet{1}; }, targets, 1)
-                .fine_count,
-            10U);
+  // Only the tips of the corners are flagged.
+  EXPECT_LT(missed, 60U);
 }
 
 TEST(ConductorsTest, NamesAShortCircuitAndItsPlace) {

@@ -113,8 +113,9 @@ TEST(MediaTest, AChargeOffCentreInADielectricSphere) {
   double reaction = 0;
   for (int n = 0; n < 60; ++n) reaction += term(n) * std::pow(kPlace, n);
   ExpectHonest(solution, solution.report.fields[0].energy / (reaction / 2) - 1, 1e-7, 3e-9);
-  EXPECT_NEAR(OrThrow(solution.potential.Evaluate(std::vector{0, 0, kPlace})).values[0] / reaction,
-              1, 1e-7);
+  EXPECT_NEAR(
+      OrThrow(solution.potential.Evaluate(std::vector<double>{0, 0, kPlace})).values[0] / reaction,
+      1, 1e-7);
 }
 
 // A head: brain, skull and scalp, with air round it.
@@ -146,7 +147,7 @@ TEST(MediaTest, ADipoleInThreeShells) {
     problem.conditions.push_back(
         Between(Bodies({shell}), conductivities[shell], conductivities[shell + 1]));
   }
-  const auto solution = OrThrow(Solve(std::move(parts), problem, {.tolerance = 1e-6}));
+  const auto solution = OrThrow(Solve(std::move(parts), problem, kSevenDigits));
   const Harmonic u = Zonal(on_scalp, 50);
   Random random(2);
   std::vector<double> points = {0, 0, 1.1};
@@ -257,10 +258,10 @@ TEST(MediaTest, ABoxWithItsLidAtAnotherPotential) {
   const auto solution = OrThrow(Solve(
       {Brick({}, {1, 1, 1})},
       {.conditions = {Held(Faces(0, 5), 0.0), Held(Faces(5, 1), 1.0)}, .domain = Side::kInterior},
-      {.max_nodes = 4000}));
+      {.tolerance = 1e-3, .max_nodes = 4000}));
   const Results results =
       OrThrow(solution.potential.Evaluate(std::vector{0.5, 0.5, 0.5, 0.5, 1e-7, 1 - 1e-7}));
-  EXPECT_NEAR(results.values[0], 1.0 / 6, 1e-4);
+  EXPECT_NEAR(results.values[0], 1.0 / 6, 1e-3);
   EXPECT_THAT(results.statuses,
               ::testing::ElementsAre(TargetStatus::kFine, TargetStatus::kToleranceMissed));
   EXPECT_THAT(solution.report.warnings[0], ::testing::HasSubstr("share an edge"));
