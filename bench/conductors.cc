@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <map>
+#include <numbers>
 #include <random>
 
 #include "absl/strings/str_cat.h"
@@ -118,7 +119,11 @@ std::string BumpySphere(int cells) {
     const auto [entry, is_new] = numbers.try_emplace(
         {std::lround(p[0]), std::lround(p[1]), std::lround(p[2])}, numbers.size() + 1);
     if (!is_new) return entry->second;
-    for (double& x : p) x = std::tan((x + jitter(random)) / cells * 1.5 - 0.75);
+    // The vertex stays on its sides of the cube, whose cells then span equal angles.
+    for (double& x : p) {
+      const bool is_free = x > 0.5 && x < cells - 0.5;
+      x = std::tan(((x + (is_free ? jitter(random) : 0)) / cells - 0.5) * std::numbers::pi / 2);
+    }
     const double length = io::Length(p);
     const double x = p[0] / length, y = p[1] / length, z = p[2] / length;
     const double r = 1 + 0.15 * std::sin(5 * x) * std::sin(4 * y + 1) * std::sin(3 * z + 2) +
