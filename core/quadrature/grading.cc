@@ -19,7 +19,23 @@ double Rise(const Grading& grading, double from, double to) {
 
 }  // namespace
 
-double Grading::Inverse(double u) const { return GradedPart{*this}.Inverse(u); }
+// Starts from the leading power at the nearer end. The map is convex up to its middle, so Newton's
+// method then converges from one side.
+double Grading::Inverse(double u) const {
+  constexpr int kMaxSteps = 12;
+  constexpr double kLeastMiss = 1e-15;
+  if (is_plain() || std::abs(u) >= 1) return std::clamp(u, -1.0, 1.0);
+  const bool is_low =
+      high == 1 || (low > 1 && u < At(static_cast<double>(low - high) / (low + high - 2)));
+  const int power = is_low ? low : high;
+  const double rise =
+      (is_low ? 1 + u : 1 - u) * power / (monomials()[1] * (1 << ((is_low ? high : low) - 1)));
+  const double from_end = power == 2 ? std::sqrt(rise) : std::cbrt(rise);
+  double t = is_low ? from_end - 1 : 1 - from_end;
+  for (int step = 0; step < kMaxSteps && std::abs(At(t) - u) > kLeastMiss; ++step)
+    t -= (At(t) - u) / Slope(t);
+  return t;
+}
 
 double GradedPart::At(double t) const {
   return 2 * Rise(whole, from, from + (to - from) * (1 + t) / 2) / Rise(whole, from, to) - 1;

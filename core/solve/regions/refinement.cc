@@ -24,12 +24,27 @@ constexpr double kFreeEdge = 0.46;
 constexpr int kSharpOrder = 2;
 constexpr int kBluntOrder = 4;
 constexpr int kSmoothOrder = 6;
-// Beyond this order a tile is split, and its parts get this many fewer.
+// Beyond this order a tile is split, or beyond the second if it is graded towards both ends. Its
+// parts get this many fewer.
 constexpr int kMostOrder = 12;
-constexpr int kOrdersSavedBySplit = 5;
+constexpr int kMostGradedOrder = 9;
+constexpr int kOrdersSavedBySplit = 4;
+// An error that lies this far to one side is taken as a singularity at that end, and cut off there.
+constexpr double kLopsided = 0.6;
+constexpr double kLopsidedCut = 0.6;
+// A grading leaves few nodes for the middle. So a tile of this aspect that needs more than that
+// order along its length has its graded ends cut off, about as long as it is wide.
+constexpr double kLongTile = 2.5;
+const int kMostLongOrder = getenv("kMostLongOrder") ? atof(getenv("kMostLongOrder")) : 5;
+const double kEndWidths = getenv("kEndWidths") ? atof(getenv("kEndWidths")) : 0.7;
+constexpr double kShortestEnd = 0.06;
+constexpr double kLongestEnd = 0.25;
+// Along a wire, the nodes for each digit and each length of the distance to the wires across it.
+const double kOrdersPerCrossing =
+    getenv("kOrdersPerCrossing") ? atof(getenv("kOrdersPerCrossing")) : 0.5;
 // One more node divides the error of u by about this, and that of the energy by its square.
-constexpr double kGainPerOrder = 2.3;
-constexpr int kMostOrdersAtOnce = 4;
+const double kGainPerOrder = getenv("kGainPerOrder") ? atof(getenv("kGainPerOrder")) : 2.3;
+const int kMostOrdersAtOnce = getenv("kMostOrdersAtOnce") ? atof(getenv("kMostOrdersAtOnce")) : 4;
 // No tile is split to below this width, in working units.
 constexpr double kNarrowestTile = 1e-7;
 // A surface of more tiles than this is a scan or the like, and starts at the lowest orders.
@@ -37,7 +52,8 @@ constexpr std::size_t kManyTiles = 2000;
 // A tile is split at the start while it is this many times as long as its distance from a source,
 // or as the size and distance of another tile. Its checks could not see either.
 constexpr double kMostLengthAtSource = 3;
-constexpr double kMostLengthAtTile = 16;
+const double kMostLengthAtTile =
+    getenv("kMostLengthAtTile") ? atof(getenv("kMostLengthAtTile")) : 16;
 
 // Where data vary, the solution may well be smooth at an edge, and a grading would then waste
 // nodes. So it waits until the data no longer explain the error.
@@ -103,6 +119,29 @@ class SmallFeatures {
   SphereTree tree_;
 };
 
+// How many times the distance of other tiles goes into the length of `tile` along `axis`, counting
+// those that begin or end opposite its middle part, as the wires that cross a wire do.
+double CrossingRatio(const Setting& setting, const SphereTree& tree, const Tile& tile, Axis axis) {
+  constexpr double kMiddle = 0.7;
+  const Vec3& half = axis == Axis::kU ? tile.shape(1, 0) : tile.shape(0, 1);
+  const double width = tile.Length(axis == Axis::kU ? Axis::kV : Axis::kU);
+  double nearest = Norm(half);
+  tree.ForEachWithin(tile.shape(0, 0), 2 * Norm(half), [&](std::size_t k) {
+    const Tile& other = setting.arrangement.tiles[k];
+    const auto is_opposite = [&](int corner) {
+      return std::abs(Dot(other.Corner(corner) - tile.shape(0, 0), half)) <
+             kMiddle * SquaredNorm(half);
+    };
+    if (nearest <= width || other.role.condition == tile.role.condition ||
+        !(is_opposite(0) || is_opposite(2)))
+      return;
+    const Vec3 facing = ValueAt(other.shape, other.Project(tile.shape(0, 0)).at);
+    nearest =
+        std::min(nearest, other.Project(ValueAt(tile.shape, tile.Project(facing).at)).distance);
+  });
+  return nearest < Norm(half) ? tile.Length(axis) / std::max(nearest, width) : 0;
+}
+
 int FirstOrder(const Setting& setting, const Tile& tile, Axis axis, double digits,
                std::size_t tile_count) {
   const bool is_simple = setting.Traits(tile).is_conductor() && setting.Traits(tile).is_uniform &&
@@ -122,6 +161,32 @@ int FirstOrder(const Setting& setting, const Tile& tile, Axis axis, double digit
   }
   const int sharp = std::clamp(static_cast<int>(std::lround(digits)), kSharpOrder, kMostOrder / 2);
   return IsSharp(tile, axis) ? sharp : std::max(2, sharp / 2);
+}
+
+// A part of a tile along one direction: where it ends, and its order.
+struct Stretch {
+  double to = 1;
+  int order = 1;
+};
+
+// The parts that a direction is cut into when it is to have `order`. Its error lies about `place`.
+std::vector<Stretch> PartsFor(const TileElement& element, int axis, int order, double place) {
+  const Grading& grading = element.grading[axis];
+  const double aspect = element.tile.Length(kAxes[axis]) / element.tile.Length(kAxes[1 - axis]);
+  if (!grading.is_plain() && aspect > kLongTile && order > kMostLongOrder &&
+      std::abs(place) < kLopsided) {
+    const double end = 2 * std::clamp(kEndWidths / aspect, kShortestEnd, kLongestEnd);
+    const int end_order = std::max(kSharpOrder + 1, element.orders[1 - axis]);
+    std::vector<Stretch> parts;
+    if (grading.low > 1) parts.push_back({end - 1, std::min(end_order, kMostLongOrder)});
+    parts.push_back({grading.high > 1 ? 1 - end : 1, std::min(order - 1, kMostOrder)});
+    if (grading.high > 1) parts.push_back({1, std::min(end_order, kMostLongOrder)});
+    return parts;
+  }
+  if (order <= (grading.low > 1 && grading.high > 1 ? kMostGradedOrder : kMostOrder))
+    return {{1, order}};
+  const int own = std::min(order - kOrdersSavedBySplit, kMostGradedOrder);
+  return {{std::abs(place) > kLopsided ? std::copysign(kLopsidedCut, place) : 0, own}, {1, own}};
 }
 
 // How many nodes to add along each direction of each element.
@@ -167,7 +232,13 @@ class OrderPlan {
       std::size_t size = 1;
       for (const int axis : {0, 1}) {
         const int order = elements_[k].orders[axis] + Steps(k, axis, value, energy);
-        size *= order > kMostOrder ? 2 * (order - kOrdersSavedBySplit) : order;
+        int sum_of_orders = order <= kMostLongOrder ? order : 0;
+        if (order > kMostLongOrder) {
+          for (const Stretch& part :
+               PartsFor(elements_[k], axis, order, errors_[k].directions[axis].place))
+            sum_of_orders += part.order;
+        }
+        size *= sum_of_orders;
       }
       sum += size;
     }
@@ -194,23 +265,53 @@ double LeastFactor(double low, double high, const Predicate& suffices) {
 // Appends `element`, in parts where its orders have grown too high.
 void AppendSplit(const Setting& setting, TileElement element, const ElementError& error,
                  Elements& elements) {
-  // A residual that lies this far to one side is taken as a singularity at that end.
-  constexpr double kLopsided = 0.5;
   for (const Axis axis : kAxes) {
     const int index = static_cast<int>(axis);
-    if (element.orders[index] <= kMostOrder) continue;
-    const double place = error.directions[index].place;
-    const double at = std::abs(place) > kLopsided ? std::copysign(0.6, place) : 0;
-    element.orders[index] -= kOrdersSavedBySplit;
-    for (Tile& part : element.tile.Split(axis, at, elements.line_count++))
-      AppendSplit(setting,
-                  {std::move(part), element.grading, element.orders, {}, element.is_one_of_many},
-                  error, elements);
+    const std::vector<Stretch> parts =
+        PartsFor(element, index, element.orders[index], error.directions[index].place);
+    if (parts.size() == 1) continue;
+    double from = -1;
+    for (const auto& [to, order] : parts) {
+      TileElement part = element;
+      if (to < 1) {
+        std::array<Tile, 2> halves =
+            element.tile.Split(axis, 2 * (to - from) / (1 - from) - 1, elements.line_count++);
+        part.tile = std::move(halves[0]);
+        element.tile = std::move(halves[1]);
+      }
+      part.orders[index] = order;
+      part.grading[index] = {from == -1 ? element.grading[index].low : Grading().low,
+                             to == 1 ? element.grading[index].high : Grading().high};
+      AppendSplit(setting, std::move(part), error, elements);
+      from = to;
+    }
     return;
   }
   for (const Axis axis : kAxes)
     Grade(setting, axis, error.directions[static_cast<int>(axis)].is_from_data, element);
   elements.all.push_back(std::move(element));
+}
+
+// Gives long tiles the order that the wires across them will ask for, which saves a round or two.
+Elements WithCrossings(const Setting& setting, Elements coarse, double digits) {
+  const SphereTree tree = TreeOver(setting.arrangement.tiles);
+  Elements elements{.all = {}, .line_count = coarse.line_count};
+  for (TileElement& element : coarse.all) {
+    Checkpoint();
+    for (const int axis : {0, 1}) {
+      if (!element.tile.is_flat ||
+          element.tile.Length(kAxes[axis]) <= kLongTile * element.tile.Length(kAxes[1 - axis]))
+        continue;
+      const double wanted =
+          kOrdersPerCrossing * digits * CrossingRatio(setting, tree, element.tile, kAxes[axis]);
+      element.orders[axis] =
+          std::clamp(static_cast<int>(wanted), element.orders[axis], kMostOrder + 1);
+    }
+    ElementError none;
+    for (DirectionError& direction : none.directions) direction.is_from_data = true;
+    AppendSplit(setting, std::move(element), none, elements);
+  }
+  return elements;
 }
 
 }  // namespace
@@ -250,7 +351,9 @@ Elements FirstElements(const Setting& setting, double tolerance, std::size_t max
       }
     }
   }
-  return elements;
+  return elements.all.size() > kManyTiles || max_nodes < SIZE_MAX
+             ? elements
+             : WithCrossings(setting, std::move(elements), -std::log10(tolerance));
 }
 
 Elements Refine(const Setting& setting, std::span<const TileElement> elements,

@@ -30,14 +30,14 @@ constexpr std::size_t kFreeNodes = 1000;
 // With less growth than this, a round that the budget has cut is not worth its cost.
 constexpr double kLeastGrowth = 1.25;
 // A round aims at this part of the goal, since falling just short costs a whole round.
-constexpr double kAim = 0.6;
+const double kAim = getenv("kAim") ? atof(getenv("kAim")) : 0.6;
 // Refinement is given up if this many rounds have not halved the error.
 constexpr std::size_t kPatience = 4;
 constexpr std::size_t kMostRounds = 30;
 // The layers' tolerance and that of GMRES, over the goal.
 const double kLayerShare = getenv("kLayerShare") ? atof(getenv("kLayerShare")) : 0.1;
 const double kGmresShare = getenv("kGmresShare") ? atof(getenv("kGmresShare")) : 1;
-constexpr double kLoosestLayers = 3e-5;
+const double kLoosestLayers = getenv("kLoosestLayers") ? atof(getenv("kLoosestLayers")) : 3e-5;
 constexpr double kTightestLayers = 1e-12;
 
 struct OutOfTime {};

@@ -2,9 +2,12 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
+#include <cstdint>
 #include <map>
 #include <memory>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -16,6 +19,7 @@
 #include "core/kernels/laplace/close/flat_triangles.h"
 #include "core/math/lanes-inl.h"
 #include "core/solve/tile_operators/polar_rule.h"
+#include "core/solve/tile_operators/rectangle_rule.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace layerpot::core::HWY_NAMESPACE {
@@ -28,6 +32,19 @@ constexpr double kPolarMargin = 1.25;
 constexpr double kLeastPart = 1e-10;
 // On a triangle with a constant density, the closed form costs as much as this many nodes.
 constexpr int kClosedFormNodes = 16;
+
+// And on a rectangle, the sinh rules of a vector of targets cost as much as this many.
+constexpr int kRectangleNodes = 600;
+
+// Distances that share their exponent and two leading bits share their rule.
+constexpr int kRungs = 64;
+constexpr int kRungShift = 50;
+HWY_INLINE int RungOf(double distance) {
+  return static_cast<int>(std::bit_cast<std::uint64_t>(distance) >> kRungShift);
+}
+HWY_INLINE double FootOfRung(int rung) {
+  return std::bit_cast<double>(static_cast<std::uint64_t>(rung) << kRungShift);
+}
 
 HWY_INLINE Lanes DistanceTo(const TilePart& part, const Lanes3& target) {
   const Tag d;
@@ -63,12 +80,24 @@ class PartRules {
     part_ = &part;
     made_ = {};
     nodes_.clear();
+    const Series2<Vec3>& shape = basis.element.tile.shape;
+    const Vec3& twist = shape(1, 1);
+    const Vec3 du = shape(1, 0) + part.middle().v * twist;
+    const Vec3 dv = shape(0, 1) + part.middle().u * twist;
+    const Vec3 normal = 1 / (4 * kPi) * part.frame().e3;
+    flat_ = {twist,
+             du,
+             dv,
+             {core::Dot(core::Cross(du, dv), normal), core::Dot(core::Cross(du, twist), normal),
+              core::Dot(core::Cross(twist, dv), normal)}};
+    is_constant_ = basis.element.tile.is_flat && basis.element.Size() == 1;
   }
 
   void Apply(int nu, int nv, const Lanes3& target, const std::array<Destination, 2>& to) {
     const LineRule& u = Rule(Axis::kU, nu);
     const LineRule& v = Rule(Axis::kV, nv);
     const Lanes3 offset = Sub(target, Broadcast(part_->center()));
+    if (to[1].base == nullptr && is_constant_) return SumConstant(u, v, offset, to[0].base);
     if (to[1].base == nullptr) return Sum<true, false>(u, v, offset, to);
     to[0].base == nullptr ? Sum<false, true>(u, v, offset, to) : Sum<true, true>(u, v, offset, to);
   }
@@ -109,6 +138,25 @@ class PartRules {
     return nodes;
   }
 
+  // The short way for the triangles of a scan: S of a constant.
+  HWY_INLINE void SumConstant(const LineRule& u, const LineRule& v, const Lanes3& offset,
+                              double* to) const {
+    const Tag d;
+    Lanes sum = hn::Zero(d);
+    for (int j = 0; j < v.size; ++j) {
+      const Lanes y = hn::Set(d, v.offsets[j]);
+      const Lanes3 along = MulAdd(y, Broadcast(flat_.twist), Broadcast(flat_.du));
+      const Lanes3 from_line = NegMulAdd(y, Broadcast(flat_.dv), offset);
+      for (int i = 0; i < u.size; ++i) {
+        const Lanes3 chord = NegMulAdd(hn::Set(d, u.offsets[i]), along, from_line);
+        const double charge =
+            u.weights[i] * v.weights[j] * core::Dot(flat_.area, {1, u.offsets[i], v.offsets[j]});
+        sum = hn::Add(sum, hn::Div(hn::Set(d, charge), hn::Sqrt(Dot(chord, chord))));
+      }
+    }
+    hn::Store(sum, d, to);
+  }
+
   template <bool kSingle, bool kDipole>
   void Sum(const LineRule& u, const LineRule& v, const Lanes3& offset,
            const std::array<Destination, 2>& to) {
@@ -118,14 +166,7 @@ class PartRules {
     Lanes kernels[2][kMaxRuleOrder];
     Lanes rows[2][kMaxRuleOrder * kMaxTileOrder];
     const CurvedNode* node = tile.is_flat ? nullptr : CurvedNodes(u, v).data();
-    const Vec3& twist = tile.shape(1, 1);
-    const Vec3 du = tile.shape(1, 0) + part_->middle().v * twist;
-    const Vec3 dv = tile.shape(0, 1) + part_->middle().u * twist;
-    // On a flat tile the area element is linear, and the height is that of the plane.
-    const Vec3 normal = 1 / (4 * kPi) * part_->frame().e3;
-    const Vec3 area = {core::Dot(core::Cross(du, dv), normal),
-                       core::Dot(core::Cross(du, twist), normal),
-                       core::Dot(core::Cross(twist, dv), normal)};
+    const auto& [twist, du, dv, area] = flat_;
     const Lanes height = Dot(offset, Broadcast(part_->frame().e3));
     for (int j = 0; j < v.size; ++j) {
       if (tile.is_flat) {
@@ -194,6 +235,12 @@ class PartRules {
 
   const TileBasis* basis_ = nullptr;
   const TilePart* part_ = nullptr;
+  // The map of a flat tile about the part's middle. Its area element over 4 pi is linear, with the
+  // coefficients `area`.
+  struct {
+    Vec3 twist, du, dv, area;
+  } flat_;
+  bool is_constant_ = false;
   // A bit for each order.
   std::array<std::uint64_t, 2> made_ = {};
   std::array<std::array<LineRule, kMaxRuleOrder>, 2> rules_;
@@ -212,15 +259,30 @@ class MomentWorker {
     const TilePart whole(basis, {});
     rules_.Reset(basis, whole);
     close_.clear();
-    const double clearance = std::max(whole.Clearance(Axis::kU), whole.Clearance(Axis::kV));
+    const double least_clearance = std::max(whole.Clearance(Axis::kU), whole.Clearance(Axis::kV));
+    const double radius = Norm(Max(whole.box().high, -1.0 * whole.box().low));
+    const int most_nodes = has_closed_form     ? kClosedFormNodes
+                           : IsRectangle(tile) ? kRectangleNodes
+                                               : kMaxRuleOrder * kMaxRuleOrder;
+    std::array<std::array<int, 2>, kRungs> orders = {};
     for (int col = 0; col < job.targets.cols(); col += kLanes) {
       const Lanes3 target = Load3(Rows3(job.targets, 0), col);
-      const double distance = hn::GetLane(hn::MinOfLanes(Tag(), DistanceTo(whole, target)));
-      const int nu = distance >= clearance ? whole.OrderFor(Axis::kU, distance) : 0;
-      const int nv = distance >= clearance ? whole.OrderFor(Axis::kV, distance) : 0;
-      if (nu > 0 && (!has_closed_form || nu * nv <= kClosedFormNodes)) {
-        rules_.Apply(nu, nv, target, {Column(0, col), Column(1, col)});
-        continue;
+      const Lanes3 offset = Sub(target, Broadcast(whole.center()));
+      double distance = std::sqrt(hn::GetLane(hn::MinOfLanes(Tag(), Dot(offset, offset)))) - radius;
+      if (distance < 2 * radius)
+        distance = hn::GetLane(hn::MinOfLanes(Tag(), DistanceTo(whole, target)));
+      if (distance >= least_clearance) {
+        const int rung = std::min(RungOf(distance) - RungOf(least_clearance), kRungs - 1);
+        auto& [nu, nv] = orders[rung];
+        if (nu == 0) {
+          const double least =
+              std::max(FootOfRung(rung + RungOf(least_clearance)), least_clearance);
+          orders[rung] = {whole.OrderFor(Axis::kU, least), whole.OrderFor(Axis::kV, least)};
+        }
+        if (nu * nv <= most_nodes) {
+          rules_.Apply(nu, nv, target, {Column(0, col), Column(1, col)});
+          continue;
+        }
       }
       for (int lane = 0; lane < kLanes; ++lane) close_.push_back(col + lane);
     }
@@ -270,7 +332,11 @@ class MomentWorker {
       sums_[layer].assign(Column(layer, 0).base != nullptr ? count * size_ : 0, 0.0);
     pending_.resize(count);
     for (std::size_t slot = 0; slot < count; ++slot) pending_[slot] = static_cast<int>(slot);
-    Visit({}, 0);
+    if (IsRectangle(basis_->element.tile)) {
+      for (const int slot : pending_) SumOnRectangle(slot);
+    } else {
+      Visit({}, 0);
+    }
     for (int layer = 0; layer < 2; ++layer) {
       const Destination to = Column(layer, 0);
       for (int k = 0; k < size_ && to.base != nullptr; ++k) {
@@ -278,6 +344,16 @@ class MomentWorker {
           to.base[k * to.stride + close_[slot]] = sums_[layer][slot * size_ + k];
       }
     }
+  }
+
+  void SumOnRectangle(int slot) {
+    const int col = close_[slot];
+    const Matrix& targets = job_->targets;
+    RectangleMoments(*basis_, {targets[0][col], targets[1][col], targets[2][col]},
+                     IsOwn(col) ? std::optional(basis_->element.Parameters(job_->own_grid,
+                                                                           col - job_->first_own))
+                                : std::nullopt,
+                     SumsOf(0, slot), SumsOf(1, slot));
   }
 
   double* SumsOf(int layer, int slot) {

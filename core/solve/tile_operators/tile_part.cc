@@ -8,7 +8,7 @@ namespace layerpot::core {
 namespace {
 
 // Rules are made for targets down to this Bernstein ellipse.
-const double kLeastEllipse = getenv("kLeastEllipse") ? atof(getenv("kLeastEllipse")) : 2;
+const double kLeastEllipse = getenv("kLeastEllipse") ? atof(getenv("kLeastEllipse")) : 1.3;
 // The high terms of a solved density are small, so at a loose tolerance only a part of its degree
 // costs nodes. With this many natural digits all of it does.
 const double kDigitsOfWholeDegree = getenv("kWhole") ? atof(getenv("kWhole")) : 14;
@@ -32,7 +32,8 @@ std::array<double, Grading::kMaxTerms> TermsOn(const Grading& grading, double mi
 }  // namespace
 
 RuleTable::RuleTable(double tolerance)
-    : digits_(-std::log(tolerance)),
+    : tolerance_(tolerance),
+      digits_(-std::log(tolerance)),
       degree_share_(std::min(digits_ / kDigitsOfWholeDegree, 1.0)),
       most_degrees_(static_cast<int>(std::ceil(digits_ / std::log(kLeastEllipse)))) {
   for (std::size_t degrees = 1; degrees < rises_.size(); ++degrees) {

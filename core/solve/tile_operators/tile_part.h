@@ -21,6 +21,7 @@ class RuleTable {
  public:
   explicit RuleTable(double tolerance);
 
+  double tolerance() const { return tolerance_; }
   double digits() const { return digits_; }
   // The part of a density's degree that rules must allow for.
   double degree_share() const { return degree_share_; }
@@ -31,6 +32,7 @@ class RuleTable {
   const std::array<double, Grading::kMaxTerms>& Rises(int degrees) const { return rises_[degrees]; }
 
  private:
+  double tolerance_;
   double digits_;
   double degree_share_;
   int most_degrees_;

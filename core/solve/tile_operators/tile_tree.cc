@@ -13,12 +13,18 @@ namespace layerpot::core {
 namespace {
 
 // Over the pairs of a target, an expansion's error is about this part of kWorstRatio^degree.
-constexpr double kUsualError = 2e-3;
+const double kUsualError = getenv("kUsualError") ? atof(getenv("kUsualError")) : 7e-4;
 constexpr int kLeastDegree = 3;
 // A leaf has up to this many nodes for each degree. Near and far pairs then cost about the same.
-constexpr int kLeafNodesPerDegree = 5;
+const int kLeafNodesPerDegree =
+    getenv("kLeafNodesPerDegree") ? atof(getenv("kLeafNodesPerDegree")) : 5;
 // Up to this many nodes for each degree, all pairs are near.
-constexpr int kDenseNodesPerDegree = 200;
+const int kDenseNodesPerDegree =
+    getenv("kDenseNodesPerDegree") ? atof(getenv("kDenseNodesPerDegree")) : 200;
+
+// Whatever the degree, they are at least these.
+constexpr int kLeastLeafNodes = 24;
+constexpr int kLeastDenseNodes = 1500;
 
 }  // namespace
 
@@ -47,7 +53,7 @@ TileTree::TileTree(std::vector<TileElement> elements, double tolerance)
     }
   }
   clusters_.resize(1);
-  Copy(tree, 0, 0, kLeafNodesPerDegree * degree_);
+  Copy(tree, 0, 0, std::max(kLeafNodesPerDegree * degree_, kLeastLeafNodes));
   Pair(0, 0);
   for (const std::uint32_t leaf : leaves_) std::ranges::sort(clusters_[leaf].near);
 }
@@ -68,7 +74,7 @@ void TileTree::Pair(std::uint32_t a, std::uint32_t b) {
   Cluster& second = clusters_[b];
   const auto [small, large] = std::minmax(first.bounds.radius, second.bounds.radius);
   if (large <= kWorstRatio * (Norm(first.bounds.center - second.bounds.center) - small) &&
-      Count(GridKind::kNodes) > kDenseNodesPerDegree * degree_) {
+      Count(GridKind::kNodes) > std::max(kDenseNodesPerDegree * degree_, kLeastDenseNodes)) {
     first.far.push_back(b);
     second.far.push_back(a);
     has_far_pairs_ = true;

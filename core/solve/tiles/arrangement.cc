@@ -170,6 +170,7 @@ void TakeTiles(const TilingContext& context, const Survey& survey, Arrangement& 
     const Tile& tile = survey.cut.tiles[i];
     stretches.clear();
     for (; joint != survey.joints.end() && joint->tile == i; ++joint) {
+      if (!joint->is_clear && joint->sheets != 1) continue;
       const double sharpness = SharpnessOf(context, survey, *joint);
       stretches.push_back({joint->side, joint->from, joint->to, sharpness});
       const double crease = std::abs(1 - joint->wedges[0].angle / kPi);

@@ -18,6 +18,13 @@ constexpr double kProbePlace = 0.4729;
 // Two sides run along each other if the cosine between them is above this.
 constexpr double kParallel = 0.95;
 
+// Beside a tile that is narrower than this many times the reach, a probe may find the wrong one.
+constexpr double kLeastWidth = 4;
+
+double Width(const Tile& tile) {
+  return tile.Area() / std::max(tile.Length(Axis::kU), tile.Length(Axis::kV));
+}
+
 // A point of a side, with the unit vectors along the side, into the tile, and along its normal.
 struct SideFrame {
   SideFrame(const Tile& tile, int side, Uv at) {
@@ -151,6 +158,10 @@ class JointFinder {
     const auto whole_turn = static_cast<float>(2 * kPi);
     joint.wedges = {{{whole_turn, 2 * joint.tile + 1}, {whole_turn, 2 * joint.tile}}};
     const double own_reach = Reach(tiles_[joint.tile]);
+    // In a closed mesh that nothing else touches, just one neighbour runs against each side.
+    const bool is_alone = !cut_.is_crowded[joint.tile];
+    double nearest = HUGE_VAL;
+    joint.is_clear = is_alone || Width(tiles_[joint.tile]) >= kLeastWidth * own_reach;
     tree_->ForEachWithin(own.point, own_reach, [&](std::uint32_t index) {
       const Tile& other = tiles_[index];
       const double reach = std::max(own_reach, Reach(other));
@@ -160,7 +171,17 @@ class JointFinder {
       const TileFoot foot = other.Project(own.point);
       if (foot.distance > reach) return;
       const Vec3 normal = other.Normal(foot.at);
-      if (const std::optional<int> side = SideAt(other, foot.at, own, reach)) {
+      const std::optional<int> side = SideAt(other, foot.at, own, reach);
+      if (is_alone) {
+        if (!side || foot.distance >= nearest ||
+            Dot(SideFrame(other, *side, foot.at).along, own.along) > 0)
+          return;
+        nearest = foot.distance;
+        joint.sheets = 0;
+      } else if (Width(other) < kLeastWidth * reach) {
+        joint.is_clear = false;
+      }
+      if (side) {
         AddSheet(own, index, SideFrame(other, *side, foot.at).inward, normal, joint);
         joint.partner_side = side;
       } else if (Norm(Cross(normal, own.along)) > kParallel) {
@@ -169,6 +190,7 @@ class JointFinder {
       }
     });
     if (joint.sheets != 1) joint.partner_side.reset();
+    if (is_alone && joint.sheets == 0) joint.is_clear = false;
     return joint;
   }
 

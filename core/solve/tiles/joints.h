@@ -38,6 +38,8 @@ struct Joint {
   std::array<Opening, 2> wedges;
   // If just one does, and ends there: its side.
   std::optional<int> partner_side;
+  // False among slivers that are as narrow as the rounding of the input.
+  bool is_clear = true;
 };
 
 // Sorted by tile, side and place.

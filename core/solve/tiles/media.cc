@@ -70,8 +70,7 @@ class MediumMap {
       if (a.is_known() && b.is_known() && a.value != b.value) {
         // Round the loose end of an interface its two media meet, and nearness decides.
         if (spaces_.loose_end && link.length > 0) continue;
-        if (getenv("LP_TRACE"))
-          fprintf(stderr, "link %zu %zu len %g\n", link.a, link.b, link.length);
+
         return Contradiction(link.point, a, Describe(b));
       }
       sets_.Join(link.a, link.b);

@@ -223,6 +223,8 @@ class MeetingSearch {
         is_double_(tiles_.size()) {
     for (std::size_t i = 0; i < tiles_.size(); ++i) planes_.Join(i, given.planes[i]);
     FindPlainBodies();
+    for (std::size_t i = 0; i < tiles_.size(); ++i)
+      is_crowded_[i] = !is_plain_[context.Body(tiles_[i])];
   }
 
   absl::Status Search() {
@@ -309,13 +311,13 @@ class MeetingSearch {
     const bool must_keep_apart = MustKeepApart(a, b);
     if (!must_keep_apart && context_.Body(a) == context_.Body(b) && is_plain_[context_.Body(a)])
       return absl::OkStatus();
-    is_crowded_[i] = is_crowded_[j] = true;
     std::optional<Vec3> point;
     if (a.is_flat && b.is_flat) {
       point = a.Area() > b.Area() ? MeetFlat(i, j) : MeetFlat(j, i);
     } else if (must_keep_apart) {
       point = CurvedContact(context_, a, b);
     }
+    if (point || !a.is_flat || !b.is_flat) is_crowded_[i] = is_crowded_[j] = true;
     if (point && must_keep_apart) return ShortCircuit(context_, a, b, *point);
     if (!(IsMergeable(context_, a) && IsMergeable(context_, b)) && AreDoubles(a, b))
       is_double_[context_.Traits(a).is_interface() && !context_.Traits(b).is_interface() ? i : j] =

@@ -131,6 +131,7 @@ void LinkRoundJoints(const TilingContext& context, std::span<const Tile> tiles,
     const auto point = [&] {
       return ValueAt(tile.shape, OnSide(joint.side, (joint.from + joint.to) / 2));
     };
+    if (!joint.is_clear) continue;
     if (joint.sheets == 0 && context.Traits(tile).is_interface()) {
       spaces.loose_end = point();
       continue;
