@@ -85,9 +85,11 @@ def test_a_floating_sphere_in_a_field(ball: layerpot.Geometry) -> None:
     surface = u.surface
     assert_close(surface.potentials, np.tile([0, 1], (len(surface.triangles), 1)), 1e-3)
     # Each triangle has the value at some point of it. A gradient's goal is 100 tol of its size.
-    exact = -3 * surface.vertices[surface.triangles, 2]
-    misses = np.abs(surface.charge_densities[:, 0] - exact.mean(axis=1))
-    assert np.all(misses < np.ptp(exact, axis=1) + 100 * 1e-4 * 3)
+    corners = surface.vertices[surface.triangles]
+    centres = corners.mean(axis=1)
+    exact = -3 * centres[:, 2] / np.linalg.norm(centres, axis=1)
+    misses = np.abs(surface.charge_densities[:, 0] - exact)
+    assert np.all(misses < 3 * (np.ptp(corners[..., 2], axis=1) + 100 * 1e-4))
 
 
 def test_a_charge_in_a_dielectric_sphere(ball: layerpot.Geometry) -> None:

@@ -31,7 +31,7 @@ def test_a_replica_repeats_a_solution_or_is_refused(start_server, memories):
     first = start_server("--memory", memories[0])
     with layerpot.connect(first.address) as client:
         cube = client.register(CUBE_VERTICES, CUBE_QUADS)
-        solution = cube.solve("exterior-dirichlet", 1.0, max_nodes=5000)
+        solution = cube.solve("exterior-dirichlet", 1.0, tol=1e-9, max_nodes=5000)
         assert ("were not free" in solution.warnings[0]) == (memories[0] == "24MiB")
         target = np.array([1.01, 0.99, 0.5])
         before = solution.evaluate(target).value
