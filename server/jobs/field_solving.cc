@@ -173,8 +173,8 @@ absl::StatusOr<SolutionHandle> FindOrSolveField(const ProblemUpload& upload,
     settings.threads = task.threads();
     settings.max_operator_bytes = OperatorBytes(task.cache());
     if (settings.time_limit.has_value()) {
-      settings.time_limit =
-          std::max(kLeastTimeLimit, (limit - (Scheduler::Clock::now() - start)).count());
+      const Seconds left = limit - (Scheduler::Clock::now() - start);
+      settings.time_limit = std::max(kLeastTimeLimit, left.count());
     }
     return stepper.Solve(upload.problem, settings, family);
   };

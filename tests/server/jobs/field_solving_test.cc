@@ -2,9 +2,11 @@
 
 #include <gtest/gtest.h>
 
+#include <chrono>
 #include <functional>
 #include <future>
 #include <string>
+#include <thread>
 #include <tuple>
 #include <vector>
 
@@ -126,6 +128,22 @@ TEST(FieldSolving, ASolutionThatWasCutShortServesOnlyThoseWhoAskForIt) {
   const Outcome again = OutcomeOf(server, call);
   EXPECT_EQ(again.solution.id(), hasty.id());
   EXPECT_FALSE(again.was_computed);
+}
+
+TEST(FieldSolving, TheTimeLimitRunsWhileTheClientSamples) {
+  LocalServer server(kAmple, 1);
+  CubeCall call(server);
+  call.setup.set_tolerance(1e-6);
+  call.setup.set_time_limit(0.1);
+  call.metal().mutable_data(0)->set_sampled(true);
+  Script script = call.ToScript();
+  AnswerWithOnes(script, [](int count) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(110));
+    return count;
+  });
+  const v1::SolutionInfo solution = OutcomeOf(server, script).solution;
+  EXPECT_TRUE(solution.was_cut_short());
+  EXPECT_EQ(solution.refinements(), 0);
 }
 
 TEST(FieldSolving, ASmallBudgetGivesTheLastRoundThatFits) {
