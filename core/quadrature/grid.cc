@@ -74,7 +74,7 @@ const Grid& Grid::Gauss(int size) {
 // The orthogonal polynomials come from Stieltjes's procedure on a finer Gauss rule. The roots of
 // each lie between those of the one before.
 const Grid& Grid::Jacobi(int size, int low, int high) {
-  constexpr int kPowers = 3;
+  constexpr int kPowers = 5;
   static const auto& caches = *new std::array<std::array<GridCache, kPowers>, kPowers>;
   if (low == 0 && high == 0) return Gauss(size);
   return caches.at(low).at(high).at(size).Get([=] {

@@ -39,7 +39,7 @@ class Grid {
   static const Grid& Lobatto(int size);
 
   // The Gauss rule for functions that have the factor (1 + t)^low (1 - t)^high. Its weights apply
-  // to the whole function. Each power is at most 2.
+  // to the whole function. Each power is at most 4.
   static const Grid& Jacobi(int size, int low, int high);
 
   explicit Grid(std::vector<double> nodes, std::vector<double> weights = {});

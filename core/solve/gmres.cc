@@ -159,6 +159,7 @@ GmresSummary SolveGmresTogether(absl::FunctionRef<Matrix(const Matrix&)> multipl
       }
       summary.converged = open.empty();
       if (steps > 0) report(summary);
+      if (std::isnan(summary.residual)) return summary;
       if (open.empty() || summary.iterations == max_iterations || steps == GmresOptions().restart)
         break;
       const ExpectedBytes expected(open.size() * size * sizeof(double));

@@ -1,7 +1,9 @@
 #include "core/solve/surface_samples.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <iterator>
 #include <optional>
 
 #include "core/engine/engine_state.h"
@@ -16,32 +18,54 @@ namespace {
 // A node counts as dropped if it is farther than this from the layers, in working units.
 constexpr double kNodeReach = 1e-3;
 // Enough for a picture.
-constexpr double kPictureTolerance = 1e-4;
+constexpr double kPictureTolerance = 1e-3;
 
-// Appends the cells of one panel, with a point on the surface and its normal for each triangle.
-void AppendCells(const Panel& panel, const Units& units, const PanelLook& look,
-                 SolvedSurface& surface, std::vector<double>& points, std::vector<Vec3>& normals) {
+// The place at which a triangle of the picture is sampled.
+struct PictureSample {
+  std::size_t panel = 0;
+  // In the t of the panel's gradings.
+  Uv t;
+  std::array<double, 3> point;
+  Vec3 normal;
+};
+
+double DensityAt(const BuiltDensity& density, std::size_t panel, Uv t) {
+  return density.summary().max_abs * ValueAt(density.state().density.OnPanel(panel), t);
+}
+
+// A single layer's polynomial holds the slopes of the gradings.
+double ChargeAt(const BuiltDensity& density, std::size_t panel, Uv t) {
+  const auto& [u, v] = density.state().geometry->state().surface->panels()[panel].grading;
+  const double slope = u.Slope(t.u) * v.Slope(t.v);
+  return slope > 0 ? DensityAt(density, panel, t) / slope : 0;
+}
+
+// Appends the triangles of one panel, and a sample for each.
+void AppendCells(const PanelSurface& own, std::size_t index, const PanelLook& look,
+                 SolvedSurface& surface, std::vector<PictureSample>& samples) {
+  const Panel& panel = own.panels()[index];
   const Cell& cell = *panel.root;
   const auto [nu, nv] = look.steps;
-  const auto place = [&, nu = nu, nv = nv](double i, double j) {
-    return Uv{panel.grading[0].At(2 * i / nu - 1), panel.grading[1].At(2 * j / nv - 1)};
+  const auto place = [nu = nu, nv = nv](double i, double j) {
+    return Uv{2 * i / nu - 1, 2 * j / nv - 1};
   };
-  const auto append = [&](Uv at, std::vector<double>& to) {
-    for (const double x : ToArray(units.ToUser(Round(ValueAt(cell.exact(), at))))) to.push_back(x);
+  const auto graded = [&](Uv t) { return Uv{panel.grading[0].At(t.u), panel.grading[1].At(t.v)}; };
+  const auto point = [&](Uv t) {
+    return ToArray(own.units().ToUser(Round(ValueAt(cell.exact(), graded(t)))));
   };
   const auto first = static_cast<std::uint32_t>(surface.vertices.size() / 3);
   for (int j = 0; j <= nv; ++j) {
-    for (int i = 0; i <= nu; ++i) append(place(i, j), surface.vertices);
+    for (int i = 0; i <= nu; ++i)
+      std::ranges::copy(point(place(i, j)), std::back_inserter(surface.vertices));
   }
   for (int j = 0; j < nv; ++j) {
     for (int i = 0; i < nu; ++i) {
       const std::uint32_t low = first + j * (nu + 1) + i;
       const std::uint32_t high = low + nu + 1;
-      const auto add = [&](std::array<std::uint32_t, 3> corners, Uv at) {
+      const auto add = [&](std::array<std::uint32_t, 3> corners, Uv t) {
         surface.triangles.insert(surface.triangles.end(), corners.begin(), corners.end());
         surface.conditions.push_back(look.condition);
-        append(at, points);
-        normals.push_back(NormalAt(cell, at));
+        samples.push_back({index, t, point(t), NormalAt(cell, graded(t))});
       };
       const bool is_top_flat = j == nv - 1 && cell.apex() > 0;
       if (j > 0 || cell.apex() >= 0)
@@ -49,6 +73,40 @@ void AppendCells(const Panel& panel, const Units& units, const PanelLook& look,
       if (!is_top_flat) add({low, high + 1, high}, place(i + 1.0 / 3, j + 2.0 / 3));
     }
   }
+}
+
+// Adds the field on one side of the samples that need an evaluation.
+absl::Status AddSide(const FieldSet& fields, std::span<const PictureSample> samples,
+                     std::span<const PanelLook> looks, Side side, int threads,
+                     SolvedSurface& surface) {
+  const auto medium = [&](const PictureSample& sample) {
+    return side == Side::kExterior ? looks[sample.panel].front : looks[sample.panel].back;
+  };
+  std::vector<std::size_t> chosen;
+  std::vector<double> points;
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    if (looks[samples[i].panel].is_solid_conductor || medium(samples[i]) == 0) continue;
+    chosen.push_back(i);
+    std::ranges::copy(samples[i].point, std::back_inserter(points));
+  }
+  if (chosen.empty()) return absl::OkStatus();
+  EvaluateSettings settings{.tolerance = kPictureTolerance, .gradient = true, .threads = threads};
+  settings.side = side;
+  const absl::StatusOr<Results> results =
+      PreparedFields(fields, settings).Evaluate(points, settings);
+  if (!results.ok()) return results.status();
+  for (std::size_t k = 0; k < results->values.size(); ++k) {
+    const PictureSample& sample = samples[chosen[k / fields.size()]];
+    const std::size_t to = chosen[k / fields.size()] * fields.size() + k % fields.size();
+    const Vec3 gradient = {results->gradients[3 * k], results->gradients[3 * k + 1],
+                           results->gradients[3 * k + 2]};
+    surface.potentials[to] = results->values[k];
+    surface.field_strengths[to] = std::max(surface.field_strengths[to], Norm(gradient));
+    if (looks[sample.panel].has_charge)
+      surface.charge_densities[to] +=
+          (side == Side::kExterior ? -1 : 1) * medium(sample) * Dot(gradient, sample.normal);
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -69,56 +127,40 @@ SolvedProblem::Samples SampleLayers(const BuiltGeometry& given, const LayerPair&
     if (!closest) return;
     const auto& [u, v] = surface.panels()[closest->panel].grading;
     const Uv t = {u.Inverse(closest->foot.at.u), v.Inverse(closest->foot.at.v)};
-    const auto sample = [&](const BuiltDensity& density) {
-      return factor * density.summary().max_abs *
-             ValueAt(density.state().density.OnPanel(closest->panel), t);
-    };
-    const double slope = u.Slope(t.u) * v.Slope(t.v);
-    samples.sigma[i] = slope > 0 ? sample(*layers.slp) / slope : 0;
-    samples.mu[i] = sample(*layers.dlp);
+    samples.sigma[i] = factor * ChargeAt(*layers.slp, closest->panel, t);
+    samples.mu[i] = factor * DensityAt(*layers.dlp, closest->panel, t);
   });
   return samples;
 }
 
 absl::StatusOr<SolvedSurface> ShowSurface(const FieldSet& fields,
                                           absl::FunctionRef<PanelLook(std::size_t)> look_of,
-                                          int threads) {
+                                          int threads, const ConductorData& conductors) {
   const PanelSurface& own = *fields.geometry()->state().surface;
   SolvedSurface surface;
-  std::vector<double> points;
-  std::vector<Vec3> normals;
+  std::vector<PictureSample> samples;
   std::vector<PanelLook> looks;
   for (std::size_t panel = 0; panel < own.panels().size(); ++panel) {
     Checkpoint();
-    const PanelLook look = look_of(panel);
-    AppendCells(own.panels()[panel], own.units(), look, surface, points, normals);
-    looks.resize(normals.size(), look);
+    AppendCells(own, panel, looks.emplace_back(look_of(panel)), surface, samples);
   }
   const std::size_t width = fields.size();
   for (std::vector<double>* values :
        {&surface.potentials, &surface.charge_densities, &surface.field_strengths})
-    values->resize(normals.size() * width);
-  EvaluateSettings settings{.tolerance = kPictureTolerance, .gradient = true, .threads = threads};
-  const PreparedFields prepared(fields, settings);
+    values->resize(samples.size() * width);
+  for (std::size_t k = 0; k < samples.size() * width; ++k) {
+    const PictureSample& sample = samples[k / width];
+    const PanelLook& look = looks[sample.panel];
+    if (!look.is_solid_conductor) continue;
+    surface.potentials[k] = conductors.summaries[k % width].potentials[look.condition];
+    surface.charge_densities[k] =
+        ChargeAt(*conductors.layers[k % width].slp, sample.panel, sample.t);
+    surface.field_strengths[k] =
+        std::abs(surface.charge_densities[k]) / std::max(look.front, look.back);
+  }
   for (const Side side : {Side::kExterior, Side::kInterior}) {
-    const auto medium = [side](const PanelLook& look) {
-      return side == Side::kExterior ? look.front : look.back;
-    };
-    if (std::ranges::none_of(looks, medium)) continue;
-    settings.side = side;
-    const absl::StatusOr<Results> results = prepared.Evaluate(points, settings);
-    if (!results.ok()) return results.status();
-    for (std::size_t k = 0; k < results->values.size(); ++k) {
-      const PanelLook& look = looks[k / width];
-      if (medium(look) == 0) continue;
-      const Vec3 gradient = {results->gradients[3 * k], results->gradients[3 * k + 1],
-                             results->gradients[3 * k + 2]};
-      surface.potentials[k] = results->values[k];
-      surface.field_strengths[k] = std::max(surface.field_strengths[k], Norm(gradient));
-      if (look.has_charge)
-        surface.charge_densities[k] +=
-            (side == Side::kExterior ? -1 : 1) * medium(look) * Dot(gradient, normals[k / width]);
-    }
+    if (absl::Status status = AddSide(fields, samples, looks, side, threads, surface); !status.ok())
+      return status;
   }
   return surface;
 }

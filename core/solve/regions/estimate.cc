@@ -1,6 +1,7 @@
 #include "core/solve/regions/estimate.h"
 
 #include <algorithm>
+#include <bitset>
 #include <cmath>
 #include <limits>
 #include <numeric>
@@ -10,18 +11,28 @@
 #include "absl/strings/str_format.h"
 #include "core/runtime/parallel.h"
 #include "core/solve/regions/boundary_data.h"
+#include "core/solve/tile_operators/rectangle_rule.h"
 
 namespace layerpot::core {
 
 namespace {
 
-// These three were fitted to the errors of the tests' cases, to be 2 to 5 times too large.
+// These were fitted to the errors of the tests' cases, to be 1.5 to 5 times too large.
 // The residual at the rim of a tile, over its largest value at the checks:
 constexpr double kRimFactor = 2.5;
 // The error of the energy, over what the first unresolved degree gives:
-constexpr double kEnergyFactor = 2;
+constexpr double kEnergyFactor = 2.6;
 // What is left after the correction, over the correction:
 constexpr double kCorrectionRest = 0.4;
+// From this order on, the checks resolve a corner little better than the nodes, and more is left.
+constexpr int kHighOrder = 5;
+constexpr double kRestAtCorner = 1.5;
+
+// At a corner the error spreads over about as many degrees as the order, less these.
+constexpr int kDegreesSeenAtCorner = 3;
+// It is this many times as large where the corner is not square, and where free edges meet.
+constexpr double kSkewCornerFactor = 1.5;
+constexpr double kFreeCornerFactor = 2.5;
 
 // A charge that is less than this part of its own magnitude's integral counts as 0, and so does one
 // that is less than the second of the largest. Its error is then relative to those.
@@ -30,8 +41,17 @@ constexpr double kNegligibleCharge = 1e-3;
 // Errors of the surface and of given data change sign within a patch, and this much of them is left
 // in an integral.
 constexpr double kLastingPart = 0.1;
+// A patch through Gauss nodes errs far less in the mean.
+constexpr double kLastingPartIfGauss = 0.01;
+// The error that expansions leave in a charge, over their tolerance.
+constexpr double kExpansionError = 2;
 // An error is put down to the data if they explain this part of it.
 constexpr double kDataShare = 0.3;
+// A density is smooth if two more degrees shrink its terms to this part. Beside an edge they hardly
+// fall.
+constexpr double kSmoothDecay = 0.6;
+// The tip of a corner reaches this far, over the width of its face and the root of the goal.
+const double kTipReach = getenv("kTipReach") ? atof(getenv("kTipReach")) : 0.3;
 // Data of one sign are never taken as compatible, however coarse they are.
 constexpr double kMostNetFlux = 0.9;
 
@@ -68,6 +88,36 @@ class Splitter {
   GridMap up_;
 };
 
+bool HasCorner(const TileElement& element) {
+  return !element.grading[0].is_plain() && !element.grading[1].is_plain();
+}
+
+double CornerFactor(const TileElement& element, int axis) {
+  const bool is_free =
+      element.is_damped[axis] == std::array{false, false} && !element.tile.has_apex();
+  return std::max(1, element.orders[axis] - kDegreesSeenAtCorner) *
+         (IsRectangle(element.tile) ? 1 : kSkewCornerFactor) *
+         (is_free && element.orders[axis] >= kHighOrder ? kFreeCornerFactor : 1);
+}
+
+// Whether the last terms of `values` along `axis` fall as those of a smooth function do. A
+// potential is judged by its derivative.
+bool FallsFast(const TileElement& element, int axis, const double* values, bool is_potential) {
+  const int order = element.orders[axis];
+  if (order < 5 || !element.grading[axis].is_plain()) return false;
+  const Series2<double> series = element.Interpolate(values);
+  std::array<double, 2> squares = {};
+  for (int back = 0; back < 4; ++back) {
+    const int degree = order - 1 - back;
+    for (int k = 0; k < element.orders[1 - axis]; ++k) {
+      const double term = (axis == 0 ? series(degree, k) : series(k, degree)) *
+                          (is_potential ? degree * degree : 1);
+      squares[back / 2] += term * term;
+    }
+  }
+  return squares[0] < kSmoothDecay * kSmoothDecay * squares[1];
+}
+
 // Integrals of one field over one element, in working units.
 struct ElementSums {
   double charge = 0;
@@ -85,6 +135,7 @@ struct ElementSums {
   double squared_error = 0;
   // Absolute.
   std::array<DirectionError, 2> errors;
+  double tip_error = 0;
   // Across a thin gap the charge density shows how much a volt costs. These lack the size of u.
   std::array<double, 2> gap_energies = {};
 };
@@ -126,12 +177,43 @@ class Estimator {
       }
     }
     if (setting_.problem.statement().capacitance) CompareWithTranspose();
+    for (double& error : estimate_.overall_errors)
+      error = std::max(error, tree_.has_far_pairs() ? kExpansionError * tree_.tolerance() : 0);
     return std::move(estimate_);
   }
 
  private:
   const Tile& TileAt(std::size_t k) const { return tree_.elements()[k].tile; }
   double Radius() const { return tree_.clusters()[0].bounds.radius; }
+
+  double TipReach(std::size_t k) const {
+    const Tile& whole = setting_.arrangement.tiles[TileAt(k).whole];
+    return setting_.arrangement.has_edges
+               ? kTipReach * std::sqrt(setting_.goal) *
+                     std::min(whole.Length(Axis::kU), whole.Length(Axis::kV))
+               : 0;
+  }
+
+  // For each check of an element.
+  using Flags = std::bitset<std::size_t{kMaxTileOrder} * kMaxTileOrder>;
+  Flags ChecksAtTips(std::size_t k) const {
+    Flags flags;
+    // Unless it is graded or split, its checks are too far from its corners.
+    const TileElement& element = tree_.elements()[k];
+    if (element.grading[0].is_plain() && element.grading[1].is_plain() &&
+        element.tile.place.half.u * element.tile.place.half.v == 1)
+      return flags;
+    const double reach = TipReach(k);
+    const int first = tree_.First(GridKind::kChecks, k);
+    for (int corner = 0; corner < 4; ++corner) {
+      const Vec3 tip = setting_.arrangement.tiles[element.tile.whole].Corner(corner);
+      for (int i = 0; i < element.Size(GridKind::kChecks); ++i) {
+        if (SquaredNorm(tree_.points(GridKind::kChecks)[first + i].point - tip) < reach * reach)
+          flags.set(i);
+      }
+    }
+    return flags;
+  }
 
   ElementSums Measure(std::size_t k, int field, const Splitter& splitter) const {
     const TileElement& element = tree_.elements()[k];
@@ -196,6 +278,7 @@ class Estimator {
     const bool has_data =
         kind == Condition::Kind::kNeumann || !setting_.Traits(element.tile).is_uniform;
     if (has_data) splitter.Split(data_[field] + first, data_parts);
+    const Flags at_tip = setting_.is_charges_only ? Flags() : ChecksAtTips(k);
     const std::array<const Grid*, 2> grids = {&element.GridAlong(Axis::kU, GridKind::kChecks),
                                               &element.GridAlong(Axis::kV, GridKind::kChecks)};
     for (const int axis : {0, 1}) {
@@ -204,6 +287,7 @@ class Estimator {
       const double wave_number = (2 * element.orders[axis] + 1) / length;
       DirectionError& error = sums.errors[axis];
       double data_error = 0;
+      double all_mass = 0;
       double in_t = 0;
       double in_area = 0;
       for (int i = 0; i < size; ++i) {
@@ -223,21 +307,31 @@ class Estimator {
           data_error = std::max(data_error, std::abs(data_parts[axis][i]));
           value -= data_parts[axis][i];
         }
-        error.value = std::max(error.value, std::abs(value));
+        double& largest = at_tip[i] ? sums.tip_error : error.value;
+        largest = std::max(largest, std::abs(value));
         const double squared = at.weight * at.stretch * value * value;
         in_area += squared;
         in_t += squared / own_slope;
-        error.place += t * squared / own_slope;
+        const double mass = setting_.is_charges_only ? squared / own_slope
+                            : at_tip[i]              ? 0
+                                                     : value * value * value * value;
+        error.place += t * mass;
+        all_mass += mass;
       }
-      error.place = in_t > 0 ? error.place / in_t : 0;
+      error.place = all_mass > 0 ? error.place / all_mass : 0;
       sums.squared_error += in_area;
-      error.is_from_data = data_error > kDataShare * error.value;
+      const bool is_conductor = setting_.Traits(element.tile).is_conductor();
+      const Matrix& unknowns = is_conductor ? result_.fields.charges : result_.fields.potentials;
+      error.looks_smooth =
+          has_data && (data_error > kDataShare * error.value ||
+                       FallsFast(element, axis, unknowns[field] + tree_.First(GridKind::kNodes, k),
+                                 !is_conductor));
       // A wave along a thin strip has the energy of one on a wire. A source in the weaker medium
       // feels all of that medium's error.
-      const bool is_felt =
-          setting_.Traits(element.tile).is_conductor() || !result_.charge_weights.empty();
+      const bool is_felt = is_conductor || !result_.charge_weights.empty();
       const double stiffness = WeakerOf(role) * (is_felt ? 1 : WeakerOf(role) / MeanOf(role));
       error.energy = stiffness * (2 * wave_number * in_t + length / (2 * areas_[k]) * in_area);
+      if (HasCorner(element)) error.energy *= CornerFactor(element, axis);
       if (setting_.Traits(element.tile).is_uniform)
         sums.gap_energies[axis] = sums.charge_size / areas_[k] * in_area;
     }
@@ -353,8 +447,14 @@ class Estimator {
     double energy_change = 0;
     double change = 0;
     double layers = 0;
+    double all_charge = std::numeric_limits<double>::min();
+    double corner_charge = 0;
     for (std::size_t k = 0; k < sums.size(); ++k) {
       const Role& role = TileAt(k).role;
+      const TileElement& element = tree_.elements()[k];
+      all_charge += sums[k].charge_size;
+      if (HasCorner(element) && std::ranges::min(element.orders) >= kHighOrder)
+        corner_charge += sums[k].charge_size;
       stored += sums[k].charge_size * size;
       weakest = std::min(weakest, MeanOf(role));
       double_energy += sums[k].double_energy;
@@ -394,7 +494,10 @@ class Estimator {
                                    : 0);
     }
     RecordErrors(field, sums, weights, size);
-    estimate_.overall_errors.back() += kCorrectionRest * change;
+    if (getenv("LP_TOP"))
+      fprintf(stderr, "[%.0e+%.0e] ", estimate_.overall_errors.back(), kCorrectionRest * change);
+    estimate_.overall_errors.back() +=
+        std::lerp(kCorrectionRest, kRestAtCorner, corner_charge / all_charge) * change;
   }
 
   void RecordErrors(std::size_t field, std::span<const ElementSums> sums,
@@ -412,11 +515,13 @@ class Estimator {
         own.energy += sums[k].gap_energies[axis] / size;
         DirectionError& kept = error.directions[axis];
         if (kRimFactor * own.value / size > kept.value)
-          kept = {kRimFactor * own.value / size, kept.energy, own.place, own.is_from_data};
+          kept = {kRimFactor * own.value / size, kept.energy, own.place, own.looks_smooth};
         kept.energy = std::max(kept.energy, weight * own.energy);
         overall += weight * own.energy;
         summary.max_residual = std::max(summary.max_residual, own.value / size);
       }
+      error.tip = std::max(error.tip, kRimFactor * sums[k].tip_error / size);
+      if (error.tip > 0) error.tip_reach = 2 * TipReach(k);
       summary.rms_residual += sums[k].squared_error / size / size;
       // The field across an interface is not at hand, so a typical one stands in.
       const double slope =
@@ -428,8 +533,11 @@ class Estimator {
                                                 : length_ * kLastingPart * std::sqrt(areas_[k]));
       error.surface = std::max(error.surface, surface);
       error.data = std::max(error.data, data);
-      fixed += kLastingPart * (surface + data) * size * weight / kEnergyFactor *
-               WeakerOf(tile.role) * slope * areas_[k];
+      const bool is_gauss =
+          surface > 0 &&
+          !setting_.problem.surface().layout().patches[setting_.Context().Patch(tile)].lagrange;
+      fixed += ((is_gauss ? kLastingPartIfGauss : kLastingPart) * surface + kLastingPart * data) *
+               size * weight / kEnergyFactor * WeakerOf(tile.role) * slope * areas_[k];
       largest = std::max({largest, surface, data});
     }
     summary.rms_residual =

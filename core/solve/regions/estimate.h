@@ -24,8 +24,8 @@ struct DirectionError {
   double energy = 0;
   // Where along the direction the residual lies, from -1 to 1.
   double place = 0;
-  // Whether it is mostly that of interpolating the data.
-  bool is_from_data = false;
+  // Whether it is mostly that of interpolating the data, or the unknown's terms fall fast.
+  bool looks_smooth = false;
 };
 
 struct ElementError {
@@ -33,6 +33,10 @@ struct ElementError {
   // Errors of u that no refinement takes away: of the surface, and of data that are given once.
   double surface = 0;
   double data = 0;
+  // At the tip of a sharp corner, u converges too slowly to be worth following. Its error there
+  // counts only for the targets within this distance of the element's corners.
+  double tip = 0;
+  double tip_reach = 0;
 };
 
 struct Estimate {

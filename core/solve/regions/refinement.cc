@@ -29,6 +29,9 @@ constexpr int kSmoothOrder = 6;
 constexpr int kMostOrder = 12;
 constexpr int kMostGradedOrder = 9;
 constexpr int kOrdersSavedBySplit = 4;
+// Towards one graded end, the largest error of u falls much faster with the order than by
+// splitting.
+const int kMostOrderForValues = getenv("kMOV") ? atoi(getenv("kMOV")) : kMaxTileOrder - 2;
 // An error that lies this far to one side is taken as a singularity at that end, and cut off there.
 constexpr double kLopsided = 0.6;
 constexpr double kLopsidedCut = 0.6;
@@ -41,7 +44,7 @@ constexpr double kShortestEnd = 0.06;
 constexpr double kLongestEnd = 0.25;
 // Along a wire, the nodes for each digit and each length of the distance to the wires across it.
 const double kOrdersPerCrossing =
-    getenv("kOrdersPerCrossing") ? atof(getenv("kOrdersPerCrossing")) : 0.5;
+    getenv("kOrdersPerCrossing") ? atof(getenv("kOrdersPerCrossing")) : 0.4;
 // One more node divides the error of u by about this, and that of the energy by its square.
 const double kGainPerOrder = getenv("kGainPerOrder") ? atof(getenv("kGainPerOrder")) : 2.3;
 const int kMostOrdersAtOnce = getenv("kMostOrdersAtOnce") ? atof(getenv("kMostOrdersAtOnce")) : 4;
@@ -56,13 +59,13 @@ const double kMostLengthAtTile =
     getenv("kMostLengthAtTile") ? atof(getenv("kMostLengthAtTile")) : 16;
 
 // Where data vary, the solution may well be smooth at an edge, and a grading would then waste
-// nodes. So it waits until the data no longer explain the error.
-void Grade(const Setting& setting, Axis axis, bool is_from_data, TileElement& element) {
+// nodes. So it waits until the solution no longer looks smooth.
+void Grade(const Setting& setting, Axis axis, bool looks_smooth, TileElement& element) {
   const int index = static_cast<int>(axis);
   const bool is_uniform = setting.Traits(element.tile).is_uniform;
   const int order = element.orders[index];
   const bool is_due =
-      is_uniform || !element.grading[index].is_plain() || (order >= kSmoothOrder && !is_from_data);
+      is_uniform || !element.grading[index].is_plain() || (order >= kSmoothOrder && !looks_smooth);
   std::array<std::uint8_t, 2> powers = {1, 1};
   for (const int end : {0, 1}) {
     const double sharpness = is_due ? element.tile.sharpness[EndsOf(axis)[end]] : 0;
@@ -72,7 +75,10 @@ void Grade(const Setting& setting, Axis axis, bool is_from_data, TileElement& el
     } else if (sharpness >= kBlunt && order >= kBluntOrder) {
       powers[end] = 2;
     }
-    element.is_damped[index][end] = powers[end] > 1 && !is_free && sharpness < 1;
+    // Towards a corner the density grows faster than towards an edge.
+    const bool is_apex = end == 1 && element.IsTapered(axis);
+    element.is_damped[index][end] =
+        powers[end] > 1 && !is_free && sharpness < 1 && !(is_apex && powers[end] == 3);
   }
   element.grading[index] = {powers[0], powers[1]};
 }
@@ -170,30 +176,41 @@ struct Stretch {
 };
 
 // The parts that a direction is cut into when it is to have `order`. Its error lies about `place`.
-std::vector<Stretch> PartsFor(const TileElement& element, int axis, int order, double place) {
+std::vector<Stretch> PartsFor(const Setting& setting, const TileElement& element, int axis,
+                              int order, double place) {
   const Grading& grading = element.grading[axis];
+  const bool is_for_values = !setting.is_charges_only && !grading.is_plain();
+  const int most = is_for_values ? kMostOrderForValues : kMostOrder;
   const double aspect = element.tile.Length(kAxes[axis]) / element.tile.Length(kAxes[1 - axis]);
-  if (!grading.is_plain() && aspect > kLongTile && order > kMostLongOrder &&
-      std::abs(place) < kLopsided) {
+  // The end of a triangle is as long for its width as the whole.
+  const bool is_long = aspect > kLongTile && !(is_for_values && element.IsTapered(kAxes[axis]));
+  if (!grading.is_plain() && is_long && order > kMostLongOrder && std::abs(place) < kLopsided) {
     const double end = 2 * std::clamp(kEndWidths / aspect, kShortestEnd, kLongestEnd);
-    const int end_order = std::max(kSharpOrder + 1, element.orders[1 - axis]);
+    const int end_order = std::clamp(element.orders[1 - axis], kSharpOrder + 1,
+                                     is_for_values ? kMostOrder : kMostLongOrder);
     std::vector<Stretch> parts;
-    if (grading.low > 1) parts.push_back({end - 1, std::min(end_order, kMostLongOrder)});
+    if (grading.low > 1) parts.push_back({end - 1, end_order});
     parts.push_back({grading.high > 1 ? 1 - end : 1, std::min(order - 1, kMostOrder)});
-    if (grading.high > 1) parts.push_back({1, std::min(end_order, kMostLongOrder)});
+    if (grading.high > 1) parts.push_back({1, end_order});
     return parts;
   }
-  if (order <= (grading.low > 1 && grading.high > 1 ? kMostGradedOrder : kMostOrder))
-    return {{1, order}};
+  const bool has_both_ends = grading.low > 1 && grading.high > 1;
+  if (order <= (has_both_ends ? kMostGradedOrder : most)) return {{1, order}};
   const int own = std::min(order - kOrdersSavedBySplit, kMostGradedOrder);
-  return {{std::abs(place) > kLopsided ? std::copysign(kLopsidedCut, place) : 0, own}, {1, own}};
+  // Beside a corner the error of u hardly depends on the size of a tile, so its order must stay.
+  const int at_end = is_for_values ? std::min(order - 1, most) : own;
+  const bool is_lopsided = std::abs(place) > kLopsided &&
+                           (!is_for_values || (place < 0 ? grading.low : grading.high) > 1);
+  return {{is_lopsided ? std::copysign(kLopsidedCut, place) : 0, grading.low > 1 ? at_end : own},
+          {1, grading.high > 1 ? at_end : own}};
 }
 
 // How many nodes to add along each direction of each element.
 class OrderPlan {
  public:
-  OrderPlan(std::span<const TileElement> elements, std::span<const ElementError> errors)
-      : elements_(elements), errors_(errors) {}
+  OrderPlan(const Setting& setting, std::span<const TileElement> elements,
+            std::span<const ElementError> errors)
+      : setting_(setting), elements_(elements), errors_(errors) {}
 
   // `value` and `energy` bound the errors; the latter is for each node that it costs.
   int Steps(std::size_t k, int axis, double value, double energy) const {
@@ -235,7 +252,7 @@ class OrderPlan {
         int sum_of_orders = order <= kMostLongOrder ? order : 0;
         if (order > kMostLongOrder) {
           for (const Stretch& part :
-               PartsFor(elements_[k], axis, order, errors_[k].directions[axis].place))
+               PartsFor(setting_, elements_[k], axis, order, errors_[k].directions[axis].place))
             sum_of_orders += part.order;
         }
         size *= sum_of_orders;
@@ -246,6 +263,7 @@ class OrderPlan {
   }
 
  private:
+  const Setting& setting_;
   std::span<const TileElement> elements_;
   std::span<const ElementError> errors_;
 };
@@ -262,34 +280,30 @@ double LeastFactor(double low, double high, const Predicate& suffices) {
   return std::exp(high);
 }
 
-// Appends `element`, in parts where its orders have grown too high.
+// Appends `element`, in parts where its orders have grown too high along `axis` or the next one.
 void AppendSplit(const Setting& setting, TileElement element, const ElementError& error,
-                 Elements& elements) {
-  for (const Axis axis : kAxes) {
-    const int index = static_cast<int>(axis);
-    const std::vector<Stretch> parts =
-        PartsFor(element, index, element.orders[index], error.directions[index].place);
-    if (parts.size() == 1) continue;
-    double from = -1;
-    for (const auto& [to, order] : parts) {
-      TileElement part = element;
-      if (to < 1) {
-        std::array<Tile, 2> halves =
-            element.tile.Split(axis, 2 * (to - from) / (1 - from) - 1, elements.line_count++);
-        part.tile = std::move(halves[0]);
-        element.tile = std::move(halves[1]);
-      }
-      part.orders[index] = order;
-      part.grading[index] = {from == -1 ? element.grading[index].low : Grading().low,
-                             to == 1 ? element.grading[index].high : Grading().high};
-      AppendSplit(setting, std::move(part), error, elements);
-      from = to;
-    }
-    return;
+                 Elements& elements, int axis = 0) {
+  if (axis == 2) {
+    for (const int own : {0, 1})
+      Grade(setting, kAxes[own], error.directions[own].looks_smooth, element);
+    return elements.all.push_back(std::move(element));
   }
-  for (const Axis axis : kAxes)
-    Grade(setting, axis, error.directions[static_cast<int>(axis)].is_from_data, element);
-  elements.all.push_back(std::move(element));
+  double from = -1;
+  for (const auto& [to, order] :
+       PartsFor(setting, element, axis, element.orders[axis], error.directions[axis].place)) {
+    TileElement part = element;
+    if (to < 1) {
+      std::array<Tile, 2> halves =
+          element.tile.Split(kAxes[axis], 2 * (to - from) / (1 - from) - 1, elements.line_count++);
+      part.tile = std::move(halves[0]);
+      element.tile = std::move(halves[1]);
+    }
+    part.orders[axis] = order;
+    if (from > -1) part.grading[axis].low = 1;
+    if (to < 1) part.grading[axis].high = 1;
+    AppendSplit(setting, std::move(part), error, elements, axis + 1);
+    from = to;
+  }
 }
 
 // Gives long tiles the order that the wires across them will ask for, which saves a round or two.
@@ -308,7 +322,7 @@ Elements WithCrossings(const Setting& setting, Elements coarse, double digits) {
           std::clamp(static_cast<int>(wanted), element.orders[axis], kMostOrder + 1);
     }
     ElementError none;
-    for (DirectionError& direction : none.directions) direction.is_from_data = true;
+    for (DirectionError& direction : none.directions) direction.looks_smooth = true;
     AppendSplit(setting, std::move(element), none, elements);
   }
   return elements;
@@ -361,7 +375,7 @@ Elements Refine(const Setting& setting, std::span<const TileElement> elements,
                 const RefinementGoal& goal) {
   // The bounds are searched for over this many powers of e.
   constexpr double kRange = 40;
-  const OrderPlan plan(elements, errors);
+  const OrderPlan plan(setting, elements, errors);
   const double total = plan.EnergyAfter(HUGE_VAL);
   double energy = HUGE_VAL;
   if (goal.energy_ratio < 1 && total > 0) {

@@ -19,6 +19,16 @@ constexpr std::size_t kBytesPerPanel = 1200;
 constexpr std::size_t kBytesPerTerm = sizeof(Vec3) + sizeof(ExactVec3);
 constexpr std::size_t kBytesPerSeries = 100;
 
+// A field costs much to evaluate very close to a graded side, so a picture has few cells there.
+std::array<int, 2> EvaluatedSteps(const TileElement& element) {
+  constexpr int kMostGradedSteps = 4;
+  std::array<int, 2> steps = element.orders;
+  for (const int axis : {0, 1}) {
+    if (!element.grading[axis].is_plain()) steps[axis] = std::min(steps[axis], kMostGradedSteps);
+  }
+  return steps;
+}
+
 // Its layers are made when they are first wanted, since many only want the charges.
 class RegionSolution final : public SolvedProblem {
  public:
@@ -28,8 +38,10 @@ class RegionSolution final : public SolvedProblem {
         given_(setting.problem.posed.geometry),
         answer_(std::move(answer)),
         context_(std::move(context)) {
-    for (const ConditionTraits& traits : setting.problem.layout.conditions)
+    for (const ConditionTraits& traits : setting.problem.layout.conditions) {
       is_interface_.push_back(traits.is_interface());
+      is_level_.push_back(traits.is_conductor() && traits.is_uniform);
+    }
     if (std::ranges::count(is_interface_, true) == 0)
       permittivity_ = WeakerOf(answer_->elements[0].tile.role);
   }
@@ -53,10 +65,16 @@ class RegionSolution final : public SolvedProblem {
         [this](std::size_t panel) {
           const TileElement& element = answer_->elements[panel];
           const Role& role = element.tile.role;
-          return PanelLook{role.condition, role.front, role.back, !is_interface_[role.condition],
-                           element.orders};
+          const auto [is_front_idle, is_back_idle] = element.tile.is_idle;
+          const bool is_solid = is_level_[role.condition] && is_front_idle != is_back_idle;
+          return PanelLook{.condition = role.condition,
+                           .front = is_solid && is_front_idle ? 0 : role.front,
+                           .back = is_solid && is_back_idle ? 0 : role.back,
+                           .has_charge = !is_interface_[role.condition],
+                           .steps = is_solid ? element.orders : EvaluatedSteps(element),
+                           .is_solid_conductor = is_solid};
         },
-        threads);
+        threads, {Layers().fields(), summary().fields});
   }
 
   std::size_t memory_bytes() const override {
@@ -80,7 +98,9 @@ class RegionSolution final : public SolvedProblem {
   std::shared_ptr<const BuiltGeometry> given_;
   std::shared_ptr<const Answer> answer_;
   AnswerContext context_;
+  // For each condition: whether it is an interface, and a conductor at one potential.
   std::vector<bool> is_interface_;
+  std::vector<bool> is_level_;
   // That of a problem with one medium.
   double permittivity_ = 1;
   Lazy<FieldSet> layers_;

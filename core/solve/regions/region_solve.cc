@@ -31,6 +31,10 @@ constexpr std::size_t kFreeNodes = 1000;
 constexpr double kLeastGrowth = 1.25;
 // A round aims at this part of the goal, since falling just short costs a whole round.
 const double kAim = getenv("kAim") ? atof(getenv("kAim")) : 0.6;
+// The largest error of u falls slowly at corners. So each round that has ended within this factor
+// of the goal halves the aim for it, but no more often than the second number.
+constexpr double kNearMiss = 10;
+constexpr std::ptrdiff_t kMostHalvings = 3;
 // Refinement is given up if this many rounds have not halved the error.
 constexpr std::size_t kPatience = 4;
 constexpr std::size_t kMostRounds = 30;
@@ -39,6 +43,10 @@ const double kLayerShare = getenv("kLayerShare") ? atof(getenv("kLayerShare")) :
 const double kGmresShare = getenv("kGmresShare") ? atof(getenv("kGmresShare")) : 1;
 const double kLoosestLayers = getenv("kLoosestLayers") ? atof(getenv("kLoosestLayers")) : 3e-5;
 constexpr double kTightestLayers = 1e-12;
+// Where charges crowd at edges, the layers err at their worst point by this many times more.
+constexpr double kWorstPoint = 4;
+// A round stands if its layers were up to this many times looser than that.
+constexpr double kLayerLeeway = 3;
 
 struct OutOfTime {};
 
@@ -81,7 +89,9 @@ double RegionSolve::LayerTolerance(double goal, double cancellation) const {
   const double loss =
       std::max({cancellation, step / (2 * mean),
                 settings_.charges_only ? std::sqrt(step / weakest) : step / weakest});
-  return std::clamp(kLayerShare * goal / loss, kTightestLayers, kLoosestLayers);
+  const bool is_pointwise = !settings_.charges_only && arrangement_->has_edges;
+  return std::clamp(kLayerShare * goal / (loss * (is_pointwise ? kWorstPoint : 1)), kTightestLayers,
+                    kLoosestLayers);
 }
 
 double RegionSolve::ErrorOf(const Estimate& estimate, std::size_t field) const {
@@ -118,7 +128,8 @@ RegionSolve::Sequel RegionSolve::ChooseSequel(const Answer& answer) const {
   const std::size_t nodes = answer.fields.charges.cols();
   const bool is_met = error <= tolerance_;
   const double goal = is_met && settings_.charges_only ? ambition_ : tolerance_;
-  if (error <= goal && tree_->tolerance() <= goal / estimate.cancellation + kTightestLayers)
+  if (error <= goal &&
+      tree_->tolerance() <= kLayerLeeway * LayerTolerance(goal, estimate.cancellation))
     return {};
   if (!settings_.refine) return {.obstacle = "refinement is turned off"};
   const std::size_t round = history_.size();
@@ -130,8 +141,12 @@ RegionSolve::Sequel RegionSolve::ChooseSequel(const Answer& answer) const {
   const double overall = std::ranges::max(estimate.overall_errors);
   const bool is_overall_met =
       overall <= std::max(goal, std::ranges::max(estimate.fixed_errors)) || arrangement_->jump;
+  const std::ptrdiff_t misses =
+      std::ranges::count_if(history_, [&](double past) { return past < kNearMiss * goal; });
+  const double value_aim =
+      std::ldexp(kAim * goal, -1 - static_cast<int>(std::min(misses, kMostHalvings)));
   const RefinementGoal aim{
-      .value = settings_.charges_only && !arrangement_->jump ? HUGE_VAL : kAim * goal,
+      .value = settings_.charges_only && !arrangement_->jump ? HUGE_VAL : value_aim,
       .energy_ratio = is_overall_met ? 1 : kAim * goal / overall,
       .max_nodes = std::min(budget, std::max(kMostGrowth * nodes, kFreeNodes))};
   const bool lacks_room = static_cast<double>(budget) < kLeastGrowth * static_cast<double>(nodes);
@@ -178,6 +193,7 @@ absl::Status RegionSolve::Step(const SampledData& samples,
   const auto stop = [this](std::string obstacle, bool is_cut_short) {
     obstacle_ = std::move(obstacle);
     was_cut_short_ = is_cut_short;
+    if (!is_cut_short && !obstacle_.empty()) answer_ = best_;
     tree_.reset();
     return absl::OkStatus();
   };
@@ -191,7 +207,9 @@ absl::Status RegionSolve::Step(const SampledData& samples,
   } catch (const OutOfTime&) {
     return stop("the time ran out", true);
   }
-  if (absl::IsAborted(result.status()) && answer_ != nullptr)
+  // Who lowers the limit on iterations is told when it is reached.
+  if (absl::IsAborted(result.status()) && answer_ != nullptr &&
+      settings_.max_iterations >= FieldOptions().max_iterations)
     return stop("GMRES did not converge on a finer one", false);
   if (!result.ok()) return result.status();
 
@@ -214,8 +232,40 @@ absl::Status RegionSolve::Step(const SampledData& samples,
             std::ranges::max(answer->estimate.value_errors), answer->estimate.cancellation,
             answer->estimate.fields[0].charges[0], answer->estimate.fields[0].energy,
             std::chrono::duration<double>(Clock::now() - start_).count());
+  if (getenv("LP_TOP")) {  // DEBUG
+    std::vector<std::pair<double, size_t>> top;
+    double tot = 0;
+    for (size_t k = 0; k < answer->elements.size(); ++k) {
+      auto& d = answer->estimate.elements[k].directions;
+      top.push_back(
+          {getenv("LP_VAL") ? -std::max(d[0].value, d[1].value) : -(d[0].energy + d[1].energy), k});
+      tot += d[0].energy + d[1].energy;
+    }
+    std::sort(top.begin(), top.end());
+    fprintf(stderr, "  total %.1e\n", tot);
+    for (int i = 0; i < atoi(getenv("LP_TOP")) && i < (int)top.size(); ++i) {
+      auto& e = answer->elements[top[i].second];
+      auto& d = answer->estimate.elements[top[i].second].directions;
+      fprintf(stderr,
+              "  #%zu E %.1e %.1e V %.1e %.1e p %dx%d g %d%d %d%d sh %.2f %.2f %.2f %.2f L %.1e "
+              "%.1e A %.1e %s%s at %s\n",
+              top[i].second, d[0].energy, d[1].energy, d[0].value, d[1].value, e.orders[0],
+              e.orders[1], e.grading[0].low, e.grading[0].high, e.grading[1].low, e.grading[1].high,
+              e.tile.sharpness[3], e.tile.sharpness[1], e.tile.sharpness[0], e.tile.sharpness[2],
+              e.tile.Length(Axis::kU), e.tile.Length(Axis::kV), e.tile.Area(),
+              e.tile.has_apex() ? "tri" : "quad", e.tile.is_flat ? "" : " bent",
+              setting.Context().Place(e.tile.shape(0, 0)).c_str());
+    }
+    if (sequel.tree && getenv("LP_NEXT"))
+      for (auto& e : sequel.tree->elements())
+        fprintf(stderr, "  #next p %dx%d g %d%d %d%d L %.1e %.1e A %.1e %s\n", e.orders[0],
+                e.orders[1], e.grading[0].low, e.grading[0].high, e.grading[1].low,
+                e.grading[1].high, e.tile.Length(Axis::kU), e.tile.Length(Axis::kV), e.tile.Area(),
+                e.tile.has_apex() ? "tri" : "quad");
+  }  // END
   history_.push_back(RefinableError(answer->estimate));
   iterations_ = std::max(iterations_, result->iterations);
+  if (history_.back() <= std::ranges::min(history_)) best_ = answer;
   answer_ = std::move(answer);
   if (sequel.tree == nullptr) return stop(std::move(sequel.obstacle), sequel.is_cut_short);
   tree_ = std::move(sequel.tree);
@@ -246,7 +296,7 @@ SolveReport RegionSolve::Report() const {
   report.warnings = Warnings(setting(), answer_->elements, estimate,
                              {.tolerance = tolerance_,
                               .error = worst,
-                              .refinable_error = history_.back(),
+                              .refinable_error = RefinableError(estimate),
                               .obstacle = obstacle_});
   return report;
 }
@@ -254,7 +304,8 @@ SolveReport RegionSolve::Report() const {
 std::size_t RegionSolve::memory_bytes() const {
   return arrangement_->memory_bytes() + incident_->memory_bytes() +
          (tree_ != nullptr ? tree_->memory_bytes() : 0) +
-         (answer_ != nullptr ? answer_->memory_bytes() : 0);
+         (answer_ != nullptr ? answer_->memory_bytes() : 0) +
+         (best_ != answer_ ? best_->memory_bytes() : 0);
 }
 
 std::size_t Answer::memory_bytes() const {

@@ -57,7 +57,9 @@ class RegionSolve {
   SolveReport Report() const;
   bool was_cut_short() const { return was_cut_short_; }
 
-  Setting setting() const { return {*problem_, *arrangement_, *incident_, settings_.charges_only}; }
+  Setting setting() const {
+    return {*problem_, *arrangement_, *incident_, settings_.charges_only, tolerance_};
+  }
   const std::shared_ptr<const Incident>& incident() const { return incident_; }
   std::size_t memory_bytes() const;
 
@@ -90,6 +92,8 @@ class RegionSolve {
   std::unique_ptr<const TileTree> tree_;
   std::int64_t line_count_ = 0;
   std::shared_ptr<const Answer> answer_;
+  // The round with the least error, which stands if refinement gives up.
+  std::shared_ptr<const Answer> best_;
   // RefinableError of each finished round.
   std::vector<double> history_;
   int iterations_ = 0;

@@ -25,6 +25,8 @@ struct Setting {
   const Incident& incident;
   // As FieldSettings::charges_only.
   bool is_charges_only = false;
+  // The tolerance for the answer.
+  double goal = 0;
 };
 
 // The jump of the permittivity along a tile's normal, and its mean.

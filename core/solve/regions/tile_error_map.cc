@@ -16,7 +16,7 @@ constexpr double kMiddlePart = 0.4;
 // The slope grows by this part of itself for each factor e by which a target nears a side:
 constexpr double kGrowthAtSide = 0.3;
 
-// Between a sharp corner and the last check, the error grows by up to this factor:
+// Between a sharp corner and the last check but one, the error grows by up to this factor:
 constexpr double kCornerFactor = 30;
 
 bool Exceeds(const LocalErrors& errors, const LocalErrors& goals) {
@@ -26,7 +26,7 @@ bool Exceeds(const LocalErrors& errors, const LocalErrors& goals) {
 
 double LargestOf(const ElementError& error) {
   return std::max(
-      {error.directions[0].value, error.directions[1].value, error.surface, error.data});
+      {error.directions[0].value, error.directions[1].value, error.surface, error.data, error.tip});
 }
 
 }  // namespace
@@ -60,12 +60,17 @@ LocalErrors TileErrorMap::ErrorsFrom(std::size_t index, const Vec3& point) const
     const std::span<const double> checks = element.GridAlong(axis, GridKind::kChecks).nodes();
     const Grading& grading = element.GradingAlong(axis);
     const double reach = 2 * foot.distance / tile.Length(axis);
-    return (grading.low > 1 && place + reach < grading.At(checks.front())) ||
-           (grading.high > 1 && place - reach > grading.At(checks.back()));
+    return (grading.low > 1 && place + reach < grading.At(checks[1])) ||
+           (grading.high > 1 && place - reach > grading.At(checks[checks.size() - 2]));
   };
   const double corner = is_past_checks(Axis::kU, foot.at.u) && is_past_checks(Axis::kV, foot.at.v)
                             ? kCornerFactor
                             : 1;
+  double tip = 0;
+  for (int k = 0; k < 4 && error.tip > 0; ++k) {
+    const double nearness = error.tip_reach / Norm(point - tile.Corner(k));
+    tip = std::max(tip, error.tip * std::min(1.0, nearness * nearness));
+  }
   LocalErrors errors;
   for (const int axis : {0, 1}) {
     const Grading& grading = element.grading[axis];
@@ -81,7 +86,7 @@ LocalErrors TileErrorMap::ErrorsFrom(std::size_t index, const Vec3& point) const
     const double fading = std::pow(height + std::hypot(1.0, height), -order);
     const double own =
         std::max({error.directions[axis].value * (kMiddlePart + (1 - kMiddlePart) * t * t),
-                  error.surface, error.data});
+                  error.surface, error.data, tip});
     const double value = corner * own * share * (fading + kMeanPart / (1 + height));
     const double sharpness = tile.sharpness[EndsOf(static_cast<Axis>(axis))[place > 0 ? 1 : 0]];
     const double wave_number = (1 + kGrowthAtSide * std::log1p(spacing / to_side)) /

@@ -160,7 +160,7 @@ absl::StatusOr<Matrix> TileSystem::Assemble(const TileFields& known) {
 
 Matrix TileSystem::Multiply(const Matrix& unknowns) const {
   Matrix densities = unknowns;
-  for (int row = 0; row < unknowns.rows() && has_steps_; ++row) {
+  for (int row = 0; row < unknowns.rows(); ++row) {
     for (int i = 0; i < unknowns.cols(); ++i) densities[row][i] *= is_conductor_[i] ? 1 : steps_[i];
   }
   Matrix product = layers_.Multiply(densities);

@@ -17,18 +17,27 @@
 HWY_BEFORE_NAMESPACE();
 namespace layerpot::core::HWY_NAMESPACE {
 
-// A target on the tile counts as this many tolerances of the tile's width off it. The rule's error
-// is about a tenth of that distance.
-const double kOwnHeight = getenv("kOwnHeight") ? atof(getenv("kOwnHeight")) : 0.3;
-// And as no farther than this part of its distance from the sides, where the density is large.
-constexpr double kOwnHeightAtSide = 0.3;
-// Nodes for each natural digit and each unit of the sinh variable: where the singularity is at the
-// height pi / 2, and beyond a graded end, where a cube root brings it down to pi / 6.
-const double kNodesPerDigit = getenv("kNodesPerDigit") ? atof(getenv("kNodesPerDigit")) : 0.19;
-const double kNodesPerDigitIfGraded =
-    getenv("kNodesPerDigitIfGraded") ? atof(getenv("kNodesPerDigitIfGraded")) : 0.3;
+// For a target on the tile, 1 / r is softened over a width h: with R^2 = r^2 + h^2 and w = h^2 /
+// R^2, it becomes (1 + w / 2 + 3 w^2 / 2) / R. That has the same integral and the same tail, so the
+// error falls as h^3. This is h over the cube root of the tolerance, and over the length on which
+// the density varies.
+const double kSoftening = getenv("kSoftening") ? atof(getenv("kSoftening")) : 0.35;
+// What S has from within a small distance is in proportion to it, so it needs fewer digits there:
+// this many for each factor e, down to the second number.
+const double kDigitsSaved = getenv("kDigitsSaved") ? atof(getenv("kDigitsSaved")) : 0.7;
+constexpr double kLeastDigits = 3;
+// A rule's errors on S have one sign from target to target, so it takes this many more to begin
+// with.
+const double kExtraDigits = getenv("kExtraDigits") ? atof(getenv("kExtraDigits")) : 2;
+// The singularity's height in the sinh variable is pi / 2. Beyond a graded end, a cube root brings
+// it down, and it then acts on S and on D as if it were at these.
+constexpr double kPlainHeight = kPi / 2;
+constexpr std::array<double, 2> kGradedHeights = {0.85, 0.6};
 // Nodes for each degree of the density, on the outermost stretch.
 const double kNodesPerDegree = getenv("kNodesPerDegree") ? atof(getenv("kNodesPerDegree")) : 0.6;
+
+// A target off the tile counts as at least this part of its width away.
+constexpr double kLeastGap = 1e-12;
 
 // The nodes along one parameter, in whole vectors.
 class SinhLine {
@@ -37,8 +46,10 @@ class SinhLine {
   static constexpr int kStretches = 1;
   static constexpr int kWeights = 2;
 
-  // The singularity is `distance` from the parameter `center`, in units of the tile's square.
-  void Place(const TileBasis& basis, int axis, double center, double distance) {
+  // The singularity is `distance` from the parameter `center`, in units of the tile's square, in
+  // which the tile's shorter side is `narrow`.
+  void Place(const TileBasis& basis, int axis, double center, double distance, double narrow,
+             bool has_dipole) {
     const TileElement& element = basis.element;
     const Grading& grading = element.grading[axis];
     const double width = WidthInT(grading, center, distance);
@@ -48,13 +59,24 @@ class SinhLine {
     const double low = SinhVariable(-1 - center, width);
     const double high = SinhVariable(1 - center, width);
     const double outermost = std::max(-low, high);
+    const double across =
+        has_dipole ? 0
+                   : std::min(outermost, SinhVariable(WidthInT(grading, center, narrow), width));
+    std::array<double, 2> nodes_per_digit = {};
     const double degree = element.orders[axis] - 1 + grading.degree() / 2.0;
     rule_.Place(low, high, [&](double middle, double half) {
       const double outer = std::abs(middle) + half;
       const double inside = outermost - outer;
-      return 2 * half * basis.table.digits() *
-                 (outer > graded_from ? kNodesPerDigitIfGraded : kNodesPerDigit) +
-             kNodesPerDegree * degree / (1 + inside * inside / 2) + 0.5;
+      const double digits = std::max(basis.table.digits() + (has_dipole ? 0 : kExtraDigits) -
+                                         kDigitsSaved * std::max(across - outer, 0.0),
+                                     kLeastDigits);
+      const bool is_graded = outer > graded_from;
+      // All stretches have one length.
+      double& rate = nodes_per_digit[is_graded ? 1 : 0];
+      if (rate == 0)
+        rate =
+            0.5 / SinhVariable(is_graded ? kGradedHeights[has_dipole ? 1 : 0] : kPlainHeight, half);
+      return digits * rate + kNodesPerDegree * degree / (1 + inside * inside / 2) + 0.5;
     });
     Tabulate(basis, axis, center, width);
   }
@@ -178,13 +200,17 @@ void SumRectangle(const TileBasis& basis, const Vec3& target, const Uv* own, dou
   const double narrow = std::min(speed.u, speed.v);
   const double to_side =
       std::min((1 - std::abs(foot.u)) * speed.u, (1 - std::abs(foot.v)) * speed.v);
-  const double own_height =
-      std::min(kOwnHeight * basis.table.tolerance() * narrow, kOwnHeightAtSide * to_side);
-  const double distance = own != nullptr ? own_height : std::max(Norm(gap), 1e-12 * narrow);
-  lines[0].Place(basis, 0, center.u, distance / speed.u);
-  lines[1].Place(basis, 1, center.v, distance / speed.v);
+  const double spacing = std::min(speed.u / element.orders[0], speed.v / element.orders[1]);
+  const double softening =
+      own == nullptr ? 0
+                     : kSoftening * std::cbrt(basis.table.tolerance()) * std::min(spacing, to_side);
+  const double distance = own != nullptr ? softening : std::max(Norm(gap), kLeastGap * narrow);
+  const bool has_dipole = dipole != nullptr && own == nullptr;
+  lines[0].Place(basis, 0, center.u, distance / speed.u, narrow / speed.u, has_dipole);
+  lines[1].Place(basis, 1, center.v, distance / speed.v, narrow / speed.v, has_dipole);
 
   const Tag d;
+  const Lanes one = hn::Set(d, 1);
   const auto& [u, v] = lines;
   const Vec3 normal = Unit(core::Cross(du, dv));
   const Vec3 area =
@@ -200,25 +226,31 @@ void SumRectangle(const TileBasis& basis, const Vec3& target, const Uv* own, dou
     const double y = v[SinhLine::kOffsets][j];
     const Vec3 along = du + y * twist;
     const Vec3 from_line = gap - y * dv;
-    const Lanes constant = hn::Set(d, SquaredNorm(from_line));
+    const Lanes constant = hn::Set(d, SquaredNorm(from_line) + softening * softening);
     const Lanes linear = hn::Set(d, -2 * core::Dot(from_line, along));
     const Lanes quadratic = hn::Set(d, SquaredNorm(along));
     for (int i = 0; i < u.size(); i += kLanes) {
       const Lanes x = hn::Load(d, u[SinhLine::kOffsets] + i);
       const Lanes squared = hn::MulAdd(hn::MulAdd(quadratic, x, linear), x, constant);
-      const Lanes potential = hn::IfThenElseZero(
-          hn::Gt(squared, hn::Zero(d)),
-          hn::Div(hn::MulAdd(hn::Set(d, area.y), x, hn::Set(d, area.x + area.z * y)),
-                  hn::Sqrt(squared)));
+      const Lanes inverse =
+          hn::IfThenElseZero(hn::Gt(squared, hn::Zero(d)), hn::Div(one, hn::Sqrt(squared)));
+      Lanes potential =
+          hn::Mul(hn::MulAdd(hn::Set(d, area.y), x, hn::Set(d, area.x + area.z * y)), inverse);
+      const Lanes inverse_squared = hn::Mul(inverse, inverse);
+      if (own != nullptr) {
+        const Lanes w = hn::Mul(hn::Set(d, softening * softening), inverse_squared);
+        potential =
+            hn::Mul(potential, hn::MulAdd(hn::MulAdd(hn::Set(d, 1.5), w, hn::Set(d, 0.5)), w, one));
+      }
       hn::Store(potential, d, kernels[0][j] + i);
-      if (dipole == nullptr || own != nullptr) continue;
+      if (!has_dipole) continue;
       const Lanes factor = hn::Mul(hn::Set(d, height * v[SinhLine::kStretches][j]),
                                    hn::Load(d, u[SinhLine::kStretches] + i));
-      hn::Store(hn::Div(hn::Mul(potential, factor), squared), d, kernels[1][j] + i);
+      hn::Store(hn::Mul(hn::Mul(potential, factor), inverse_squared), d, kernels[1][j] + i);
     }
   }
   if (single != nullptr) ContractBoth(element, lines, kernels[0], single);
-  if (dipole != nullptr && own == nullptr) ContractBoth(element, lines, kernels[1], dipole);
+  if (has_dipole) ContractBoth(element, lines, kernels[1], dipole);
 }
 
 }  // namespace layerpot::core::HWY_NAMESPACE

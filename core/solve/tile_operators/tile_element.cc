@@ -1,12 +1,26 @@
 #include "core/solve/tile_operators/tile_element.h"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/math/elimination.h"
 
 namespace layerpot::core {
 
 Uv TileElement::Parameters(GridKind kind, int index) const {
   const Grid& u = GridAlong(Axis::kU, kind);
   return {u.nodes()[index % u.size()], GridAlong(Axis::kV, kind).nodes()[index / u.size()]};
+}
+
+bool TileElement::IsUneven(Axis axis) const {
+  // Rounding of the input leaves less than this.
+  constexpr double kLeastChange = 1e-5;
+  if (!tile.is_flat) return true;
+  if (tile.has_apex()) return IsTapered(axis) && GradingAlong(axis).low > 1;
+  const Vec3& along = axis == Axis::kU ? tile.shape(1, 0) : tile.shape(0, 1);
+  return Norm(Cross(along, tile.shape(1, 1))) >
+         kLeastChange * Norm(Cross(tile.shape(1, 0), tile.shape(0, 1)));
 }
 
 void TileElement::AppendPoints(const Grid& u, const Grid& v, std::vector<TilePoint>& points) const {
@@ -62,27 +76,62 @@ GridMap GridMap::Interpolation(const TileElement& element, const Grid& u, const 
   return map;
 }
 
-// Under a Gauss rule's own weights its cardinal polynomials are orthogonal.
 GridMap GridMap::Projection(const TileElement& element) {
   GridMap map;
   for (const Axis axis : {Axis::kU, Axis::kV}) {
-    const Grid& nodes = element.GridAlong(axis);
     const Grid& checks = element.GridAlong(axis, GridKind::kChecks);
-    const auto weight = [&](const Grid& grid, int k) {
-      return grid.weights()[k] * element.Damping(static_cast<int>(axis), grid.nodes()[k]) *
-             (element.IsTapered(axis) ? 1 - grid.nodes()[k] : 1);
-    };
-    const Cardinals cardinals(nodes);
+    const Cardinals cardinals(element.GridAlong(axis));
+    const int size = cardinals.size();
+    const bool is_uneven = element.IsUneven(axis);
     LineMap& line = map.lines_[static_cast<int>(axis)];
-    line = {checks.size(), nodes.size(), std::vector<double>(nodes.size() * checks.size())};
+    line = {checks.size(), size, std::vector<double>(size * checks.size())};
+    // Under a Gauss rule's own weights, its cardinal polynomials are orthogonal.
+    Matrix system(is_uneven ? size : 0, size + checks.size());
+    std::array<double, kMaxTileOrder> norms = {};
     for (int k = 0; k < checks.size(); ++k) {
+      const double t = checks.nodes()[k];
+      const double place = element.GradingAlong(axis).At(t);
+      double weight = checks.weights()[k] * element.Damping(static_cast<int>(axis), t);
+      if (is_uneven) {
+        const Tangents<Vec3> there =
+            TangentsAt(element.tile.shape, axis == Axis::kU ? Uv{place, 0} : Uv{0, place});
+        weight *= Norm(Cross(there.du, there.dv));
+      } else if (element.IsTapered(axis)) {
+        weight *= 1 - place;
+      }
       std::array<double, kMaxTileOrder> values;
-      cardinals.At(checks.nodes()[k], weight(checks, k), values.data());
-      for (int i = 0; i < nodes.size(); ++i)
-        line.entries[i * line.from + k] = values[i] / weight(nodes, i);
+      cardinals.At(t, 1, values.data());
+      for (int i = 0; i < size; ++i) {
+        line.entries[i * line.from + k] = weight * values[i];
+        norms[i] += weight * values[i] * values[i];
+        if (!is_uneven) continue;
+        system[i][size + k] = weight * values[i];
+        for (int j = 0; j < size; ++j) system[i][j] += weight * values[i] * values[j];
+      }
+    }
+    const Matrix solved = is_uneven ? Eliminate(std::move(system)) : Matrix();
+    for (int i = 0; i < size; ++i) {
+      for (int k = 0; k < checks.size(); ++k) {
+        double& entry = line.entries[i * line.from + k];
+        entry = is_uneven ? solved[i][k] : entry / norms[i];
+      }
     }
   }
   return map;
+}
+
+void GridMap::ApplyTransposed(const double* from, double* to) const {
+  const auto& [u, v] = lines_;
+  std::fill_n(to, u.from * v.from, 0.0);
+  for (int j = 0; j < v.to; ++j) {
+    std::array<double, kMaxGridSize> row = {};
+    for (int i = 0; i < u.to; ++i) {
+      for (int a = 0; a < u.from; ++a) row[a] += u.entries[i * u.from + a] * from[j * u.to + i];
+    }
+    for (int b = 0; b < v.from; ++b) {
+      for (int a = 0; a < u.from; ++a) to[b * u.from + a] += v.entries[j * v.from + b] * row[a];
+    }
+  }
 }
 
 void GridMap::ApplyAlongU(const double* from, int rows, double* to) const {

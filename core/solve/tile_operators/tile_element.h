@@ -17,7 +17,7 @@
 namespace layerpot::core {
 
 // The most nodes a direction, also on the finer grid where a solution is checked.
-inline constexpr int kMaxTileOrder = 14;
+inline constexpr int kMaxTileOrder = 18;
 
 // Which grid of a tile.
 enum class GridKind { kNodes, kChecks };
@@ -43,13 +43,16 @@ struct TileElement {
   }
   const Grading& GradingAlong(Axis axis) const { return grading[static_cast<int>(axis)]; }
   bool IsTapered(Axis axis) const { return axis == Axis::kV && tile.has_apex(); }
+  // Whether the area element varies along `axis` in a way that RuleAlong does not allow for.
+  bool IsUneven(Axis axis) const;
   const Grid& GridAlong(Axis axis, GridKind kind = GridKind::kNodes) const {
     return RuleAlong(axis, Order(axis, kind));
   }
   // The Gauss rule for the charges' polynomials.
   const Grid& RuleAlong(Axis axis, int size) const {
     const auto [low, high] = is_damped[static_cast<int>(axis)];
-    return Grid::Jacobi(size, low ? 1 : 0, (high ? 1 : 0) + (IsTapered(axis) ? 1 : 0));
+    return Grid::Jacobi(size, low ? 1 : 0,
+                        (high ? 1 : 0) + (IsTapered(axis) ? GradingAlong(axis).high : 0));
   }
   // A grading's slope is the product of these two.
   double Damping(int axis, double t) const {
@@ -108,10 +111,11 @@ class GridMap {
  public:
   // From an element's nodes to the grid of `u` and `v`.
   static GridMap Interpolation(const TileElement& element, const Grid& u, const Grid& v);
-  // From its checks to its nodes, by least squares.
+  // From its checks to its nodes, by least squares in the measure of the charges' polynomials.
   static GridMap Projection(const TileElement& element);
 
   void Apply(const double* from, double* to) const;
+  void ApplyTransposed(const double* from, double* to) const;
   // Maps along u only.
   void ApplyAlongU(const double* from, int rows, double* to) const;
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/runtime/parallel.h"
+#include "core/solve/tile_operators/rectangle_rule.h"
 #include "core/solve/tile_operators/tile_moments.h"
 
 namespace layerpot::core {
@@ -43,7 +44,15 @@ TileLayers::TileLayers(const TileTree& tree, std::vector<bool> has_unknown_charg
       work_(std::move(work)),
       tables_{RuleTable(kSingleLayerSlack * tree.tolerance()), RuleTable(tree.tolerance())},
       multipoles_(tree, work_.threads),
-      blocks_(tree.clusters().size()) {}
+      blocks_(tree.clusters().size()),
+      projections_(tree.elements().size()) {
+  for (std::size_t k = 0; k < projections_.size(); ++k) {
+    const TileElement& element = tree.elements()[k];
+    const bool is_graded = !element.grading[0].is_plain() || !element.grading[1].is_plain();
+    if (has_unknown_charge_[k] && is_graded && !IsRectangle(element.tile))
+      projections_[k] = GridMap::Projection(element);
+  }
+}
 
 template <typename Near>
 Matrix TileLayers::SumOverLeaves(int fields, GridKind kind, const Near& near) const {
@@ -72,24 +81,83 @@ Matrix TileLayers::SumOverLeaves(int fields, GridKind kind, const Near& near) co
   return values;
 }
 
+// The points where a leaf's layers are wanted, and how their values make up the columns of its
+// block.
+class TileLayers::Targets {
+ public:
+  Targets(const TileLayers& layers, std::uint32_t leaf, GridKind kind)
+      : layers_(layers), kind_(kind) {
+    const TileTree& tree = layers.tree_;
+    int count = 0;
+    for (const std::uint32_t other : tree.clusters()[leaf].near) {
+      const TileTree::Cluster& cluster = tree.clusters()[other];
+      for (std::uint32_t k = cluster.begin; k < cluster.end; ++k) {
+        if (other == leaf && k == cluster.begin) first_own_ = places_.size();
+        places_.push_back({k, count, cols_});
+        is_direct_ = is_direct_ && GridOf(k) == kind;
+        count += tree.elements()[k].Size(GridOf(k));
+        cols_ += tree.elements()[k].Size(kind);
+      }
+      count = static_cast<int>(PadToLanes(count));
+      cols_ = static_cast<int>(PadToLanes(cols_));
+    }
+    points_ = Matrix::Unfilled(3, count);
+    for (int axis = 0; axis < 3; ++axis) std::fill_n(points_[axis], count, kNowhere);
+    for (const auto& [k, first, col] : places_) {
+      const GridKind grid = GridOf(k);
+      const TilePoint* from = &tree.points(grid)[tree.First(grid, k)];
+      for (int i = 0; i < tree.First(grid, k + 1) - tree.First(grid, k); ++i) {
+        for (int axis = 0; axis < 3; ++axis) points_[axis][first + i] = from[i].point[axis];
+      }
+    }
+  }
+
+  const Matrix& points() const { return points_; }
+  GridKind GridOf(std::size_t element) const {
+    return layers_.projections_[element] ? GridKind::kChecks : kind_;
+  }
+  // The first point of the leaf's element `index`, counting from its first.
+  int FirstOfOwn(std::size_t index) const { return places_[first_own_ + index].first; }
+
+  Matrix ToColumns(Matrix values) const {
+    if (is_direct_) return values;
+    Matrix columns(values.rows(), cols_);
+    for (int row = 0; row < values.rows(); ++row) {
+      for (const auto& [k, first, col] : places_) {
+        if (const std::optional<GridMap>& map = layers_.projections_[k]) {
+          map->Apply(values[row] + first, columns[row] + col);
+        } else {
+          std::copy_n(values[row] + first,
+                      layers_.tree_.First(kind_, k + 1) - layers_.tree_.First(kind_, k),
+                      columns[row] + col);
+        }
+      }
+    }
+    return columns;
+  }
+
+ private:
+  struct Place {
+    std::uint32_t element;
+    int first;
+    int col;
+  };
+
+  const TileLayers& layers_;
+  GridKind kind_;
+  std::vector<Place> places_;
+  std::size_t first_own_ = 0;
+  Matrix points_;
+  int cols_ = 0;
+  // Whether the points are the columns.
+  bool is_direct_ = true;
+};
+
 Matrix TileLayers::Integrate(std::uint32_t index, const TileDensities& densities, GridKind kind,
                              Matrix* kept) const {
   const TileTree::Cluster& leaf = tree_.clusters()[index];
-  int cols = 0;
-  for (const std::uint32_t other : leaf.near)
-    cols += static_cast<int>(PadToLanes(tree_.Count(kind, tree_.clusters()[other])));
-  Matrix targets = Matrix::Unfilled(3, cols);
-  int first_own = 0;
-  for (int col = 0; const std::uint32_t other : leaf.near) {
-    const TileTree::Cluster& target = tree_.clusters()[other];
-    const auto points =
-        tree_.points(kind).subspan(tree_.First(kind, target.begin), tree_.Count(kind, target));
-    if (other == index) first_own = col - tree_.First(kind, leaf.begin);
-    for (std::size_t i = 0; i < PadToLanes(points.size()); ++i, ++col) {
-      for (int axis = 0; axis < 3; ++axis)
-        targets[axis][col] = i < points.size() ? points[i].point[axis] : kNowhere;
-    }
-  }
+  const Targets targets(*this, index, kind);
+  const int cols = targets.points().cols();
   const int first = tree_.First(GridKind::kNodes, leaf.begin);
   if (kept != nullptr) *kept = Matrix::Unfilled(tree_.Count(GridKind::kNodes, leaf), cols);
   Matrix sums;
@@ -113,16 +181,17 @@ Matrix TileLayers::Integrate(std::uint32_t index, const TileDensities& densities
       }
     }
     if (blocks[0] == nullptr && blocks[1] == nullptr) continue;
-    TileMoments(
-        tree_.elements()[k], tables_[blocks[1] != nullptr ? 1 : 0],
-        {targets, first_own + tree_.First(kind, k), kind, blocks[0], rows[0], blocks[1], rows[1]});
+    TileMoments(tree_.elements()[k], tables_[blocks[1] != nullptr ? 1 : 0],
+                {targets.points(), targets.FirstOfOwn(k - leaf.begin), targets.GridOf(k), blocks[0],
+                 rows[0], blocks[1], rows[1]});
     for (const int layer : {0, 1}) {
       if (!is_given[layer]) continue;
       if (sums.rows() == 0) sums = Matrix(densities.field_count(), cols);
       AddProduct(ColumnsOf(*given[layer], own, size), *blocks[layer], rows[layer], sums);
     }
   }
-  return sums;
+  if (kept != nullptr) *kept = targets.ToColumns(std::move(*kept));
+  return targets.ToColumns(std::move(sums));
 }
 
 Matrix TileLayers::Assemble(const TileDensities& known) {

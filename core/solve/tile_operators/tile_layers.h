@@ -5,7 +5,9 @@
 #ifndef CORE_SOLVE_TILE_OPERATORS_TILE_LAYERS_H_
 #define CORE_SOLVE_TILE_OPERATORS_TILE_LAYERS_H_
 
+#include <array>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "core/math/matrix.h"
@@ -37,6 +39,8 @@ class TileLayers {
   bool HasUnknownCharge(std::size_t element) const { return has_unknown_charge_[element]; }
 
  private:
+  class Targets;
+
   // Sums near(leaf), which has the columns of that leaf's block, over all leaves.
   template <typename Near>
   Matrix SumOverLeaves(int fields, GridKind kind, const Near& near) const;
@@ -52,6 +56,9 @@ class TileLayers {
   TileMultipoles multipoles_;
   // By cluster.
   std::vector<Matrix> blocks_;
+  // Collocation for a charge is not stable on a graded tile with a skew corner. The near layers at
+  // its nodes are therefore projected from its checks, as Galerkin's method would have them.
+  std::vector<std::optional<GridMap>> projections_;
   ByteCounter bytes_;
 };
 

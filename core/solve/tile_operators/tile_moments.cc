@@ -30,11 +30,13 @@ constexpr double kPolarMargin = 1.25;
 // A part is left out once it is this small against its tile. Only a target on another sheet that
 // crosses the tile gets that far.
 constexpr double kLeastPart = 1e-10;
+// So is one whose rules would serve at this distance, in working units, which rounding hides.
+constexpr double kLeastClearance = 1e-14;
 // On a triangle with a constant density, the closed form costs as much as this many nodes.
 constexpr int kClosedFormNodes = 16;
 
 // And on a rectangle, the sinh rules of a vector of targets cost as much as this many.
-constexpr int kRectangleNodes = 600;
+const int kRectangleNodes = getenv("kRectangleNodes") ? atof(getenv("kRectangleNodes")) : 600;
 
 // Distances that share their exponent and two leading bits share their rule.
 constexpr int kRungs = 64;
@@ -259,11 +261,11 @@ class MomentWorker {
     const TilePart whole(basis, {});
     rules_.Reset(basis, whole);
     close_.clear();
-    const double least_clearance = std::max(whole.Clearance(Axis::kU), whole.Clearance(Axis::kV));
+    double least_clearance = std::max(whole.Clearance(Axis::kU), whole.Clearance(Axis::kV));
+    rectangle_reach_ =
+        IsRectangle(tile) ? least_clearance = RectangleReach(whole, least_clearance) : 0;
     const double radius = Norm(Max(whole.box().high, -1.0 * whole.box().low));
-    const int most_nodes = has_closed_form     ? kClosedFormNodes
-                           : IsRectangle(tile) ? kRectangleNodes
-                                               : kMaxRuleOrder * kMaxRuleOrder;
+    const int most_nodes = has_closed_form ? kClosedFormNodes : kMaxRuleOrder * kMaxRuleOrder;
     std::array<std::array<int, 2>, kRungs> orders = {};
     for (int col = 0; col < job.targets.cols(); col += kLanes) {
       const Lanes3 target = Load3(Rows3(job.targets, 0), col);
@@ -294,6 +296,15 @@ class MomentWorker {
     double distance;
     int slot;
   };
+
+  // Up to this distance, the rectangle rule is cheaper than a Gauss rule.
+  static double RectangleReach(const TilePart& whole, double distance) {
+    constexpr double kStep = 1.25;
+    while (whole.OrderFor(Axis::kU, distance) * whole.OrderFor(Axis::kV, distance) >
+           kRectangleNodes)
+      distance *= kStep;
+    return distance;
+  }
 
   Destination Column(int layer, int col) const {
     Matrix* matrix = layer == 0 ? job_->single : job_->dipole;
@@ -332,11 +343,7 @@ class MomentWorker {
       sums_[layer].assign(Column(layer, 0).base != nullptr ? count * size_ : 0, 0.0);
     pending_.resize(count);
     for (std::size_t slot = 0; slot < count; ++slot) pending_[slot] = static_cast<int>(slot);
-    if (IsRectangle(basis_->element.tile)) {
-      for (const int slot : pending_) SumOnRectangle(slot);
-    } else {
-      Visit({}, 0);
-    }
+    Visit({}, 0);
     for (int layer = 0; layer < 2; ++layer) {
       const Destination to = Column(layer, 0);
       for (int k = 0; k < size_ && to.base != nullptr; ++k) {
@@ -384,15 +391,18 @@ class MomentWorker {
                 distances);
       for (std::size_t lane = 0; lane < kLanes && k + lane < end; ++lane) {
         const int slot = pending_[k + lane];
-        if (distances[lane] >= clearance) {
+        if (distances[lane] >= std::max(clearance, rectangle_reach_)) {
           served_.push_back({distances[lane], slot});
+        } else if (rectangle_reach_ > 0) {
+          SumOnRectangle(slot);
         } else if (!IsOwn(close_[slot]) || !TakesPolarRule(part, slot, holds_target)) {
           pending_.push_back(slot);
         }
       }
     }
     Serve(part);
-    if (pending_.size() > end && std::min(square.half.u, square.half.v) > kLeastPart) {
+    if (pending_.size() > end && std::min(square.half.u, square.half.v) > kLeastPart &&
+        clearance > kLeastClearance) {
       const Uv uneven = {part.Unevenness(Axis::kU), part.Unevenness(Axis::kV)};
       const bool along_u = holds_target && std::max(uneven.u, uneven.v) > kMostUnevenness / 2
                                ? uneven.u > uneven.v
@@ -437,6 +447,8 @@ class MomentWorker {
   const TileBasis* basis_ = nullptr;
   const MomentJob* job_ = nullptr;
   int size_ = 0;
+  // 0 unless the tile is a rectangle.
+  double rectangle_reach_ = 0;
   PartRules rules_;
   // The columns of the targets that the whole tile's rules do not serve. A slot is a place here.
   std::vector<int> close_;

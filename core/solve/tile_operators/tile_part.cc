@@ -108,10 +108,12 @@ void TilePart::MeasureDirection(Axis axis, double speed, double half) {
     direction.term_count = std::max(direction.term_count, k + 1);
   }
   // The area element of a triangle or a trapezoid is linear.
-  const int degree = element.orders[index] - 1 + grading.degree() / 2 + (shape_terms - 2) / 2;
+  const bool has_taper = element.IsTapered(axis) || element.IsUneven(axis);
+  const int degree = element.orders[index] - 1 + grading.degree() / 2 + (shape_terms - 2) / 2 +
+                     (has_taper ? grading.degree() - 1 : 0);
   const double shrunk = degree * std::sqrt(own_half);
-  direction.degree = static_cast<int>(basis_.table.degree_share() * shrunk +
-                                      (element.IsTapered(axis) ? 1.5 : 0.5));
+  direction.degree =
+      static_cast<int>(basis_.table.degree_share() * shrunk + (has_taper ? 1.5 : 0.5));
   direction.least_order = std::max(static_cast<int>(shrunk + 2) / 2, direction.degree / 2 + 1);
   direction.clearance =
       Need(direction, std::min(basis_.table.most_degrees(), 2 * kMaxRuleOrder - direction.degree));

@@ -52,10 +52,28 @@ TileTree::TileTree(std::vector<TileElement> elements, double tolerance)
                            points);
     }
   }
+  for (std::size_t k = 0; k < elements_.size(); ++k) WeighByChecks(k);
   clusters_.resize(1);
   Copy(tree, 0, 0, std::max(kLeafNodesPerDegree * degree_, kLeastLeafNodes));
   Pair(0, 0);
   for (const std::uint32_t leaf : leaves_) std::ranges::sort(clusters_[leaf].near);
+}
+
+// The nodes alone do not integrate an uneven area element well enough for a charge.
+void TileTree::WeighByChecks(std::size_t index) {
+  const TileElement& element = elements_[index];
+  if (!element.IsUneven(Axis::kU) && !element.IsUneven(Axis::kV)) return;
+  constexpr GridKind kChecks = GridKind::kChecks;
+  std::array<double, std::size_t{kMaxTileOrder} * kMaxTileOrder> fine;
+  std::array<double, std::size_t{kMaxTileOrder} * kMaxTileOrder> coarse;
+  for (int i = 0; i < element.Size(kChecks); ++i)
+    fine[i] = points(kChecks)[First(kChecks, index) + i].weight;
+  GridMap::Interpolation(element, element.GridAlong(Axis::kU, kChecks),
+                         element.GridAlong(Axis::kV, kChecks))
+      .ApplyTransposed(fine.data(), coarse.data());
+  for (int i = 0; i < element.Size(); ++i)
+    points_[static_cast<int>(GridKind::kNodes)][First(GridKind::kNodes, index) + i].weight =
+        coarse[i];
 }
 
 void TileTree::Copy(const SphereTree& tree, std::uint32_t from, std::uint32_t to, int leaf_size) {

@@ -65,6 +65,7 @@ class TileTree {
   std::size_t memory_bytes() const;
 
  private:
+  void WeighByChecks(std::size_t index);
   void Copy(const SphereTree& tree, std::uint32_t from, std::uint32_t to, int leaf_size);
   void Pair(std::uint32_t a, std::uint32_t b);
 

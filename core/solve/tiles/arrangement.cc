@@ -160,6 +160,7 @@ void AppendParts(Tile tile, std::span<const SharpStretch> stretches, Arrangement
     sharpness = std::max(sharpness, static_cast<float>(stretch.sharpness));
   }
   if (tile.has_apex()) tile.sharpness[2] = std::max(tile.sharpness[1], tile.sharpness[3]);
+  tile.whole = static_cast<std::uint32_t>(arrangement.tiles.size());
   arrangement.tiles.push_back(std::move(tile));
 }
 
@@ -205,6 +206,7 @@ absl::StatusOr<Arrangement> Arrange(const PanelSurface& surface, const ProblemLa
   for (std::size_t i = 0; i < tiles.size(); ++i) {
     tiles[i].role.front = (*media)[2 * i];
     tiles[i].role.back = (*media)[2 * i + 1];
+    tiles[i].is_idle = {survey->is_idle[2 * i], survey->is_idle[2 * i + 1]};
   }
   const std::vector<int> basins = FindBasins(context, tiles, spaces, *media);
   for (std::size_t i = 0; i < tiles.size(); ++i)

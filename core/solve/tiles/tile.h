@@ -71,8 +71,12 @@ struct Tile {
   std::uint32_t panel = 0;
   bool is_merged = false;
   SubSquare place = {};
+  // The tile of the arrangement that it is a part of.
+  std::uint32_t whole = 0;
   // The insulated region of space that it bounds, if any: see Arrangement::basin_count.
   int basin = -1;
+  // Whether there is no field in front of it, and behind it.
+  std::array<bool, 2> is_idle = {};
 };
 
 // The two sides that end the lines along `axis`: first the lower one.

@@ -67,6 +67,30 @@ TEST(ConductorsTest, TheCubeMeetsEachToleranceWithAnHonestEstimate) {
               4e-6);
 }
 
+// The reference is the limit of refinement, which the cube and the sheets tie to known values.
+TEST(ConductorsTest, SkewCornersMeetEachToleranceWithAnHonestEstimate) {
+  const Mesh tetrahedron{.vertices = {1, 1, 1, 1, -1, -1, -1, 1, -1, -1, -1, 1},
+                         .corner_counts = {3, 3, 3, 3},
+                         .indices = {0, 1, 2, 0, 3, 1, 0, 2, 3, 1, 3, 2}};
+  Mesh frustum = Brick({-1, -1, 0}, {1, 1, 1});
+  for (std::size_t i = 12; i < frustum.vertices.size(); i += 3) {
+    frustum.vertices[i] *= 0.25;
+    frustum.vertices[i + 1] *= 0.2;
+  }
+  const Mesh triangle{
+      .vertices = {0, 0, 0, 1, 0, 0, 0.3, 0.8, 0}, .corner_counts = {3}, .indices = {0, 1, 2}};
+  const Mesh kite{.vertices = {0, 0, 0, 1, -0.2, 0, 1.5, 0.9, 0, 0.1, 0.4, 0},
+                  .corner_counts = {4},
+                  .indices = {0, 1, 2, 3}};
+  for (const Mesh& mesh : {tetrahedron, frustum, triangle, kite}) {
+    const double limit = First(Capacitance({mesh}, {Bodies({0})}, {.tolerance = 1e-6}));
+    for (const double tolerance : {1e-2, 1e-3, 1e-4}) {
+      const auto solution = Capacitance({mesh}, {Bodies({0})}, {.tolerance = tolerance});
+      ExpectHonest(solution, First(solution) / limit - 1, tolerance, 1e-6);
+    }
+  }
+}
+
 TEST(ConductorsTest, AFinelyCutCubeCostsWhatItsSixFacesDo) {
   const FieldOptions options{.tolerance = 1e-5};
   const auto cut = Capacitance({Disguised(Brick({}, {1, 1, 1}), 9)}, {Bodies({0})}, options);
