@@ -45,6 +45,10 @@ constexpr double kLongestEnd = 0.25;
 // Along a wire, the nodes for each digit and each length of the distance to the wires across it.
 const double kOrdersPerCrossing =
     getenv("kOrdersPerCrossing") ? atof(getenv("kOrdersPerCrossing")) : 0.4;
+// A wire that needs more than one tile can have is cut into pieces of this order, which are short
+// enough for expansions to serve most pairs, but into no more than the second number.
+const int kOrderOfPiece = getenv("kOP") ? atoi(getenv("kOP")) : 6;
+constexpr int kMostPieces = 64;
 // One more node divides the error of u by about this, and that of the energy by its square.
 const double kGainPerOrder = getenv("kGainPerOrder") ? atof(getenv("kGainPerOrder")) : 2.3;
 const int kMostOrdersAtOnce = getenv("kMostOrdersAtOnce") ? atof(getenv("kMostOrdersAtOnce")) : 4;
@@ -280,6 +284,16 @@ double LeastFactor(double low, double high, const Predicate& suffices) {
   return std::exp(high);
 }
 
+// Returns the part of `element` before `at`, and leaves it the rest.
+TileElement CutOff(TileElement& element, int axis, double at, Elements& elements) {
+  std::array<Tile, 2> halves = element.tile.Split(kAxes[axis], at, elements.line_count++);
+  TileElement part = element;
+  part.tile = std::move(halves[0]);
+  element.tile = std::move(halves[1]);
+  part.grading[axis].high = element.grading[axis].low = 1;
+  return part;
+}
+
 // Appends `element`, in parts where its orders have grown too high along `axis` or the next one.
 void AppendSplit(const Setting& setting, TileElement element, const ElementError& error,
                  Elements& elements, int axis = 0) {
@@ -291,41 +305,34 @@ void AppendSplit(const Setting& setting, TileElement element, const ElementError
   double from = -1;
   for (const auto& [to, order] :
        PartsFor(setting, element, axis, element.orders[axis], error.directions[axis].place)) {
-    TileElement part = element;
-    if (to < 1) {
-      std::array<Tile, 2> halves =
-          element.tile.Split(kAxes[axis], 2 * (to - from) / (1 - from) - 1, elements.line_count++);
-      part.tile = std::move(halves[0]);
-      element.tile = std::move(halves[1]);
-    }
+    TileElement part =
+        to < 1 ? CutOff(element, axis, 2 * (to - from) / (1 - from) - 1, elements) : element;
     part.orders[axis] = order;
-    if (from > -1) part.grading[axis].low = 1;
-    if (to < 1) part.grading[axis].high = 1;
     AppendSplit(setting, std::move(part), error, elements, axis + 1);
     from = to;
   }
 }
 
-// Gives long tiles the order that the wires across them will ask for, which saves a round or two.
-Elements WithCrossings(const Setting& setting, Elements coarse, double digits) {
-  const SphereTree tree = TreeOver(setting.arrangement.tiles);
-  Elements elements{.all = {}, .line_count = coarse.line_count};
-  for (TileElement& element : coarse.all) {
-    Checkpoint();
-    for (const int axis : {0, 1}) {
-      if (!element.tile.is_flat ||
-          element.tile.Length(kAxes[axis]) <= kLongTile * element.tile.Length(kAxes[1 - axis]))
-        continue;
-      const double wanted =
-          kOrdersPerCrossing * digits * CrossingRatio(setting, tree, element.tile, kAxes[axis]);
-      element.orders[axis] =
-          std::clamp(static_cast<int>(wanted), element.orders[axis], kMostOrder + 1);
-    }
-    ElementError none;
-    for (DirectionError& direction : none.directions) direction.looks_smooth = true;
-    AppendSplit(setting, std::move(element), none, elements);
+// Gives a long tile the order that the wires across it will ask for, which saves a round or two.
+void AppendWithCrossings(const Setting& setting, const SphereTree& tree, TileElement element,
+                         double digits, Elements& elements) {
+  ElementError none;
+  for (DirectionError& direction : none.directions) direction.looks_smooth = true;
+  const int axis = element.tile.Length(Axis::kU) > element.tile.Length(Axis::kV) ? 0 : 1;
+  const bool is_long = element.tile.is_flat && element.tile.Length(kAxes[axis]) >
+                                                   kLongTile * element.tile.Length(kAxes[1 - axis]);
+  const double wanted = is_long ? kOrdersPerCrossing * digits *
+                                      CrossingRatio(setting, tree, element.tile, kAxes[axis])
+                                : 0;
+  int pieces = wanted < kMostOrder + 2
+                   ? 1
+                   : std::min(static_cast<int>(wanted / (kOrderOfPiece - 1)), kMostPieces);
+  element.orders[axis] =
+      pieces > 1 ? kOrderOfPiece : std::max(element.orders[axis], static_cast<int>(wanted));
+  for (; pieces > 1; --pieces) {
+    AppendSplit(setting, CutOff(element, axis, 2.0 / pieces - 1, elements), none, elements);
   }
-  return elements;
+  AppendSplit(setting, std::move(element), none, elements);
 }
 
 }  // namespace
@@ -365,9 +372,13 @@ Elements FirstElements(const Setting& setting, double tolerance, std::size_t max
       }
     }
   }
-  return elements.all.size() > kManyTiles || max_nodes < SIZE_MAX
-             ? elements
-             : WithCrossings(setting, std::move(elements), -std::log10(tolerance));
+  if (elements.all.size() > kManyTiles || max_nodes < SIZE_MAX) return elements;
+  const SphereTree tree = TreeOver(setting.arrangement.tiles);
+  for (TileElement& element : std::exchange(elements.all, {})) {
+    Checkpoint();
+    AppendWithCrossings(setting, tree, std::move(element), -std::log10(tolerance), elements);
+  }
+  return elements;
 }
 
 Elements Refine(const Setting& setting, std::span<const TileElement> elements,

@@ -41,7 +41,7 @@ constexpr std::size_t kMostRounds = 30;
 // The layers' tolerance and that of GMRES, over the goal.
 const double kLayerShare = getenv("kLayerShare") ? atof(getenv("kLayerShare")) : 0.1;
 const double kGmresShare = getenv("kGmresShare") ? atof(getenv("kGmresShare")) : 1;
-const double kLoosestLayers = getenv("kLoosestLayers") ? atof(getenv("kLoosestLayers")) : 3e-5;
+const double kLoosestLayers = getenv("kLoosestLayers") ? atof(getenv("kLoosestLayers")) : 1e-4;
 constexpr double kTightestLayers = 1e-12;
 // Where charges crowd at edges, the layers err at their worst point by this many times more.
 constexpr double kWorstPoint = 4;

@@ -249,6 +249,62 @@ class PartRules {
   std::map<std::pair<int, int>, std::vector<CurvedNode>> nodes_;
 };
 
+// S of the density 1 on a flat tile, from its area and its second moments. That serves most pairs
+// among the triangles of a scan, at the cost of one node.
+class Quadrupole {
+ public:
+  explicit Quadrupole(const TileBasis& basis) {
+    // The next term is at most this times (radius / distance)^3, with a margin of four.
+    constexpr double kNextTerm = 0.1;
+    static thread_local std::vector<TilePoint> points;
+    points.clear();
+    basis.element.AppendPoints(Grid::Gauss(2), Grid::Gauss(2), points);
+    for (const TilePoint& at : points) {
+      charge_ += at.weight;
+      center_ += at.weight * at.point;
+    }
+    center_ = 1 / charge_ * center_;
+    charge_ /= 4 * kPi;
+    for (const TilePoint& at : points) {
+      const Vec3 y = at.point - center_;
+      const double weight = at.weight / (4 * kPi);
+      const double trace = SquaredNorm(y) / 2;
+      squares_ +=
+          weight * Vec3{1.5 * y.x * y.x - trace, 1.5 * y.y * y.y - trace, 1.5 * y.z * y.z - trace};
+      products_ += 3 * weight * Vec3{y.y * y.z, y.z * y.x, y.x * y.y};
+    }
+    for (int k = 0; k < 4; ++k)
+      squared_reach_ =
+          std::max(squared_reach_, SquaredNorm(basis.element.tile.Corner(k) - center_));
+    squared_reach_ *= std::pow(kNextTerm / basis.table.tolerance(), 2.0 / 3);
+  }
+
+  // False if one of the targets is too near.
+  HWY_INLINE bool Store(const Lanes3& target, double* to) const {
+    const Tag d;
+    const Lanes3 r = Sub(target, Broadcast(center_));
+    const Lanes3 squares = {hn::Mul(r.x, r.x), hn::Mul(r.y, r.y), hn::Mul(r.z, r.z)};
+    const Lanes squared = hn::Add(hn::Add(squares.x, squares.y), squares.z);
+    if (!hn::AllTrue(d, hn::Gt(squared, hn::Set(d, squared_reach_)))) return false;
+    const Lanes3 products = {hn::Mul(r.y, r.z), hn::Mul(r.z, r.x), hn::Mul(r.x, r.y)};
+    const Lanes form =
+        hn::Add(Dot(squares, Broadcast(squares_)), Dot(products, Broadcast(products_)));
+    const Lanes inverse = hn::Div(hn::Set(d, 1), squared);
+    hn::Store(hn::Mul(hn::Sqrt(inverse),
+                      hn::MulAdd(hn::Mul(inverse, inverse), form, hn::Set(d, charge_))),
+              d, to);
+    return true;
+  }
+
+ private:
+  double charge_ = 0;
+  Vec3 center_;
+  // The coefficients of xx, yy and zz, and of yz, zx and xy.
+  Vec3 squares_;
+  Vec3 products_;
+  double squared_reach_ = 0;
+};
+
 // For one thread, which keeps its storage from tile to tile.
 class MomentWorker {
  public:
@@ -267,8 +323,17 @@ class MomentWorker {
     const double radius = Norm(Max(whole.box().high, -1.0 * whole.box().low));
     const int most_nodes = has_closed_form ? kClosedFormNodes : kMaxRuleOrder * kMaxRuleOrder;
     std::array<std::array<int, 2>, kRungs> orders = {};
+    const bool is_plain =
+        basis.element.grading[0].is_plain() && basis.element.grading[1].is_plain();
+    const std::optional<Quadrupole> far =
+        tile.is_flat && is_plain && size_ == 1 && job.dipole == nullptr
+            ? std::optional(Quadrupole(basis))
+            : std::nullopt;
+    double* const single = Column(0, 0).base;
+    const Columns columns = Rows3(job.targets, 0);
     for (int col = 0; col < job.targets.cols(); col += kLanes) {
-      const Lanes3 target = Load3(Rows3(job.targets, 0), col);
+      const Lanes3 target = Load3(columns, col);
+      if (far && far->Store(target, single + col)) continue;
       const Lanes3 offset = Sub(target, Broadcast(whole.center()));
       double distance = std::sqrt(hn::GetLane(hn::MinOfLanes(Tag(), Dot(offset, offset)))) - radius;
       if (distance < 2 * radius)

@@ -25,6 +25,9 @@ const int kDenseNodesPerDegree =
 // Whatever the degree, they are at least these.
 constexpr int kLeastLeafNodes = 24;
 constexpr int kLeastDenseNodes = 1500;
+// A leaf also has room for this many usual elements, up to the second number of nodes.
+constexpr int kLeafElements = 3;
+constexpr int kMostLeafNodes = 64;
 
 }  // namespace
 
@@ -54,7 +57,11 @@ TileTree::TileTree(std::vector<TileElement> elements, double tolerance)
   }
   for (std::size_t k = 0; k < elements_.size(); ++k) WeighByChecks(k);
   clusters_.resize(1);
-  Copy(tree, 0, 0, std::max(kLeafNodesPerDegree * degree_, kLeastLeafNodes));
+  Copy(tree, 0, 0,
+       std::max(
+           {kLeafNodesPerDegree * degree_, kLeastLeafNodes,
+            std::min(kLeafElements * Count(GridKind::kNodes) / static_cast<int>(elements_.size()),
+                     kMostLeafNodes)}));
   Pair(0, 0);
   for (const std::uint32_t leaf : leaves_) std::ranges::sort(clusters_[leaf].near);
 }

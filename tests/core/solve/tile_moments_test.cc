@@ -125,6 +125,9 @@ TEST(TileMomentsTest, KeepTheirToleranceOnAndNearTilesOfAllShapes) {
       std::array<Matrix, 2> layers = {Matrix(element.Size(), count), Matrix(element.Size(), count)};
       TileMoments(element, RuleTable(tolerance),
                   {.targets = targets, .single = &layers[0], .dipole = &layers[1]});
+      // S alone may take other ways.
+      if (tolerance > 1e-5)
+        TileMoments(element, RuleTable(tolerance), {.targets = targets, .single = &layers[0]});
       for (const int layer : {0, 1}) {
         double worst = 0;
         for (std::size_t k = 0; k < columns.size(); ++k) {
