@@ -148,8 +148,14 @@ std::pair<Matrix, Peer> ConvergeFastCap2(const std::string& python, const std::s
 
 }  // namespace
 
+// FastCap2's times leave out the start of Python. Ours include that of the command, which is shown.
 Rows BenchBuses(const Programs& programs) {
-  Rows rows;
+  const Scratch least;
+  least.Write("plate.qui",
+              "0\n" + PanelLines("a", {{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0}}, {}));
+  Rows rows = {{"one panel, 1e-2: the start of the command and its server",
+                RunCapacitance(least.PathOf("plate.qui"), {"--tol", "1e-2"}, kShortRepeats)
+                    .usage.processor_seconds}};
   for (const auto& [name, settings] :
        {std::pair("bus2", kBestForBus2), std::pair("bus4", kBestForBus4)}) {
     const std::string path = absl::StrCat(LAYERPOT_SOURCE_DIR "/tests/cases/", name, ".qui");

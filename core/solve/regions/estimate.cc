@@ -51,7 +51,7 @@ constexpr double kDataShare = 0.3;
 // fall.
 constexpr double kSmoothDecay = 0.6;
 // The tip of a corner reaches this far, over the width of its face and the root of the goal.
-const double kTipReach = getenv("kTipReach") ? atof(getenv("kTipReach")) : 0.3;
+constexpr double kTipReach = 0.3;
 // Data of one sign are never taken as compatible, however coarse they are.
 constexpr double kMostNetFlux = 0.9;
 
@@ -494,8 +494,6 @@ class Estimator {
                                    : 0);
     }
     RecordErrors(field, sums, weights, size);
-    if (getenv("LP_TOP"))
-      fprintf(stderr, "[%.0e+%.0e] ", estimate_.overall_errors.back(), kCorrectionRest * change);
     estimate_.overall_errors.back() +=
         std::lerp(kCorrectionRest, kRestAtCorner, corner_charge / all_charge) * change;
   }

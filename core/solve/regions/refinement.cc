@@ -31,27 +31,27 @@ constexpr int kMostGradedOrder = 9;
 constexpr int kOrdersSavedBySplit = 4;
 // Towards one graded end, the largest error of u falls much faster with the order than by
 // splitting.
-const int kMostOrderForValues = getenv("kMOV") ? atoi(getenv("kMOV")) : kMaxTileOrder - 2;
+constexpr int kMostOrderForValues = kMaxTileOrder - 2;
 // An error that lies this far to one side is taken as a singularity at that end, and cut off there.
 constexpr double kLopsided = 0.6;
 constexpr double kLopsidedCut = 0.6;
 // A grading leaves few nodes for the middle. So a tile of this aspect that needs more than that
 // order along its length has its graded ends cut off, about as long as it is wide.
 constexpr double kLongTile = 2.5;
-const int kMostLongOrder = getenv("kMostLongOrder") ? atof(getenv("kMostLongOrder")) : 5;
-const double kEndWidths = getenv("kEndWidths") ? atof(getenv("kEndWidths")) : 0.7;
+constexpr int kMostLongOrder = 5;
+constexpr double kEndWidths = 0.7;
 constexpr double kShortestEnd = 0.06;
 constexpr double kLongestEnd = 0.25;
 // Along a wire, the nodes for each digit and each length of the distance to the wires across it.
-const double kOrdersPerCrossing =
-    getenv("kOrdersPerCrossing") ? atof(getenv("kOrdersPerCrossing")) : 0.4;
-// A wire that needs more than one tile can have is cut into pieces of this order, which are short
-// enough for expansions to serve most pairs, but into no more than the second number.
-const int kOrderOfPiece = getenv("kOP") ? atoi(getenv("kOP")) : 6;
+constexpr double kOrdersPerCrossing = 0.4;
+// A wire that needs this order is cut into pieces, which are short enough for expansions to serve
+// most pairs. Each stands for the second number, and they are at most the third.
+constexpr int kLeastOrderForPieces = 20;
+constexpr int kOrderOfPiece = 5;
 constexpr int kMostPieces = 64;
 // One more node divides the error of u by about this, and that of the energy by its square.
-const double kGainPerOrder = getenv("kGainPerOrder") ? atof(getenv("kGainPerOrder")) : 2.3;
-const int kMostOrdersAtOnce = getenv("kMostOrdersAtOnce") ? atof(getenv("kMostOrdersAtOnce")) : 4;
+constexpr double kGainPerOrder = 2.3;
+constexpr int kMostOrdersAtOnce = 4;
 // No tile is split to below this width, in working units.
 constexpr double kNarrowestTile = 1e-7;
 // A surface of more tiles than this is a scan or the like, and starts at the lowest orders.
@@ -59,8 +59,7 @@ constexpr std::size_t kManyTiles = 2000;
 // A tile is split at the start while it is this many times as long as its distance from a source,
 // or as the size and distance of another tile. Its checks could not see either.
 constexpr double kMostLengthAtSource = 3;
-const double kMostLengthAtTile =
-    getenv("kMostLengthAtTile") ? atof(getenv("kMostLengthAtTile")) : 16;
+constexpr double kMostLengthAtTile = 16;
 
 // Where data vary, the solution may well be smooth at an edge, and a grading would then waste
 // nodes. So it waits until the solution no longer looks smooth.
@@ -157,11 +156,6 @@ int FirstOrder(const Setting& setting, const Tile& tile, Axis axis, double digit
   const bool is_simple = setting.Traits(tile).is_conductor() && setting.Traits(tile).is_uniform &&
                          setting.is_charges_only;
   const int least = is_simple && tile.shape.c.size() == 4 ? 1 : 2;
-  if (getenv("P"))
-    return atoi(getenv(getenv("PL") && tile.Length(axis) >
-                                           2 * tile.Length(axis == Axis::kU ? Axis::kV : Axis::kU)
-                           ? "PL"
-                           : "P"));
   if (tile_count > kManyTiles) return least;
   if (tile.shape.c.size() > 4) {
     const int own =
@@ -324,11 +318,13 @@ void AppendWithCrossings(const Setting& setting, const SphereTree& tree, TileEle
   const double wanted = is_long ? kOrdersPerCrossing * digits *
                                       CrossingRatio(setting, tree, element.tile, kAxes[axis])
                                 : 0;
-  int pieces = wanted < kMostOrder + 2
+  int pieces = wanted < kLeastOrderForPieces
                    ? 1
-                   : std::min(static_cast<int>(wanted / (kOrderOfPiece - 1)), kMostPieces);
+                   : std::min(static_cast<int>(wanted / kOrderOfPiece), kMostPieces);
   element.orders[axis] =
-      pieces > 1 ? kOrderOfPiece : std::max(element.orders[axis], static_cast<int>(wanted));
+      pieces > 1 ? std::min(kOrderOfPiece + std::max(1, static_cast<int>(std::lround(digits)) - 2),
+                            kMostOrder)
+                 : std::clamp(static_cast<int>(wanted), element.orders[axis], kMostOrder + 1);
   for (; pieces > 1; --pieces) {
     AppendSplit(setting, CutOff(element, axis, 2.0 / pieces - 1, elements), none, elements);
   }

@@ -30,7 +30,7 @@ constexpr std::size_t kFreeNodes = 1000;
 // With less growth than this, a round that the budget has cut is not worth its cost.
 constexpr double kLeastGrowth = 1.25;
 // A round aims at this part of the goal, since falling just short costs a whole round.
-const double kAim = getenv("kAim") ? atof(getenv("kAim")) : 0.6;
+constexpr double kAim = 0.6;
 // The largest error of u falls slowly at corners. So each round that has ended within this factor
 // of the goal halves the aim for it, but no more often than the second number.
 constexpr double kNearMiss = 10;
@@ -39,9 +39,9 @@ constexpr std::ptrdiff_t kMostHalvings = 3;
 constexpr std::size_t kPatience = 4;
 constexpr std::size_t kMostRounds = 30;
 // The layers' tolerance and that of GMRES, over the goal.
-const double kLayerShare = getenv("kLayerShare") ? atof(getenv("kLayerShare")) : 0.1;
-const double kGmresShare = getenv("kGmresShare") ? atof(getenv("kGmresShare")) : 1;
-const double kLoosestLayers = getenv("kLoosestLayers") ? atof(getenv("kLoosestLayers")) : 1e-4;
+constexpr double kLayerShare = 0.1;
+constexpr double kGmresShare = 1;
+constexpr double kLoosestLayers = 1e-4;
 constexpr double kTightestLayers = 1e-12;
 // Where charges crowd at edges, the layers err at their worst point by this many times more.
 constexpr double kWorstPoint = 4;
@@ -221,48 +221,6 @@ absl::Status RegionSolve::Step(const SampledData& samples,
                                             *std::move(estimate),
                                             result->far_medium});
   Sequel sequel = ChooseSequel(*answer);
-  if (getenv("LP_TRACE"))
-    fprintf(stderr,
-            "round %zu tiles %zu N %d deg %d near %.0f its %d overall %.2e fixed %.1e value %.2e "
-            "canc %.1f q0 %.9g E %.9g t %.3f\n",
-            history_.size(), answer->elements.size(), answer->fields.charges.cols(),
-            tree_->degree(), 1.0 * tree_->NearEntries() / answer->fields.charges.cols(),
-            result->iterations, std::ranges::max(answer->estimate.overall_errors),
-            std::ranges::max(answer->estimate.fixed_errors),
-            std::ranges::max(answer->estimate.value_errors), answer->estimate.cancellation,
-            answer->estimate.fields[0].charges[0], answer->estimate.fields[0].energy,
-            std::chrono::duration<double>(Clock::now() - start_).count());
-  if (getenv("LP_TOP")) {  // DEBUG
-    std::vector<std::pair<double, size_t>> top;
-    double tot = 0;
-    for (size_t k = 0; k < answer->elements.size(); ++k) {
-      auto& d = answer->estimate.elements[k].directions;
-      top.push_back(
-          {getenv("LP_VAL") ? -std::max(d[0].value, d[1].value) : -(d[0].energy + d[1].energy), k});
-      tot += d[0].energy + d[1].energy;
-    }
-    std::sort(top.begin(), top.end());
-    fprintf(stderr, "  total %.1e\n", tot);
-    for (int i = 0; i < atoi(getenv("LP_TOP")) && i < (int)top.size(); ++i) {
-      auto& e = answer->elements[top[i].second];
-      auto& d = answer->estimate.elements[top[i].second].directions;
-      fprintf(stderr,
-              "  #%zu E %.1e %.1e V %.1e %.1e p %dx%d g %d%d %d%d sh %.2f %.2f %.2f %.2f L %.1e "
-              "%.1e A %.1e %s%s at %s\n",
-              top[i].second, d[0].energy, d[1].energy, d[0].value, d[1].value, e.orders[0],
-              e.orders[1], e.grading[0].low, e.grading[0].high, e.grading[1].low, e.grading[1].high,
-              e.tile.sharpness[3], e.tile.sharpness[1], e.tile.sharpness[0], e.tile.sharpness[2],
-              e.tile.Length(Axis::kU), e.tile.Length(Axis::kV), e.tile.Area(),
-              e.tile.has_apex() ? "tri" : "quad", e.tile.is_flat ? "" : " bent",
-              setting.Context().Place(e.tile.shape(0, 0)).c_str());
-    }
-    if (sequel.tree && getenv("LP_NEXT"))
-      for (auto& e : sequel.tree->elements())
-        fprintf(stderr, "  #next p %dx%d g %d%d %d%d L %.1e %.1e A %.1e %s\n", e.orders[0],
-                e.orders[1], e.grading[0].low, e.grading[0].high, e.grading[1].low,
-                e.grading[1].high, e.tile.Length(Axis::kU), e.tile.Length(Axis::kV), e.tile.Area(),
-                e.tile.has_apex() ? "tri" : "quad");
-  }  // END
   history_.push_back(RefinableError(answer->estimate));
   iterations_ = std::max(iterations_, result->iterations);
   if (history_.back() <= std::ranges::min(history_)) best_ = answer;

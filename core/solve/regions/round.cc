@@ -14,8 +14,7 @@ namespace layerpot::core {
 namespace {
 
 // The correction is small, so it is solved for to this part of itself.
-const double kCorrectionTolerance =
-    getenv("kCorrectionTolerance") ? atof(getenv("kCorrectionTolerance")) : 0.05;
+constexpr double kCorrectionTolerance = 0.05;
 // A floating conductor whose capacitance is less than this part of a lone sphere's with its area
 // is coupled to nothing.
 constexpr double kLeastCoupling = 1e-3;
@@ -201,14 +200,6 @@ absl::StatusOr<RoundResult> SolveRound(const Setting& setting, const TileTree& t
                          [](const SolveProgress&) {});
   if (!change.ok()) return change.status();
   result.changes = *std::move(change);
-  if (getenv("LP_TRACE")) {
-    double a = 0, b = 0;
-    for (int i = 0; i < result.fields.charges.cols(); ++i) {
-      a += tree.points(GridKind::kNodes)[i].weight * result.fields.charges[0][i];
-      b += tree.points(GridKind::kNodes)[i].weight * result.changes.charges[0][i];
-    }
-    fprintf(stderr, "corr %.2e ", b / a);
-  }
   AddTo(result.changes, result.fields);
   result.iterations = system.iterations();
   result.far_medium = system.far_medium();

@@ -15,7 +15,7 @@ namespace {
 // Each node of a leaf names this many of the nearest nodes beyond the leaf.
 constexpr int kNearestNodes = 4;
 // Of those, a leaf takes up to this many for each of its own, and a few more.
-const int kOverlapPerNode = getenv("kOverlapPerNode") ? atof(getenv("kOverlapPerNode")) : 2;
+constexpr int kOverlapPerNode = 2;
 constexpr int kLeastOverlap = 16;
 
 struct Member {

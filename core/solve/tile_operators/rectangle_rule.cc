@@ -21,20 +21,20 @@ namespace layerpot::core::HWY_NAMESPACE {
 // R^2, it becomes (1 + w / 2 + 3 w^2 / 2) / R. That has the same integral and the same tail, so the
 // error falls as h^3. This is h over the cube root of the tolerance, and over the length on which
 // the density varies.
-const double kSoftening = getenv("kSoftening") ? atof(getenv("kSoftening")) : 0.35;
+constexpr double kSoftening = 0.35;
 // What S has from within a small distance is in proportion to it, so it needs fewer digits there:
 // this many for each factor e, down to the second number.
-const double kDigitsSaved = getenv("kDigitsSaved") ? atof(getenv("kDigitsSaved")) : 0.7;
+constexpr double kDigitsSaved = 0.7;
 constexpr double kLeastDigits = 3;
 // A rule's errors on S have one sign from target to target, so it takes this many more to begin
 // with.
-const double kExtraDigits = getenv("kExtraDigits") ? atof(getenv("kExtraDigits")) : 2;
+constexpr double kExtraDigits = 2;
 // The singularity's height in the sinh variable is pi / 2. Beyond a graded end, a cube root brings
 // it down, and it then acts on S and on D as if it were at these.
 constexpr double kPlainHeight = kPi / 2;
 constexpr std::array<double, 2> kGradedHeights = {0.85, 0.6};
 // Nodes for each degree of the density, on the outermost stretch.
-const double kNodesPerDegree = getenv("kNodesPerDegree") ? atof(getenv("kNodesPerDegree")) : 0.6;
+constexpr double kNodesPerDegree = 0.6;
 
 // A target off the tile counts as at least this part of its width away.
 constexpr double kLeastGap = 1e-12;

@@ -16,8 +16,7 @@ namespace {
 // does not depend on the threads.
 constexpr std::size_t kLeavesAtOnce = 128;
 // A rule errs by this many times less on S than on D, whose kernel is sharper.
-const double kSingleLayerSlack =
-    getenv("kSingleLayerSlack") ? atof(getenv("kSingleLayerSlack")) : 20;
+constexpr double kSingleLayerSlack = 20;
 // Fills a vector of targets. It is far from all, in working units.
 constexpr double kNowhere = 1e3;
 

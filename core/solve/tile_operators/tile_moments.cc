@@ -36,7 +36,7 @@ constexpr double kLeastClearance = 1e-14;
 constexpr int kClosedFormNodes = 16;
 
 // And on a rectangle, the sinh rules of a vector of targets cost as much as this many.
-const int kRectangleNodes = getenv("kRectangleNodes") ? atof(getenv("kRectangleNodes")) : 600;
+constexpr int kRectangleNodes = 600;
 
 // Distances that share their exponent and two leading bits share their rule.
 constexpr int kRungs = 64;

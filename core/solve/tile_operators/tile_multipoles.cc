@@ -15,7 +15,7 @@ namespace {
 
 // Few far targets are as near as they may be, so the rules are made for this many times the
 // tolerance.
-const double kFarRuleSlack = getenv("kFarRuleSlack") ? atof(getenv("kFarRuleSlack")) : 30;
+constexpr double kFarRuleSlack = 30;
 constexpr double kLoosestFarRule = 1e-2;
 
 }  // namespace

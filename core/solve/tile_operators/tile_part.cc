@@ -8,10 +8,10 @@ namespace layerpot::core {
 namespace {
 
 // Rules are made for targets down to this Bernstein ellipse.
-const double kLeastEllipse = getenv("kLeastEllipse") ? atof(getenv("kLeastEllipse")) : 1.3;
+constexpr double kLeastEllipse = 1.3;
 // The high terms of a solved density are small, so at a loose tolerance only a part of its degree
 // costs nodes. With this many natural digits all of it does.
-const double kDigitsOfWholeDegree = getenv("kWhole") ? atof(getenv("kWhole")) : 14;
+constexpr double kDigitsOfWholeDegree = 14;
 
 // The Chebyshev terms of a grading between middle - half and middle + half, from the first on.
 std::array<double, Grading::kMaxTerms> TermsOn(const Grading& grading, double middle, double half) {

@@ -13,14 +13,12 @@ namespace layerpot::core {
 namespace {
 
 // Over the pairs of a target, an expansion's error is about this part of kWorstRatio^degree.
-const double kUsualError = getenv("kUsualError") ? atof(getenv("kUsualError")) : 7e-4;
+constexpr double kUsualError = 7e-4;
 constexpr int kLeastDegree = 3;
 // A leaf has up to this many nodes for each degree. Near and far pairs then cost about the same.
-const int kLeafNodesPerDegree =
-    getenv("kLeafNodesPerDegree") ? atof(getenv("kLeafNodesPerDegree")) : 5;
+constexpr int kLeafNodesPerDegree = 5;
 // Up to this many nodes for each degree, all pairs are near.
-const int kDenseNodesPerDegree =
-    getenv("kDenseNodesPerDegree") ? atof(getenv("kDenseNodesPerDegree")) : 200;
+constexpr int kDenseNodesPerDegree = 200;
 
 // Whatever the degree, they are at least these.
 constexpr int kLeastLeafNodes = 24;

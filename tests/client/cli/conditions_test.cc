@@ -2,12 +2,18 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
 #include <numbers>
 #include <optional>
+#include <random>
 #include <string>
+#include <vector>
 
+#include "absl/strings/str_format.h"
+#include "client/io/point.h"
+#include "client/io/read.h"
 #include "tests/client/cli/fixture.h"
 #include "tests/support/shared_files.h"
 
@@ -125,6 +131,61 @@ TEST_F(Conditions, AProteinHasItsSolvationEnergy) {
   Solve(*surface + " --interface body_0=4:80 --tol 1e-2 --charges " + *atoms);
   // The reference is good to 1%, and so is this tolerance.
   EXPECT_NEAR(report_["energy_kcal_per_mol"].get<double>(), -345, 0.02 * 345);
+}
+
+TEST_F(Conditions, TheFieldBesideAScanIsThatOfItsSource) {
+  const std::optional<std::string> path = SharedMesh("bunny.off");
+  if (!path) GTEST_SKIP() << "bunny.off is not in the shared folder";
+  constexpr double kDiameter = 0.2;
+  constexpr io::Point kSource = {-0.02, 0.08, 0.01};
+  constexpr std::size_t kTargets = 1000;
+  const Mesh mesh = io::ReadMesh(*path).value();
+  std::mt19937 random(1);
+  std::uniform_real_distribution<double> uniform(0, 1);
+  std::vector<io::Point> targets;
+  std::string text;
+  while (targets.size() < kTargets) {
+    const std::size_t face = random() % mesh.corner_counts.size();
+    const auto corner = [&](std::size_t k) {
+      const double* x = &mesh.vertices[3 * std::size_t{mesh.indices[3 * face + k]}];
+      return io::Point{x[0], x[1], x[2]};
+    };
+    const io::Point a = io::Minus(corner(1), corner(0));
+    const io::Point b = io::Minus(corner(2), corner(0));
+    const io::Point normal = io::Cross(a, b);
+    const double s = uniform(random);
+    const double t = uniform(random);
+    const double height = kDiameter * std::pow(10, 3 * uniform(random) - 6) / io::Length(normal);
+    if (s + t > 1) continue;
+    io::Point& x = targets.emplace_back(corner(0));
+    for (std::size_t axis = 0; axis < 3; ++axis)
+      x[axis] += s * a[axis] + t * b[axis] + height * normal[axis];
+    absl::StrAppendFormat(&text, "%.17g,%.17g,%.17g\n", x[0], x[1], x[2]);
+  }
+  Write("t.csv", text);
+  const std::vector<double> results =
+      Solve(*path +
+            " --problem exterior-dirichlet --gradient --targets t.csv --data "
+            "1/sqrt((x+0.02)^2+(y-0.08)^2+(z-0.01)^2)");
+  ASSERT_EQ(results.size(), 4 * kTargets);
+  double largest = 0;
+  double worst = 0;
+  std::vector<double> slopes;
+  for (std::size_t i = 0; i < kTargets; ++i) {
+    io::Point error = io::Minus(targets[i], kSource);
+    const double u = 1 / io::Length(error);
+    for (std::size_t axis = 0; axis < 3; ++axis)
+      error[axis] = results[4 * i + 1 + axis] + u * u * u * error[axis];
+    largest = std::max(largest, u);
+    worst = std::max(worst, std::abs(results[4 * i] - u));
+    slopes.push_back(io::Length(error) / (u * u));
+  }
+  std::ranges::sort(slopes);
+  EXPECT_LT(worst / largest, 1e-4);
+  EXPECT_THAT(report_["estimated_error"].get<double>() / (worst / largest),
+              AllOf(::testing::Gt(0.5), ::testing::Lt(30)));
+  EXPECT_LT(slopes[kTargets / 2], 1e-3);
+  EXPECT_LT(slopes[kTargets * 99 / 100], 2e-2);
 }
 
 }  // namespace

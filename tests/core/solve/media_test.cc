@@ -161,7 +161,6 @@ TEST(MediaTest, ADipoleInThreeShells) {
     error =
         std::max(error, std::abs(results.values[i] -
                                  u({points[3 * i], points[3 * i + 1], points[3 * i + 2]}).value));
-  if (getenv("LP_TRACE")) fprintf(stderr, "HEAD %g\n", error / u({0, 0, 1}).value);
   EXPECT_LT(error / u({0, 0, 1}).value, 1e-7);
 }
 

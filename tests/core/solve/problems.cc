@@ -84,9 +84,6 @@ local::Solution Capacitance(std::vector<SurfacePart> parts, std::vector<Region> 
 
 void ExpectHonest(const local::Solution& solution, double error, double bound, double noise) {
   const double estimate = solution.report.fields[0].estimated_error;
-  if (getenv("LP_TRACE"))
-    fprintf(stderr, "HONEST error %.2e estimate %.2e ratio %.1f\n", error, estimate,
-            estimate / std::abs(error));
   EXPECT_LE(std::abs(error), bound);
   EXPECT_GE(estimate, (std::abs(error) - noise) / 2);
   EXPECT_LE(estimate, 30 * std::max(std::abs(error), noise));
@@ -120,11 +117,6 @@ Misses Compare(const local::Solution& solution, const Harmonic& u, const std::ve
   }
   std::ranges::sort(misses.values);
   std::ranges::sort(misses.gradients);
-  if (getenv("LP_TRACE"))
-    fprintf(stderr, "COMPARE fine %zu of %zu; values %.1e %.1e; gradients %.1e %.1e %.1e\n",
-            misses.fine_count, targets.size(), misses.values[targets.size() / 2],
-            misses.values.back(), misses.gradients[targets.size() / 2],
-            misses.gradients[targets.size() * 99 / 100], misses.gradients.back());
   return misses;
 }
 

@@ -36,7 +36,7 @@ SurfaceFunction ValuesOf(Harmonic u);
 absl::StatusOr<local::Solution> Solve(std::vector<SurfacePart> parts, const FieldProblem& problem,
                                       const FieldOptions& options = {});
 
-// The first field's charges, with each of `conductors` at 1 in turn.
+// Has a field for each of `conductors`, in which that one is at 1.
 local::Solution Capacitance(std::vector<SurfacePart> parts, std::vector<Region> conductors,
                             FieldOptions options = {});
 

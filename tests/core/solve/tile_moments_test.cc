@@ -136,8 +136,6 @@ TEST(TileMomentsTest, KeepTheirToleranceOnAndNearTilesOfAllShapes) {
             sum += values[node] * layers[layer][node][columns[k]];
           worst = std::max(worst, std::abs(sum - expected[k][layer]) / sizes[layer]);
         }
-        if (getenv("LP_TRACE"))
-          printf("%d tol %g layer %d: %.2g\n", number - 1, tolerance, layer, worst / tolerance);
         EXPECT_LT(worst, 3 * tolerance) << "layer " << layer;
       }
     }
