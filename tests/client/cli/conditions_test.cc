@@ -139,7 +139,7 @@ TEST_F(Conditions, TheFieldBesideAScanIsThatOfItsSource) {
   constexpr double kDiameter = 0.2;
   constexpr io::Point kSource = {-0.02, 0.08, 0.01};
   constexpr std::size_t kTargets = 1000;
-  const Mesh mesh = io::ReadMesh(*path).value();
+  const io::FileMesh mesh = io::ReadMesh(*path).value();
   std::mt19937 random(1);
   std::uniform_real_distribution<double> uniform(0, 1);
   std::vector<io::Point> targets;
@@ -152,7 +152,8 @@ TEST_F(Conditions, TheFieldBesideAScanIsThatOfItsSource) {
     };
     const io::Point a = io::Minus(corner(1), corner(0));
     const io::Point b = io::Minus(corner(2), corner(0));
-    const io::Point normal = io::Cross(a, b);
+    const io::Point normal = {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2],
+                              a[0] * b[1] - a[1] * b[0]};
     const double s = uniform(random);
     const double t = uniform(random);
     const double height = kDiameter * std::pow(10, 3 * uniform(random) - 6) / io::Length(normal);
