@@ -20,6 +20,8 @@ constexpr double kLoosestSmoothGoal = 1e-3;
 // as long. On a surface of more nodes than this, that is worth it only if they miss by that factor.
 constexpr std::size_t kFewNodes = 20'000;
 constexpr double kClearMiss = 30;
+// The error of u may be far below that of the data, so up to this factor the solve is tried first.
+constexpr double kPlainMiss = 1e4;
 // Nor are data worth more digits than this many times the surface's relative error.
 constexpr double kSurfaceMargin = 10;
 
@@ -188,12 +190,15 @@ absl::StatusOr<std::shared_ptr<const SolvedProblem>> SmoothRoute::Solve(
     const SampledData& samples, std::uint64_t samples_hash, Keeper& keeper,
     const std::function<void(const SolveProgress&)>& progress) const {
   std::vector<std::shared_ptr<const BuiltDensity>> data;
+  bool may_need_samples = false;
   for (std::size_t field = 0; field < problem_->field_count; ++field) {
     auto density = DataOf(field, samples);
     if (!density.ok()) return density.status();
     if (!samples.empty() && *density != problem_->DatumOf(0, field).density &&
-        NeedsMoreSamples(**density))
-      return nullptr;
+        NeedsMoreSamples(**density)) {
+      if ((*density)->summary().relative_error > kPlainMiss * settings_.tolerance) return nullptr;
+      may_need_samples = true;
+    }
     data.push_back(*std::move(density));
   }
   // For sheets that need refinement, as across a narrow gap, the other solver is the faster one.
@@ -204,6 +209,9 @@ absl::StatusOr<std::shared_ptr<const SolvedProblem>> SmoothRoute::Solve(
   // Sheets need bound no solid.
   if (absl::IsFailedPrecondition(inner.status()) && !problem_->layout.domain) return nullptr;
   if (!inner.ok()) return inner;
+  if (may_need_samples && !(*inner)->was_cut_short() &&
+      !std::ranges::all_of((*inner)->summary().fields, &SolvedField::is_resolved))
+    return nullptr;
   const double permittivity = problem_->layout.permittivity.value_or(1);
   const int steps = problem_->surface().layout().patches[0].element->order();
   const PanelLook look{.front = IsInterior(settings_.problem) ? 0 : permittivity,

@@ -536,7 +536,8 @@ class Estimator {
           !setting_.problem.surface().layout().patches[setting_.Context().Patch(tile)].lagrange;
       fixed += ((is_gauss ? kLastingPartIfGauss : kLastingPart) * surface + kLastingPart * data) *
                size * weight / kEnergyFactor * WeakerOf(tile.role) * slope * areas_[k];
-      largest = std::max({largest, surface, data});
+      // Beside a tip, targets that are not flagged may come near the goal.
+      largest = std::max({largest, surface, data, std::min(error.tip, setting_.goal / 2)});
     }
     summary.rms_residual =
         std::sqrt(summary.rms_residual / std::reduce(areas_.begin(), areas_.end()));
