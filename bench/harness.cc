@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <ctime>
 #include <fstream>
 #include <optional>
 #include <stdexcept>
@@ -50,6 +51,14 @@ ServerProcess::ServerProcess(const Programs& programs, int threads)
       client_(Client::Connect(address_).value()) {}
 
 double ServerProcess::PeakGibibytes() const { return process_.StatusField("VmHWM:") / (1 << 20); }
+
+double ServerProcess::ProcessorSeconds() const {
+  clockid_t clock = {};
+  timespec time = {};
+  if (clock_getcpuclockid(process_.id(), &clock) != 0 || clock_gettime(clock, &time) != 0)
+    throw std::runtime_error("cannot read the server's processor time");
+  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+}
 
 void Scratch::Save(const std::string& name, std::span<const double> numbers,
                    std::size_t columns) const {

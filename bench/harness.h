@@ -32,6 +32,8 @@ class ServerProcess {
   const Client& client() const { return client_; }
   // The most memory that it has had resident.
   double PeakGibibytes() const;
+  // Of all its threads so far.
+  double ProcessorSeconds() const;
 
  private:
   testing::Process process_;

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "bench/capacitance.h"
+#include "bench/dense.h"
 #include "bench/kernels.h"
 #include "bench/products.h"
 #include "bench/report.h"
@@ -36,6 +37,9 @@ std::vector<Workload> AllWorkloads() {
           {"close", BenchClose},
           {"waves", BenchWaves},
           {"box", BenchBox},
+          {"slice", BenchSlice},
+          {"cloud", BenchCloud},
+          {"dense-threads", BenchDenseThreads},
           {"loose", BenchLooseTolerance},
           {"hessian", BenchSecondDerivatives, false},
           {"densities", BenchManyDensities},

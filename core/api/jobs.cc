@@ -29,6 +29,14 @@ absl::Status EvaluationJob::Advance(Window& window, std::size_t job_size, Keeper
   if (!prepared.ok()) return prepared.status();
   EvaluateSettings settings = settings_;
   settings.job_size = job_size;
+  settings.max_box_bytes = keeper.BoxBytes();
+  if (!window.is_started() && !window.is_done()) {
+    std::vector<std::size_t> places;
+    const absl::StatusOr<Results> results =
+        (*prepared)->EvaluateDense(window.targets(), settings, places);
+    if (!results.ok()) return results.status();
+    window.Start(*results, places);
+  }
   for (std::size_t size = next_size(); size > 0 && !window.is_done(); size = next_size()) {
     const absl::StatusOr<Results> results = (*prepared)->Evaluate(window.NextSlice(size), settings);
     if (!results.ok()) return results.status();

@@ -28,6 +28,8 @@ class Keeper {
   using Kept = absl::StatusOr<std::shared_ptr<const T>>;
 
   virtual ~Keeper() = default;
+  // What one set of fields may keep for its boxes.
+  virtual std::size_t BoxBytes() const { return EvaluateSettings().max_box_bytes; }
   virtual Kept<PreparedFields> KeepFields(const std::string& key,
                                           absl::FunctionRef<Kept<PreparedFields>()> make) = 0;
   virtual Kept<Corrections> KeepCorrections(const std::string& key,

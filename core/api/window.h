@@ -1,6 +1,7 @@
 // Consecutive targets of a call, evaluated slice by slice in an order of their own.
 //
-// A slice is short, so that little is lost when it is stopped. If its targets lay all over the
+// Those that lie in boxes with an expansion are done first, all at once. For the others:
+// a slice is short, so that little is lost when it is stopped. If its targets lay all over the
 // surface, each would fetch other patches from memory. So a window of many slices is sorted in
 // space first, and its results are put back in the caller's order.
 
@@ -23,11 +24,16 @@ class Window {
 
   // `targets` has shape (n, 3), and must outlive this object.
   Window(const BuiltGeometry& geometry, std::span<const double> targets)
-      : targets_(targets), order_(geometry.SpatialOrder(targets)) {}
+      : geometry_(&geometry), targets_(targets) {}
 
-  std::size_t size() const { return order_.size(); }
-  std::size_t done() const { return done_; }
-  bool is_done() const { return done_ == size(); }
+  std::size_t size() const { return targets_.size() / 3; }
+  std::size_t done() const { return size() - (is_started_ ? order_.size() - next_ : size()); }
+  bool is_done() const { return done() == size(); }
+
+  // Takes the results of the targets at `places`, and sorts the others. Comes first, and once.
+  void Start(const Results& results, std::span<const std::size_t> places);
+  bool is_started() const { return is_started_; }
+  std::span<const double> targets() const { return targets_; }
 
   // The coordinates of the next targets, at most `most` of them.
   std::vector<double> NextSlice(std::size_t most) const;
@@ -40,9 +46,12 @@ class Window {
   Results Take() { return std::move(results_); }
 
  private:
+  const BuiltGeometry* geometry_;
   std::span<const double> targets_;
+  bool is_started_ = false;
+  // The places of the targets that go in slices, and how many of them are done.
   std::vector<std::size_t> order_;
-  std::size_t done_ = 0;
+  std::size_t next_ = 0;
   Results results_;
 };
 

@@ -7,7 +7,9 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "core/boxes/box_tree.h"
 #include "core/engine/engine_state.h"
+#include "core/engine/places.h"
 #include "core/evaluate/error_map.h"
 #include "core/evaluate/evaluate.h"
 #include "core/evaluate/near_field.h"
@@ -51,8 +53,10 @@ class DomainCheck {
 
   // Marks the targets that the solution's errors may spoil, and clears those beyond its domain.
   absl::Status Apply(std::span<const double> targets, const EvaluateSettings& settings,
-                     Results& results) const {
-    const absl::StatusOr<Results> angles = solid_angle_.Evaluate(targets, Loose(settings));
+                     bool is_dense, Results& results) const {
+    const absl::StatusOr<Results> angles =
+        is_dense ? solid_angle_.EvaluateWithBoxes(targets, Loose(settings))
+                 : solid_angle_.Evaluate(targets, Loose(settings));
     if (!angles.ok()) return angles.status();
     const std::size_t count = results.statuses.size();
     ParallelFor(count, settings.threads, [&](std::size_t i) {
@@ -87,7 +91,8 @@ class DomainCheck {
     return {.tolerance = std::pow(10.0, -kFewestDigits),
             .side = settings.side,
             .threads = settings.threads,
-            .job_size = settings.job_size};
+            .job_size = settings.job_size,
+            .max_box_bytes = settings.max_box_bytes};
   }
 
   Domain domain_;
@@ -112,6 +117,16 @@ struct PreparedFields::State {
   }
 
   const PanelSurface& surface() const { return *set.geometry()->state().surface; }
+  absl::Status Check(std::span<const double> targets, const EvaluateSettings& settings) const;
+  const Plan& ReadyPlan() const {
+    return plan.Get([&] {
+      const ExpectedBytes expected(LeastPlanBytes(set));
+      return Plan(LaplaceKernel(), surface(), caches->factorizations, fields, options);
+    });
+  }
+  // From the layers to the fields. `is_dense` says that the targets lie in boxes.
+  absl::StatusOr<Results> Finish(std::span<const double> targets, const EvaluateSettings& settings,
+                                 Results layers, bool is_dense) const;
   Results ByQuaternions(const Plan& ready, std::span<const double> targets,
                         const EvaluateSettings& settings) const;
 
@@ -122,6 +137,7 @@ struct PreparedFields::State {
   std::vector<ScaledField> fields;
   Plan::Options options;
   Lazy<Plan> plan;
+  Lazy<BoxTree> boxes;
   Lazy<DensityFits> quaternion_fits;
   std::unique_ptr<const DomainCheck> domain_check;
 };
@@ -162,35 +178,73 @@ std::size_t PreparedFields::memory_bytes() const {
   if (state_->set.composition() != nullptr) bytes += state_->set.geometry()->cache_bytes();
   if (state_->domain_check != nullptr) bytes += state_->domain_check->memory_bytes();
   if (const DensityFits* fits = state_->quaternion_fits.Peek()) bytes += fits->memory_bytes();
+  if (const BoxTree* boxes = state_->boxes.Peek()) bytes += boxes->memory_bytes();
   if (const Plan* plan = state_->plan.Peek()) bytes += plan->memory_bytes();
   return bytes;
 }
 
-absl::StatusOr<Results> PreparedFields::Evaluate(std::span<const double> targets,
-                                                 const EvaluateSettings& settings) const {
+absl::Status PreparedFields::State::Check(std::span<const double> targets,
+                                          const EvaluateSettings& settings) const {
   absl::Status status = CheckOptions(settings);
   status.Update(CheckTargets(targets));
-  if (!status.ok()) return status;
-  const std::optional<Domain>& domain = state_->set.domain();
-  const Composition* composition = state_->set.composition();
-  if ((domain || composition != nullptr) && settings.method != Method::kAuto)
+  if (status.ok() && (set.domain() || set.composition() != nullptr) &&
+      settings.method != Method::kAuto)
     return absl::InvalidArgumentError("a solution is evaluated by the default method only");
-  if (targets.empty()) return Results{};
+  return status;
+}
 
-  const Plan& plan = state_->plan.Get([&] {
-    const ExpectedBytes expected(LeastPlanBytes(state_->set));
-    return Plan(LaplaceKernel(), state_->surface(), state_->caches->factorizations, state_->fields,
-                state_->options);
-  });
-  if (settings.method == Method::kQuaternion) return state_->ByQuaternions(plan, targets, settings);
-
-  const EvaluateSettings own = LayerSettings(state_->set, settings);
-  Results results =
-      EvaluatePlan(plan, targets, own, [&plan] { return std::make_unique<NearField>(plan); });
-  if (composition != nullptr) return composition->Compose(targets, results, settings);
-  if (domain) status = state_->domain_check->Apply(targets, own, results);
+absl::StatusOr<Results> PreparedFields::State::Finish(std::span<const double> targets,
+                                                      const EvaluateSettings& settings,
+                                                      Results layers, bool is_dense) const {
+  if (set.composition() != nullptr) return set.composition()->Compose(targets, layers, settings);
+  if (domain_check == nullptr) return layers;
+  const absl::Status status =
+      domain_check->Apply(targets, LayerSettings(set, settings), is_dense, layers);
   if (!status.ok()) return status;
-  return results;
+  return layers;
+}
+
+absl::StatusOr<Results> PreparedFields::Evaluate(std::span<const double> targets,
+                                                 const EvaluateSettings& settings) const {
+  if (absl::Status status = state_->Check(targets, settings); !status.ok()) return status;
+  if (targets.empty()) return Results{};
+  const Plan& plan = state_->ReadyPlan();
+  if (settings.method == Method::kQuaternion) return state_->ByQuaternions(plan, targets, settings);
+  return state_->Finish(targets, settings,
+                        EvaluatePlan(plan, targets, LayerSettings(state_->set, settings),
+                                     [&plan] { return std::make_unique<NearField>(plan); }),
+                        false);
+}
+
+absl::StatusOr<Results> PreparedFields::EvaluateDense(std::span<const double> targets,
+                                                      const EvaluateSettings& settings,
+                                                      std::vector<std::size_t>& places) const {
+  places.clear();
+  if (absl::Status status = state_->Check(targets, settings); !status.ok()) return status;
+  if (targets.empty() || settings.method != Method::kAuto ||
+      settings.far_method == FarMethod::kDirect)
+    return Results{};
+  const Plan& plan = state_->ReadyPlan();
+  Served served = state_->boxes.Get([&] { return BoxTree(plan); })
+                      .Serve(targets, LayerSettings(state_->set, settings));
+  places = std::move(served.places);
+  if (places.empty() || (state_->set.composition() == nullptr && state_->domain_check == nullptr))
+    return std::move(served.results);
+  return state_->Finish(PointsAt(targets, places), settings, std::move(served.results), true);
+}
+
+absl::StatusOr<Results> PreparedFields::EvaluateWithBoxes(std::span<const double> targets,
+                                                          const EvaluateSettings& settings) const {
+  std::vector<std::size_t> places;
+  Results all;
+  absl::StatusOr<Results> part = EvaluateDense(targets, settings, places);
+  if (!part.ok()) return part;
+  Scatter(*part, places, targets.size() / 3, all);
+  places = OtherPlaces(places, targets.size() / 3);
+  part = Evaluate(PointsAt(targets, places), settings);
+  if (!part.ok()) return part;
+  Scatter(*part, places, targets.size() / 3, all);
+  return all;
 }
 
 absl::StatusOr<Results> EvaluateOnce(const absl::StatusOr<FieldSet>& fields,

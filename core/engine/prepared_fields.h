@@ -7,6 +7,7 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "core/engine/engine.h"
@@ -28,6 +29,16 @@ class PreparedFields {
   // bears on a target's result. Leaves Results::scales empty.
   absl::StatusOr<Results> Evaluate(std::span<const double> targets,
                                    const EvaluateSettings& settings) const;
+
+  // The same for those targets that lie in boxes with an expansion, which these and earlier targets
+  // have earned. Writes their places in the order of the results. Call it once for each target.
+  absl::StatusOr<Results> EvaluateDense(std::span<const double> targets,
+                                        const EvaluateSettings& settings,
+                                        std::vector<std::size_t>& places) const;
+
+  // Both, for all targets.
+  absl::StatusOr<Results> EvaluateWithBoxes(std::span<const double> targets,
+                                            const EvaluateSettings& settings) const;
 
   std::size_t memory_bytes() const;
 

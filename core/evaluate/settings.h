@@ -23,6 +23,10 @@ struct EvaluateSettings {
   FarMethod far_method = FarMethod::kAuto;
   // The targets of the whole job, if this batch is a part of one.
   std::size_t job_size = 0;
+  // For the expansions that dense targets earn.
+  std::size_t max_box_bytes = std::size_t{256} << 20;
+  // Each target earns as much as this many. Tests raise it to force the boxes on.
+  double box_eagerness = 1;
 
   // As Layout::derivatives.
   int derivatives() const { return hessian ? 2 : gradient ? 1 : 0; }

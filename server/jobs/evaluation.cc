@@ -135,16 +135,18 @@ absl::Status Evaluation::RunSlices(core::Window& window, std::size_t batch_size)
   const Clock::time_point start = Clock::now();
   Clock::time_point now = start;
   std::optional<Clock::time_point> end;
-  std::size_t done = window.done();
+  std::optional<std::size_t> done;
   RegistryKeeper keeper(*registry_, *task_, geometry_);
   return job_.Advance(window, batch_size, keeper, [&]() -> std::size_t {
-    if (window.done() == done) {
+    if (!done) {
+      done = window.done();
+      now = Clock::now();
       prepared_pins_ = keeper.pins();
       return sizer_.size();
     }
     task_->MarkProgress();
     const Clock::time_point before = std::exchange(now, Clock::now());
-    sizer_.Record(window.done() - done, now - before);
+    sizer_.Record(window.done() - *done, now - before);
     done = window.done();
     if (!end) end = now + kPayback * (now - start);
     return now < *end ? sizer_.size() : 0;

@@ -33,10 +33,16 @@ class RegistryKeeper final : public core::Keeper {
     return Keep(key, make);
   }
 
+  // Boxes are freed singly beyond this, before the cache would have to evict all that goes with
+  // them.
+  std::size_t BoxBytes() const override { return task_.cache().budget() / kBoxesInBudget; }
+
   // Those of the last object.
   const std::vector<Cache::Pin>& pins() const { return pins_; }
 
  private:
+  static constexpr std::size_t kBoxesInBudget = 8;
+
   template <typename T>
   Kept<T> Keep(const std::string& key, absl::FunctionRef<Kept<T>()> make) {
     absl::StatusOr<Derived<T>> derived = registry_.Derive<T>(task_, geometry_, key, make);

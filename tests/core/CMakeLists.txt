@@ -4,7 +4,7 @@ target_link_libraries(layerpot_core_test_support PUBLIC layerpot_core_engine)
 target_compile_options(layerpot_core_test_support PRIVATE $<$<CONFIG:Release>:-O2>)
 
 layerpot_test(core_test
-  SOURCES contacts/contacts_test.cc tree/multipole_test.cc geometry/closest_point_test.cc
+  SOURCES boxes/boxes_test.cc contacts/contacts_test.cc tree/multipole_test.cc geometry/closest_point_test.cc
           geometry/patch_errors_test.cc geometry/surface_test.cc evaluate/box_test.cc
           evaluate/hard_shapes_test.cc evaluate/instruction_sets_test.cc
           evaluate/real_meshes_test.cc evaluate/smooth_surface_test.cc

@@ -52,6 +52,7 @@ constexpr double kDataShare = 0.3;
 constexpr double kSmoothDecay = 0.6;
 // The tip of a corner reaches this far, over the width of its face and the root of the goal.
 constexpr double kTipReach = 0.3;
+constexpr double kRounding = 1e-12;
 // Data of one sign are never taken as compatible, however coarse they are.
 constexpr double kMostNetFlux = 0.9;
 
@@ -278,6 +279,10 @@ class Estimator {
     const bool has_data =
         kind == Condition::Kind::kNeumann || !setting_.Traits(element.tile).is_uniform;
     if (has_data) splitter.Split(data_[field] + first, data_parts);
+    // As with one potential a face.
+    const auto [lowest, highest] = std::ranges::minmax(std::span(data_[field] + first, size));
+    const bool is_level =
+        kind != Condition::Kind::kNeumann && highest - lowest <= kRounding * std::abs(highest);
     const Flags at_tip = setting_.is_charges_only ? Flags() : ChecksAtTips(k);
     const std::array<const Grid*, 2> grids = {&element.GridAlong(Axis::kU, GridKind::kChecks),
                                               &element.GridAlong(Axis::kV, GridKind::kChecks)};
@@ -323,15 +328,20 @@ class Estimator {
       const bool is_conductor = setting_.Traits(element.tile).is_conductor();
       const Matrix& unknowns = is_conductor ? result_.fields.charges : result_.fields.potentials;
       error.looks_smooth =
-          has_data && (data_error > kDataShare * error.value ||
-                       FallsFast(element, axis, unknowns[field] + tree_.First(GridKind::kNodes, k),
-                                 !is_conductor));
+          has_data && !is_level &&
+          (data_error > kDataShare * error.value ||
+           FallsFast(element, axis, unknowns[field] + tree_.First(GridKind::kNodes, k),
+                     !is_conductor));
       // A wave along a thin strip has the energy of one on a wire. A source in the weaker medium
       // feels all of that medium's error.
       const bool is_felt = is_conductor || !result_.charge_weights.empty();
       const double stiffness = WeakerOf(role) * (is_felt ? 1 : WeakerOf(role) / MeanOf(role));
       error.energy = stiffness * (2 * wave_number * in_t + length / (2 * areas_[k]) * in_area);
       if (HasCorner(element)) error.energy *= CornerFactor(element, axis);
+      // So it does beside an edge that waits for its grading.
+      if (has_data && element.grading[axis].is_plain() &&
+          IsSharp(element.tile, static_cast<Axis>(axis)))
+        error.energy *= std::max(1, element.orders[axis] - 1);
       if (setting_.Traits(element.tile).is_uniform)
         sums.gap_energies[axis] = sums.charge_size / areas_[k] * in_area;
     }

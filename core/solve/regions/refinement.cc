@@ -14,9 +14,7 @@ namespace {
 
 constexpr std::array<Axis, 2> kAxes = {Axis::kU, Axis::kV};
 
-// Sides at least this sharp are graded from the start: a turn of 55 degrees.
-constexpr double kSharp = 0.23;
-// Those down to this, a turn of 10 degrees, are graded once their order is high.
+// Sides less sharp than kSharp, down to a turn of 10 degrees, are graded once their order is high.
 constexpr double kBlunt = 0.05;
 // A free edge is exactly resolved by the square of t, and so is anything this near to it.
 constexpr double kFreeEdge = 0.46;
@@ -84,10 +82,6 @@ void Grade(const Setting& setting, Axis axis, bool looks_smooth, TileElement& el
         powers[end] > 1 && !is_free && sharpness < 1 && !(is_apex && powers[end] == 3);
   }
   element.grading[index] = {powers[0], powers[1]};
-}
-
-bool IsSharp(const Tile& tile, Axis axis) {
-  return std::max(tile.sharpness[EndsOf(axis)[0]], tile.sharpness[EndsOf(axis)[1]]) >= kSharp;
 }
 
 // Things that a large tile may not notice by itself.

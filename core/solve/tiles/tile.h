@@ -84,6 +84,13 @@ constexpr std::array<int, 2> EndsOf(Axis axis) {
   return axis == Axis::kU ? std::array{3, 1} : std::array{0, 2};
 }
 
+// The sharpness of a turn of 55 degrees, from which a side is graded from the start.
+inline constexpr double kSharp = 0.23;
+
+inline bool IsSharp(const Tile& tile, Axis axis) {
+  return tile.sharpness[EndsOf(axis)[0]] >= kSharp || tile.sharpness[EndsOf(axis)[1]] >= kSharp;
+}
+
 SphereTree TreeOver(std::span<const Tile> tiles);
 
 }  // namespace layerpot::core

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <cstdlib>
 #include <iostream>
+#include <iterator>
 #include <tuple>
 #include <utility>
 #include <vector>
@@ -277,6 +278,34 @@ TEST_P(ToleranceSweep, KeepsThePromiseOfSecondDerivatives) {
     }
   }
   std::cout << "worst error over its bound: second derivative " << worst << "\n";
+}
+
+// Each target earns all boxes down to one that holds it.
+TEST_P(ToleranceSweep, KeepsThePromiseInBoxes) {
+  Problem problem(GetParam());
+  std::vector<Target> targets;
+  std::vector<double> points;
+  for (const int kind : {0, 1, 4})
+    std::ranges::copy(
+        ToArray(targets.emplace_back(problem.MakeTarget(kind, kClosestForHessians)).point),
+        std::back_inserter(points));
+  const core::EvaluateSettings settings{.tolerance = std::pow(10.0, -3 - GetParam() % 10),
+                                        .gradient = true,
+                                        .hessian = GetParam() % 4 == 1,
+                                        .box_eagerness = 1e3};
+  const core::FieldSet fields = OrThrow(core::FieldSet::Create(problem.fields));
+  const Evaluation got{
+      OrThrow(core::PreparedFields(fields, settings).EvaluateWithBoxes(points, settings)),
+      fields.Scales()};
+  for (std::size_t k = 0; k < 2 * targets.size(); ++k) {
+    EXPECT_EQ(got.results.statuses[k / 2], TargetStatus::kFine);
+    EXPECT_LE(std::ranges::max(
+                  ErrorRatios(problem, targets[k / 2], got, k / 2, k % 2, settings.tolerance)),
+              1)
+        << k;
+    if (!settings.hessian) continue;
+    EXPECT_LE(HessianRatio(problem, targets[k / 2], got, k / 2, k % 2, settings.tolerance), 1) << k;
+  }
 }
 
 int SeedCount() {
