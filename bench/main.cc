@@ -13,6 +13,7 @@
 #include "bench/capacitance.h"
 #include "bench/dense.h"
 #include "bench/kernels.h"
+#include "bench/operators.h"
 #include "bench/products.h"
 #include "bench/report.h"
 #include "bench/service.h"
@@ -46,6 +47,8 @@ std::vector<Workload> AllWorkloads() {
           {"threads", BenchThreads},
           {"scaling", BenchScaling},
           {"solve", BenchSolve},
+          {"operator", BenchOperator},
+          {"operator-loops", BenchOperatorLoops, false},
           {"dirichlet", BenchDirichlet},
           {"buses", BenchBuses, false},
           {"spot", BenchSpot, false},

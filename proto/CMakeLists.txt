@@ -4,7 +4,7 @@ find_package(gRPC CONFIG REQUIRED)
 
 set(protos)
 set(generated)
-foreach(name density evaluate geometry problem service solve)
+foreach(name density evaluate geometry operator problem service solve)
   list(APPEND protos ${CMAKE_CURRENT_SOURCE_DIR}/layerpot/v1/${name}.proto)
   list(APPEND generated layerpot/v1/${name}.pb.cc layerpot/v1/${name}.pb.h)
 endforeach()

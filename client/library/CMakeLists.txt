@@ -8,6 +8,7 @@ add_library(layerpot_client STATIC
   dispatcher.cc
   evaluate_call.cc
   job.cc
+  operator_call.cc
   problem_upload.cc
   remote.cc
   replica_set.cc

@@ -14,6 +14,7 @@
 #include "client/library/convert.h"
 #include "client/library/dispatcher.h"
 #include "client/library/embed.h"
+#include "client/library/operator_call.h"
 #include "client/library/remote.h"
 #include "client/library/replica_set.h"
 #include "client/library/retry.h"
@@ -58,6 +59,19 @@ absl::StatusOr<Stream> Potential::OpenStream(const EvaluateOptions& options) con
   return Stream(*std::move(dispatcher));
 }
 
+Operator::Operator(std::shared_ptr<const internal::RemoteOperator> remote, CallOptions limits)
+    : remote_(std::move(remote)), limits_(std::move(limits)) {}
+
+Operator Operator::With(const CallOptions& limits) const { return {remote_, limits}; }
+
+absl::StatusOr<OperatorResults> Operator::Apply(std::span<const double> density) const {
+  return remote_->Apply(density, /*transpose=*/false, Scope(limits_));
+}
+
+absl::StatusOr<OperatorResults> Operator::ApplyTransposed(std::span<const double> weights) const {
+  return remote_->Apply(weights, /*transpose=*/true, Scope(limits_));
+}
+
 Geometry::Geometry(std::shared_ptr<const internal::RemoteGeometry> remote, CallOptions limits)
     : remote_(std::move(remote)), limits_(std::move(limits)) {}
 
@@ -83,6 +97,18 @@ absl::StatusOr<Potential> Geometry::Potentials(std::vector<Field> fields) const 
   auto remote = internal::RemotePotential::Create(remote_, std::move(fields), Scope(limits_));
   if (!remote.ok()) return remote.status();
   return layerpot::Potential(*std::move(remote), limits_);
+}
+
+absl::StatusOr<Operator> Geometry::Operator(LayerKind layer, std::span<const double> targets,
+                                            const OperatorOptions& options) const {
+  if (targets.size() % 3 != 0) {
+    return absl::InvalidArgumentError(absl::StrCat("the targets have ", targets.size(),
+                                                   " coordinates, which is not a multiple of 3"));
+  }
+  return layerpot::Operator(
+      std::make_shared<const internal::RemoteOperator>(
+          internal::RemoteOperator{remote_, layer, {targets.begin(), targets.end()}, options}),
+      limits_);
 }
 
 absl::StatusOr<Solution> Geometry::Solve(Problem problem, std::vector<Density> data,

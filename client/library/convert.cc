@@ -17,23 +17,6 @@ std::array<double, 3> ToPoint(const google::protobuf::RepeatedField<double>& val
   return point;
 }
 
-TargetStatus ToTargetStatus(int status) {
-  switch (status) {
-    case v1::TARGET_STATUS_FINE:
-      return TargetStatus::kFine;
-    case v1::TARGET_STATUS_ON_SURFACE:
-      return TargetStatus::kOnSurface;
-    case v1::TARGET_STATUS_CLAIMED:
-      return TargetStatus::kClaimed;
-    case v1::TARGET_STATUS_GRADIENT_UNBOUNDED:
-      return TargetStatus::kGradientUnbounded;
-    case v1::TARGET_STATUS_OUTSIDE_DOMAIN:
-      return TargetStatus::kOutsideDomain;
-    default:  // Also the statuses of later releases, as the API asks.
-      return TargetStatus::kToleranceMissed;
-  }
-}
-
 }  // namespace
 
 absl::Status CheckAscii(const char* what, const std::string& text) {
@@ -162,6 +145,23 @@ void AppendSurface(const v1::SolvedSurface& message, SolvedSurface& surface) {
   Append(message.potentials(), surface.potentials);
   Append(message.charge_densities(), surface.charge_densities);
   Append(message.field_strengths(), surface.field_strengths);
+}
+
+TargetStatus ToTargetStatus(int status) {
+  switch (status) {
+    case v1::TARGET_STATUS_FINE:
+      return TargetStatus::kFine;
+    case v1::TARGET_STATUS_ON_SURFACE:
+      return TargetStatus::kOnSurface;
+    case v1::TARGET_STATUS_CLAIMED:
+      return TargetStatus::kClaimed;
+    case v1::TARGET_STATUS_GRADIENT_UNBOUNDED:
+      return TargetStatus::kGradientUnbounded;
+    case v1::TARGET_STATUS_OUTSIDE_DOMAIN:
+      return TargetStatus::kOutsideDomain;
+    default:  // Also the statuses of later releases, as the API asks.
+      return TargetStatus::kToleranceMissed;
+  }
 }
 
 void AppendResults(const v1::ResultBatch& message, Results& results) {

@@ -32,6 +32,7 @@ v1::Side ToMessage(Side side);
 
 GeometryInfo FromMessage(const v1::GeometryInfo& message);
 DensityInfo FromMessage(const v1::DensityInfo& message);
+TargetStatus ToTargetStatus(int status);
 Nodes ToNodes(const v1::SampleRequest& message);
 
 template <typename T>

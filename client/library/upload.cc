@@ -11,17 +11,7 @@
 namespace layerpot::internal {
 namespace {
 
-// Copies piece `index` of `array`, which is empty past its end. Returns whether more pieces follow.
-// The four arrays of a mesh share a message, so each gets a quarter of it.
-template <typename T>
-bool CopyPiece(std::span<const T> array, std::size_t index,
-               google::protobuf::RepeatedField<T>* field) {
-  constexpr std::size_t kLength = kChunkBytes / 4 / sizeof(T);
-  const std::size_t begin = std::min(index * kLength, array.size());
-  const std::size_t end = std::min(begin + kLength, array.size());
-  field->Add(array.begin() + begin, array.begin() + end);
-  return end < array.size();
-}
+using internal::CopyPiece;
 
 bool CopyPiece(const BuiltInShape& shape, std::size_t /*index*/, v1::GeometryPart& part) {
   part.set_shape(shape.name);

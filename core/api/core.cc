@@ -12,6 +12,7 @@
 #include "core/api/field_solve.h"
 #include "core/api/jobs.h"
 #include "core/runtime/mutex.h"
+#include "core/solve/operators/target_operator.h"
 
 namespace layerpot::local {
 namespace {
@@ -192,6 +193,21 @@ absl::StatusOr<Results> Potential::Evaluate(std::span<const double> targets,
   return results;
 }
 
+struct Operator::State {
+  std::shared_ptr<const core::TargetOperator> map;
+  int threads = 0;
+};
+
+Operator::Operator(std::shared_ptr<const State> state) : state_(std::move(state)) {}
+
+absl::StatusOr<OperatorResults> Operator::Apply(std::span<const double> density) const {
+  return state_->map->Apply(density, state_->threads);
+}
+
+absl::StatusOr<OperatorResults> Operator::ApplyTransposed(std::span<const double> weights) const {
+  return state_->map->ApplyTransposed(weights, state_->threads);
+}
+
 struct Geometry::State {
   std::shared_ptr<const core::BuiltGeometry> geometry;
   int threads = 0;
@@ -260,6 +276,15 @@ absl::StatusOr<Potential> Geometry::Potentials(const std::vector<Field>& fields)
   if (!set.ok()) return set.status();
   return local::Potential(std::make_shared<const local::Potential::State>(
       *std::move(set), std::move(info), state_->threads));
+}
+
+absl::StatusOr<Operator> Geometry::Operator(LayerKind layer, std::span<const double> targets,
+                                            const OperatorOptions& options) const {
+  auto map =
+      core::TargetOperator::Create(state_->geometry, layer, targets, options, state_->threads);
+  if (!map.ok()) return map.status();
+  return local::Operator(std::make_shared<const local::Operator::State>(
+      local::Operator::State{*std::move(map), state_->threads}));
 }
 
 absl::StatusOr<Solution> Geometry::Solve(Problem problem, const std::vector<Density>& data,

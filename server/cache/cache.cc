@@ -98,6 +98,11 @@ std::size_t Cache::BytesOf(const Pin& pin) const {
   return pin->is_listed ? pin->bytes : 0;
 }
 
+bool Cache::IsIdle(const Pin& pin) const {
+  const core::MutexLock lock(mutex_);
+  return pin->is_listed && !pin->is_held() && pin.use_count() == 2;
+}
+
 std::vector<std::pair<std::string, Cache::Item>> Cache::List(const std::string& prefix,
                                                              const std::string& after,
                                                              std::size_t count) const {

@@ -110,6 +110,8 @@ class Cache {
   std::size_t Reweigh(const Pin& pin);
   // As it was last weighed.
   std::size_t BytesOf(const Pin& pin) const;
+  // Whether its object is not held, and `pin` is its only pin.
+  bool IsIdle(const Pin& pin) const;
   // Evicts one entry, unless its object is held.
   void Evict(const Pin& pin);
 

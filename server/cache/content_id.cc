@@ -267,6 +267,12 @@ std::string SolutionId(const std::string& family, const core::SolvedProblem& sol
   return absl::StrCat(family, absl::Hex(solution.fingerprint(), absl::kZeroPad16));
 }
 
+std::string TargetsId(std::span<const double> targets) {
+  RecordHasher hasher;
+  hasher.AddReals("targets", targets);
+  return hasher.Finish("");
+}
+
 std::string ConstantDensityId(const std::string& geometry_id, double value) {
   RecordHasher hasher;
   hasher.AddText("geometry", geometry_id);

@@ -30,6 +30,9 @@ std::string DensityId(const std::string& geometry_id, std::span<const double> va
 
 std::string ConstantDensityId(const std::string& geometry_id, double value);
 
+// For the server's own keys only.
+std::string TargetsId(std::span<const double> targets);
+
 // The start of the ids of all solutions that one request may have. The ids of the data name their
 // geometry too. What only cuts refinement short is left out.
 std::string SolutionFamily(std::span<const std::string> data_ids,

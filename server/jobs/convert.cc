@@ -15,6 +15,8 @@ void Append(const Range& values, google::protobuf::RepeatedField<T>* field) {
   field->Add(values.begin(), values.end());
 }
 
+}  // namespace
+
 v1::TargetStatus ToMessage(TargetStatus status) {
   switch (status) {
     case TargetStatus::kFine:
@@ -33,7 +35,10 @@ v1::TargetStatus ToMessage(TargetStatus status) {
   return v1::TARGET_STATUS_TOLERANCE_MISSED;
 }
 
-}  // namespace
+Side ToSide(v1::Side side) {
+  if (side == v1::SIDE_EXTERIOR) return Side::kExterior;
+  return side == v1::SIDE_INTERIOR ? Side::kInterior : Side::kAverage;
+}
 
 DensityOptions ToOptions(const v1::Density& density) {
   DensityOptions options;
@@ -56,11 +61,7 @@ core::EvaluateSettings ToOptions(const v1::EvaluateSetup& setup) {
   options.hessian = setup.hessian();
   if (setup.has_tolerance()) options.tolerance = setup.tolerance();
   if (setup.method() == v1::METHOD_QUATERNION) options.method = Method::kQuaternion;
-  if (setup.side() == v1::SIDE_EXTERIOR) {
-    options.side = Side::kExterior;
-  } else if (setup.side() == v1::SIDE_INTERIOR) {
-    options.side = Side::kInterior;
-  }
+  options.side = ToSide(setup.side());
   return options;
 }
 

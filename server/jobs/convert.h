@@ -15,9 +15,11 @@
 namespace layerpot::server {
 
 // These take messages that have passed CheckUnderstood, as all requests have.
+Side ToSide(v1::Side side);
 DensityOptions ToOptions(const v1::Density& density);
 core::EvaluateSettings ToOptions(const v1::EvaluateSetup& setup);
 
+v1::TargetStatus ToMessage(TargetStatus status);
 v1::GeometryInfo ToMessage(const GeometryHandle& handle);
 v1::Contacts ToMessage(const Contacts& contacts);
 v1::DensityInfo ToMessage(const DensityHandle& handle);

@@ -9,6 +9,7 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
+#include "server/jobs/applying.h"
 #include "server/jobs/convert.h"
 #include "server/jobs/density_upload.h"
 #include "server/jobs/evaluation.h"
@@ -32,7 +33,7 @@ std::span<const Handlers::Method> Handlers::Methods() {
       METHOD(RegisterGeometry, true), METHOD(GetGeometry, false), METHOD(ListGeometries, false),
       METHOD(DeleteGeometry, false),  METHOD(ReadNodes, true),    METHOD(UploadDensity, true),
       METHOD(Evaluate, true),         METHOD(EvaluateOnce, true), METHOD(Solve, true),
-      METHOD(ReadFacets, true),       METHOD(SolveField, true),
+      METHOD(ReadFacets, true),       METHOD(SolveField, true),   METHOD(ApplyOperator, true),
   };
 #undef METHOD
   return kMethods;
@@ -229,5 +230,7 @@ absl::Status Handlers::Solve(Call& call) {
 }
 
 absl::Status Handlers::SolveField(Call& call) { return AnswerSolveField(catalog_, call); }
+
+absl::Status Handlers::ApplyOperator(Call& call) { return AnswerApplyOperator(catalog_, call); }
 
 }  // namespace layerpot::server

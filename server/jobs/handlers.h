@@ -50,6 +50,7 @@ class Handlers {
   absl::Status EvaluateOnce(Call& call);
   absl::Status Solve(Call& call);
   absl::Status SolveField(Call& call);
+  absl::Status ApplyOperator(Call& call);
 
   Resources& resources_;
   Catalog& catalog_;

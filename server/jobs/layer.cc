@@ -28,7 +28,9 @@ absl::StatusOr<DensityHandle> FindOrAdd(const v1::Layer& layer, const GeometryHa
 
 absl::StatusOr<DensityHandle> ResolveLayer(const v1::Layer& layer, const GeometryHandle& geometry,
                                            Registry& registry, Task& task) {
-  return HeldBy(task, FindOrAdd(layer, geometry, registry, task));
+  absl::StatusOr<DensityHandle> handle = HeldBy(task, FindOrAdd(layer, geometry, registry, task));
+  if (handle.ok() && handle->pin != nullptr) registry.UseDensity(task, geometry, *handle);
+  return handle;
 }
 
 }  // namespace layerpot::server

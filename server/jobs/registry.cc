@@ -14,6 +14,11 @@
 namespace layerpot::server {
 namespace {
 
+// What one client keeps on one geometry without having come back for it. Little is lost below these
+// sizes, and a client that goes round many small potentials never finds one cold.
+constexpr std::size_t kKeptDensityBytes = 32 * kMebibyte;
+constexpr std::size_t kKeptFieldBytes = 64 * kMebibyte;
+
 // While this is cached, so are the geometry's factorizations and halves.
 class CachesEntry {
  public:
@@ -77,6 +82,9 @@ absl::Status UnknownGeometry(const std::string& id) {
 }
 
 }  // namespace
+
+Registry::Registry(Cache& cache)
+    : cache_(cache), densities_(cache, kKeptDensityBytes), fields_(cache, kKeptFieldBytes) {}
 
 // A geometry's key is its id. The keys of all that belongs to it start with a digit.
 std::string Registry::KeyOf(const GeometryHandle& geometry, const std::string& name) {
@@ -215,6 +223,16 @@ absl::StatusOr<DensityHandle> Registry::FindDensity(const GeometryHandle& geomet
   if (item.object != nullptr) return ToDensityHandle(id, item);
   return absl::NotFoundError(absl::StrCat("no density of this geometry has the id ", Quote(id),
                                           ": it was evicted, or never uploaded to this server"));
+}
+
+void Registry::UseDensity(Task& task, const GeometryHandle& geometry,
+                          const DensityHandle& density) {
+  densities_.Use(KeyOf(geometry, task.seat().lasting_name()), density.id, density.pin);
+}
+
+void Registry::UseFields(Task& task, const GeometryHandle& geometry, const std::string& key,
+                         const Cache::Pin& pin) {
+  fields_.Use(KeyOf(geometry, task.seat().lasting_name()), key, pin);
 }
 
 Cache::Item Registry::FindInFamily(const GeometryHandle& geometry, const std::string& family,

@@ -20,6 +20,7 @@
 #include "core/engine/engine.h"
 #include "core/solve/solver.h"
 #include "server/cache/cache.h"
+#include "server/cache/turnover.h"
 #include "server/scheduling/keyed_mutex.h"
 #include "server/scheduling/task.h"
 
@@ -67,7 +68,8 @@ template <typename T>
 struct Derived {
   // Keep this only while computing.
   std::shared_ptr<const T> object;
-  // Keep these for as long as the call may want it again. It is then evicted last.
+  // Keep these for as long as the call may want it again. It is then evicted last. The object's
+  // own pin is the last one.
   std::vector<Cache::Pin> pins;
 };
 
@@ -78,7 +80,7 @@ class Registry {
   template <typename T>
   using Builder = absl::FunctionRef<absl::StatusOr<std::shared_ptr<const T>>()>;
 
-  explicit Registry(Cache& cache) : cache_(cache) {}
+  explicit Registry(Cache& cache);
 
   // Checks the size, sets memory aside, and builds. For use within Task::Compute.
   static absl::StatusOr<std::shared_ptr<const core::BuiltGeometry>> Build(
@@ -120,6 +122,12 @@ class Registry {
                                               Builder<core::SolvedProblem> finish);
   absl::StatusOr<SolutionHandle> FindSolution(const GeometryHandle& geometry,
                                               const std::string& id);
+
+  // These say that the task's client uses a density, or the fields that Derive gave for `key`.
+  // Those that it has moved on from are then evicted: see Turnover.
+  void UseDensity(Task& task, const GeometryHandle& geometry, const DensityHandle& density);
+  void UseFields(Task& task, const GeometryHandle& geometry, const std::string& key,
+                 const Cache::Pin& pin);
 
   // For work within Task::Compute that adds to the geometry's factorizations and halves.
   void WatchCaches(Task& task, const GeometryHandle& geometry) { CachesOf(task, geometry); }
@@ -181,6 +189,8 @@ class Registry {
   Cache::Item CachesOf(Task& task, const GeometryHandle& geometry);
 
   Cache& cache_;
+  Turnover densities_;
+  Turnover fields_;
   KeyedMutex building_;
   std::atomic<std::uint64_t> hits_ = 0;
   std::atomic<std::uint64_t> misses_ = 0;

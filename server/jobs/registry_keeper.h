@@ -21,7 +21,9 @@ class RegistryKeeper final : public core::Keeper {
 
   Kept<core::PreparedFields> KeepFields(
       const std::string& key, absl::FunctionRef<Kept<core::PreparedFields>()> make) override {
-    return Keep(key, make);
+    Kept<core::PreparedFields> fields = Keep(key, make);
+    if (fields.ok()) registry_.UseFields(task_, geometry_, key, pins_.back());
+    return fields;
   }
   Kept<core::Corrections> KeepCorrections(
       const std::string& key, absl::FunctionRef<Kept<core::Corrections>()> make) override {

@@ -19,6 +19,7 @@
 #include "absl/synchronization/mutex.h"
 #include "transport/credential_files.h"
 #include "transport/headers.h"
+#include "transport/peer.h"
 
 namespace layerpot::ops {
 namespace {
@@ -239,9 +240,7 @@ std::string Guard::Identify(const grpc::ServerContext& context) const {
   if (!state_->options().token_file.empty() && header != context.client_metadata().end())
     return std::string(TokenOf({header->second.data(), header->second.size()}));
   // Such as "ipv4:127.0.0.1:40000" or "ipv6:%5B::1%5D:40000".
-  const std::string host = peer.substr(0, peer.rfind(':'));
-  const bool is_loopback = host.starts_with("ipv4:127.") || host == "ipv6:%5B::1%5D";
-  return is_loopback ? peer : host;
+  return transport::IsLoopbackPeer(peer) ? peer : peer.substr(0, peer.rfind(':'));
 }
 
 absl::StatusOr<bool> Guard::Reload() {

@@ -2,4 +2,4 @@
 layerpot_folder(layerpot_server_scheduling
   SOURCES client_shares.cc scheduler.cc task.cc
   USES layerpot_server_cache absl::function_ref absl::statusor
-  PRIVATELY absl::cleanup absl::str_format)
+  PRIVATELY layerpot::transport absl::cleanup absl::str_format)

@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_format.h"
 #include "server/cache/sizes.h"
+#include "transport/peer.h"
 
 namespace layerpot::server {
 
@@ -28,6 +29,10 @@ ClientShares::Seat::~Seat() {
   }
   if (is_stream_) --own.streams;
   if (--own.calls == 0) shares_.clients_.erase(client_);
+}
+
+std::string ClientShares::Seat::lasting_name() const {
+  return transport::IsLoopbackPeer(client_) ? "" : client_;
 }
 
 absl::Status ClientShares::Seat::OpenStream(std::size_t most) {

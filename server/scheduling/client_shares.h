@@ -63,6 +63,8 @@ class ClientShares::Seat {
   absl::Status Hold(const Cache::Pin& pin);
   absl::Status CheckRoom(std::size_t bytes) const;
 
+  // A name that lasts from one connection to the next. The clients on this machine have one.
+  std::string lasting_name() const;
   // For the call's reservations.
   const Cache::Tally& buffers() const { return buffers_; }
 

@@ -1,4 +1,4 @@
-// What the vector kernel of singular_rule.cc takes. A fan is a set of rays from the target to one
+// What the vector kernel of singular_rule.cc takes. A fan is a set of rays from the pole to one
 // side of a cell. The parameter a runs along that side, and b across it.
 
 #ifndef CORE_SOLVE_OPERATORS_FAN_H_
@@ -13,7 +13,7 @@
 namespace layerpot::core {
 
 struct Fan {
-  // The target's a, and each T_k there.
+  // The pole's a, and each T_k there.
   double a = 0;
   std::array<double, kMaxTerms> at_target = {};
   // For each ray, padded to whole vectors: its change of a up to the side, and its weight.
@@ -21,6 +21,8 @@ struct Fan {
   std::vector<double> weights;
   // Moments are of T_k(panel_middle + panel_half a), for k below `order`.
   int order = 0;
+  // Whether they are those of the single layer.
+  bool is_single = false;
   double panel_middle = 0;
   double panel_half = 1;
 };
@@ -32,7 +34,7 @@ struct Arc {
   int terms = 0;
   std::array<Vec3, kMaxTerms> curve;
   std::array<Vec3, kMaxTerms> across;
-  // From the target to the line's point with the same a.
+  // From the target to the line's point with the pole's a.
   Vec3 offset;
 };
 

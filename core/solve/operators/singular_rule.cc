@@ -53,10 +53,12 @@ void SumArc(const Arc& arc, const Fan& fan, double* sums) {
     const Lanes3 normal = Cross(along, across);
     const Lanes inverse2 = hn::Div(hn::Set(d, 1), Dot(offset, offset));
     const Lanes weight = hn::LoadU(d, &fan.weights[i]);
-    single = hn::MulAdd(weight, hn::Sqrt(hn::Mul(Dot(normal, normal), inverse2)), single);
+    const Lanes charge = hn::Mul(weight, hn::Sqrt(hn::Mul(Dot(normal, normal), inverse2)));
+    single = hn::Add(single, charge);
     const Lanes on_panel = hn::MulAdd(hn::Set(d, fan.panel_half), a, hn::Set(d, fan.panel_middle));
-    Lanes term =
-        hn::Mul(hn::Mul(weight, Dot(offset, normal)), hn::Mul(inverse2, hn::Sqrt(inverse2)));
+    Lanes term = fan.is_single ? charge
+                               : hn::Mul(hn::Mul(weight, Dot(offset, normal)),
+                                         hn::Mul(inverse2, hn::Sqrt(inverse2)));
     Lanes term_before = hn::Mul(term, on_panel);
     for (int k = 0; k < fan.order; ++k) {
       moments[k] = hn::Add(moments[k], term);
@@ -87,36 +89,75 @@ constexpr double kHeightMargin = 0.95;
 // On a wider Bernstein ellipse the polynomials grow faster than the rule converges.
 constexpr double kWidestRayEllipse = 3;
 
+// Beside a side, a wedge's share of the jump is large, and several cells err at one target. So the
+// general rule aims at this part of the tolerance.
+constexpr double kGeneralShare = 0.05;
+// A target may be this part of the cell's width above its pole. Any higher, the cell's curvature
+// would move the singularities too far.
+constexpr double kHighestLift = 0.2;
+// The search for a pole ends when the lift leans by less than this, or when its steps are rounding.
+constexpr double kMostLean = 0.02;
+constexpr double kPoleRounding = 1e-14;
+constexpr int kMaxPoleSteps = 12;
+// In working units: a smaller lift is the rounding of double-doubles.
+constexpr double kLeastLift = 1e-28;
+// A pole this close to a side of the square is on it.
+constexpr double kLeastHeight = 1e-30;
+// A lift that changes the result by less than this part of the tolerance only picks a limit.
+constexpr double kNegligibleLift = 1e-3;
+// Towards the pole, each stretch of the rays is this many times shorter than the one before. Its
+// Bernstein ellipse reaches to the pole.
+constexpr double kRingRatio = 4;
+constexpr double kRingEllipse = (kRingRatio + 1) / (kRingRatio - 1);
+
 // One of the four triangles. Its base is where the parameter b is `end`, and a runs along it.
 struct Wedge {
-  Wedge(const Tangents<Vec3>& target, Uv at, int side)
+  Wedge(const Tangents<Vec3>& target, const Pole& pole, int side)
       : along_u(side % 2 == 0),
-        a(along_u ? at.u : at.v),
-        b(along_u ? at.v : at.u),
+        a(along_u ? pole.at.u : pole.at.v),
+        b(along_u ? pole.at.v : pole.at.u),
         end(side == 0 || side == 3 ? -1 : 1),
-        height(end - b) {
+        height((end - b) - (along_u ? pole.rest.v : pole.rest.u)) {
     const Vec3& da = along_u ? target.du : target.dv;
     const Vec3& db = along_u ? target.dv : target.du;
-    foot = a - height * Dot(da, db) / SquaredNorm(da);
+    slip = -height * Dot(da, db) / SquaredNorm(da);
     width = std::abs(height) * Norm(Cross(da, db)) / SquaredNorm(da);
+    const double rest = along_u ? pole.rest.u : pole.rest.v;
+    low = (-1 - a) - rest - slip;
+    high = (1 - a) - rest - slip;
+    shortest = width * Norm(da);
+    longest = std::hypot(width, std::max(std::abs(low), std::abs(high))) * Norm(da);
   }
 
   Uv OnBase(double t) const { return along_u ? Uv{t, end} : Uv{end, t}; }
-  bool is_empty() const { return std::abs(height) < 1e-15; }
+  bool is_empty() const { return std::abs(height) < kLeastHeight; }
 
   bool along_u;
   double a;
   double b;
   double end;
   double height;
-  // In the tangent plane, the distance to the base vanishes at foot + i width.
-  double foot = 0;
+  // In the tangent plane, the distance to the base vanishes at a + slip + i width.
+  double slip = 0;
   double width = 0;
+  // The ends of the base, from a + slip.
+  double low = 0;
+  double high = 0;
+  // Bounds on the lengths of the rays, in that plane.
+  double shortest = 0;
+  double longest = 0;
+};
+
+// A part of each ray, as fractions of its length, and the nodes that it needs.
+struct RayStretch {
+  double from = 0;
+  double to = 1;
+  int nodes = 0;
 };
 
 double MeasureWarp(const Cell& cell, Uv at, const Tangents<Vec3>& target, const Wedge& wedge) {
   double warp = 0;
-  for (const double t : {-1.0, 0.0, 1.0, std::clamp(wedge.foot, -1.0, 1.0)}) {
+  for (const double t : {-1.0, 0.0, 1.0, std::clamp(wedge.a + wedge.slip, -1.0, 1.0)}) {
     const Uv end = wedge.OnBase(t);
     const Vec3 linear = (end.u - at.u) * target.du + (end.v - at.v) * target.dv;
     const double stray = Norm(ValueAt(cell.shape(), end) - target.value - linear);
@@ -135,7 +176,7 @@ int NodesFor(double axis, double digits, double degree) {
 void PlaceRays(const Wedge& wedge, double warp, double digits, double degree, Fan& fan) {
   static thread_local SinhRule rule;
   const double height = (kHeightMargin - warp) * kPi / 2;
-  rule.Place(SinhVariable(-1 - wedge.foot, wedge.width), SinhVariable(1 - wedge.foot, wedge.width),
+  rule.Place(SinhVariable(wedge.low, wedge.width), SinhVariable(wedge.high, wedge.width),
              [&](double, double half) {
                return NodesFor(std::min(EllipseThrough(0, height, half), kWidestRayEllipse), digits,
                                degree);
@@ -144,7 +185,7 @@ void PlaceRays(const Wedge& wedge, double warp, double digits, double degree, Fa
   fan.weights.clear();
   for (int i = 0; i < rule.size(); ++i) {
     const double up = std::exp(rule.nodes()[i]);
-    fan.steps.push_back(wedge.foot - wedge.a + wedge.width * (up - 1 / up) / 2);
+    fan.steps.push_back(wedge.slip + wedge.width * (up - 1 / up) / 2);
     fan.weights.push_back(rule.weights()[i] * wedge.width * (up + 1 / up) / 2);
   }
   fan.steps.resize(PadToLanes(fan.steps.size()), fan.steps.back());
@@ -182,14 +223,38 @@ void PlaceArc(const Series2<Vec3>& shape, const Wedge& wedge, const Series1<Vec3
   }
 }
 
+// `lift` is the target's distance from the pole, and `degree` that of the integrand's polynomial
+// along a whole ray.
+std::vector<RayStretch> CutRays(const Wedge& wedge, double warp, double lift, double digits,
+                                double degree) {
+  // A ray's chord vanishes no nearer than about 1 / warp of its length from the pole.
+  if (lift == 0) return {{0, 1, NodesFor(1.5 / std::max(warp, 1e-3) - 1, digits, degree)}};
+  std::vector<RayStretch> stretches;
+  for (double to = 1; to > 0; to = stretches.back().from) {
+    const double from = to * wedge.longest > lift ? to / kRingRatio : 0;
+    // A stretch that is both short and far beyond the lift adds little.
+    const double size = from > 0 ? std::max(to, lift / (from * wedge.shortest)) : 1;
+    const double own_digits = std::max(digits + std::log(std::min(size, 1.0)), 0.0);
+    // The kernel's singularity takes as many nodes as a polynomial of this degree.
+    constexpr double kPoleDegree = 4;
+    stretches.push_back(
+        {from, to, NodesFor(kRingEllipse, own_digits, kPoleDegree + degree * std::sqrt(to))});
+  }
+  return stretches;
+}
+
 void AddWedge(const Series2<Vec3>& shape, const SubSquare& place, const Wedge& wedge, double warp,
-              int order, double digits, double* moments) {
+              const Vec3& lift, const MomentKind& kind, double digits, double* moments) {
   const bool along_u = wedge.along_u;
-  // A density's high terms are small, but a map's count twice, in the offset and in the normal.
-  const double degree = order + (std::max(shape.nu, shape.nv) > 2 ? 4 : 1);
+  const int order = kind.order;
+  // A density's high terms are small unless it is rough, but a map's count twice, in the offset and
+  // in the normal.
+  const double degree =
+      (kind.is_general ? 1.5 : 1) * order + (std::max(shape.nu, shape.nv) > 2 ? 4 : 1);
   static thread_local Fan fan;
   fan.a = wedge.a;
   fan.order = order;
+  fan.is_single = kind.layer == LayerKind::kSingle;
   fan.panel_middle = along_u ? place.middle.u : place.middle.v;
   fan.panel_half = along_u ? place.half.u : place.half.v;
   ChebyshevAt(wedge.a, kMaxTerms, fan.at_target.data());
@@ -198,47 +263,115 @@ void AddWedge(const Series2<Vec3>& shape, const SubSquare& place, const Wedge& w
   const Series1<Vec3> column = Line(shape, along_u ? Axis::kV : Axis::kU, wedge.a);
   std::array<double, kMaxTerms> at_target;
   ChebyshevAt(wedge.b, kMaxTerms, at_target.data());
-  // A ray's chord vanishes no nearer than about 1 / warp of its length from the target.
-  const Grid& radial =
-      Grid::Gauss(NodesFor(1.5 / std::max(warp, 1e-3) - 1, digits, degree + order / 2.0));
   Arc arc;
-  for (int ring = 0; ring < radial.size(); ++ring) {
-    const double radius = (1 + radial.nodes()[ring]) / 2;
+  const auto add_arc = [&](double radius, double radial_weight) {
     PlaceArc(shape, wedge, column, at_target, radius, arc);
+    arc.offset -= lift;
     std::array<double, kMaxTerms + 1> sums;
     HWY_DYNAMIC_DISPATCH(SumArc)(arc, fan, sums.data());
 
-    // Negative for a target beyond the base.
-    const double weight = radial.weights()[ring] * radius * wedge.end * wedge.height / (8 * kPi);
+    // Negative for a pole beyond the base.
+    const double weight = radial_weight * radius * wedge.end * wedge.height / (4 * kPi);
     const double b = wedge.b + radius * wedge.height;
     std::array<double, kMaxTerms> basis;
     ChebyshevAt(along_u ? place.ToWhole({0, b}).v : place.ToWhole({b, 0}).u, order, basis.data());
     for (int j = 0; j < order; ++j) {
-      const double factor = (along_u ? -weight : weight) * basis[j];
+      const double factor = (along_u && !fan.is_single ? -weight : weight) * basis[j];
       for (int i = 0; i < order; ++i)
         moments[along_u ? j * order + i : i * order + j] += factor * sums[i];
     }
     moments[order * order] += weight * sums[order];
+  };
+  for (const auto& [from, to, nodes] :
+       CutRays(wedge, warp, Norm(lift), digits, degree + order / 2.0)) {
+    const Grid& radial = Grid::Gauss(nodes);
+    const double half = (to - from) / 2;
+    for (int ring = 0; ring < nodes; ++ring)
+      add_arc(from + half * (1 + radial.nodes()[ring]), half * radial.weights()[ring]);
   }
 }
 
+// Adds `factor` times the density at `at`, in the panel's square.
+void AddJump(Uv at, int order, double factor, double* moments) {
+  std::array<double, kMaxTerms> along_u;
+  std::array<double, kMaxTerms> along_v;
+  ChebyshevAt(at.u, order, along_u.data());
+  ChebyshevAt(at.v, order, along_v.data());
+  for (int j = 0; j < order; ++j) {
+    for (int i = 0; i < order; ++i) moments[j * order + i] += factor * along_u[i] * along_v[j];
+  }
+}
+
+// The step of the parameters that goes with `offset` in the tangent plane.
+Uv StepFor(const Tangents<Vec3>& point, const Vec3& offset) {
+  const Vec3 normal = Cross(point.du, point.dv);
+  return {Dot(Cross(offset, point.dv), normal) / SquaredNorm(normal),
+          Dot(Cross(point.du, offset), normal) / SquaredNorm(normal)};
+}
+
+double LargerOf(Uv at) { return std::max(std::abs(at.u), std::abs(at.v)); }
+
 }  // namespace
 
-bool AddSingularMoments(const Cell& cell, const SubSquare& place, Uv at, int order,
-                        double tolerance, double* moments) {
+std::optional<Pole> FindPole(const Cell& cell, const ExactVec3& target) {
+  if (!cell.is_simple() || cell.apex() != 0) return std::nullopt;
+  const Vec3 local = Round(target - Widen(cell.center()));
+  Uv at;
+  // The first steps may overshoot the reach, but not by this much.
+  for (int k = 0; k < kMaxPoleSteps && LargerOf(at) < 1.5 * kPoleReach; ++k) {
+    const Tangents<Vec3> point = TangentsAt(cell.shape(), at);
+    Vec3 lift = local - point.value;
+    Uv step = StepFor(point, lift);
+    const auto is_upright = [&] {
+      return Norm(step.u * point.du + step.v * point.dv) <= kMostLean * Norm(lift);
+    };
+    if (is_upright() || LargerOf(step) <= kPoleRounding) {
+      if (LargerOf(at) > kPoleReach ||
+          Norm(lift) > kHighestLift * std::min(cell.length(Axis::kU), cell.length(Axis::kV)))
+        return std::nullopt;
+      lift = Round(target - ValueAt(cell.exact(), at));
+      step = StepFor(point, lift);
+      if (LargerOf(step) <= kPoleRounding) {
+        const Vec3 normal = Unit(Cross(point.du, point.dv));
+        const double height = Dot(lift, normal);
+        return Pole{at, step, std::abs(height) > kLeastLift ? height * normal : Vec3{}};
+      }
+      if (is_upright()) return Pole{.at = at, .lift = lift};
+    }
+    at = {at.u + step.u, at.v + step.v};
+  }
+  return std::nullopt;
+}
+
+bool AddSingularMoments(const Cell& cell, const SubSquare& place, const Pole& pole,
+                        const MomentKind& kind, double tolerance, double* moments) {
   if (!cell.is_simple() || cell.apex() != 0) return false;
-  const Tangents<Vec3> target = TangentsAt(cell.shape(), at);
-  const std::array<Wedge, 4> wedges = {Wedge(target, at, 0), Wedge(target, at, 1),
-                                       Wedge(target, at, 2), Wedge(target, at, 3)};
+  const Tangents<Vec3> target = TangentsAt(cell.shape(), pole.at);
+  const std::array<Wedge, 4> wedges = {Wedge(target, pole, 0), Wedge(target, pole, 1),
+                                       Wedge(target, pole, 2), Wedge(target, pole, 3)};
   std::array<double, 4> warps = {};
   for (int side = 0; side < 4; ++side) {
     if (wedges[side].is_empty()) continue;
-    warps[side] = MeasureWarp(cell, at, target, wedges[side]);
+    warps[side] = MeasureWarp(cell, pole.at, target, wedges[side]);
     if (!(warps[side] <= kMostWarp && wedges[side].width > 0)) return false;
   }
+
+  Vec3 lift = pole.lift;
+  const auto is_limit = [&](const Wedge& wedge) {
+    return Norm(lift) < kNegligibleLift * tolerance * wedge.shortest;
+  };
+  if (Norm(lift) > 0 && std::ranges::all_of(wedges, is_limit)) {
+    const auto faces_pole = [](const Wedge& wedge) { return wedge.end * wedge.height > 0; };
+    if (kind.layer == LayerKind::kDouble && std::ranges::all_of(wedges, faces_pole)) {
+      AddJump(place.ToWhole(pole.at), kind.order,
+              std::copysign(0.5, Dot(lift, Cross(target.du, target.dv))), moments);
+    }
+    lift = {};
+  }
+  const double digits = -std::log(kind.is_general ? kGeneralShare * tolerance : tolerance);
   for (int side = 0; side < 4; ++side) {
     if (wedges[side].is_empty()) continue;
-    AddWedge(cell.shape(), place, wedges[side], warps[side], order, -std::log(tolerance), moments);
+    AddWedge(cell.shape(), place, wedges[side], warps[side], lift, kind, digits, moments);
   }
   return true;
 }

@@ -15,6 +15,7 @@
 #include "absl/status/statusor.h"
 #include "core/runtime/memory.h"
 #include "core/solve/operators/discretization.h"
+#include "core/solve/operators/near_matrix.h"
 
 namespace layerpot::core {
 
@@ -30,7 +31,7 @@ class SurfaceOperator {
 
   const Discretization& nodes() const { return nodes_; }
   double tolerance() const { return tolerance_; }
-  std::size_t memory_bytes() const { return bytes_; }
+  std::size_t memory_bytes() const { return bytes_ + near_.memory_bytes(); }
 
   // The principal value of S[sigma] + D[mu] at the nodes. `sigma` has one value a body, in working
   // units. The far field takes `tolerance`, and the rest the operator's own.
@@ -38,34 +39,16 @@ class SurfaceOperator {
                             double tolerance, int threads) const;
 
  private:
-  // A node and a panel near it. Its weights are one for each node of the panel, then one for sigma.
-  struct Pair {
-    std::uint32_t panel = 0;
-    // From the node's first weight.
-    std::uint32_t first_weight = 0;
-  };
-  struct Row {
-    std::size_t first_pair = 0;
-    std::size_t first_weight = 0;
-  };
-
   SurfaceOperator(Discretization nodes, double tolerance, int threads);
-  // Where each node's part starts, and then the totals.
-  static std::vector<Row> CountRows(const Discretization& nodes, int threads);
-  static std::size_t BytesFor(const Discretization& nodes, const Row& totals);
-  // The place in `weights_` of a pair that exists.
-  std::size_t Find(std::size_t node, std::uint32_t panel) const;
-  bool FillColumn(std::uint32_t panel, std::span<const std::uint32_t> near_nodes);
+  // `points` are those of all nodes.
+  bool FillColumn(std::uint32_t panel, std::span<const ExactVec3> points);
 
   Discretization nodes_;
   double tolerance_;
-  // For each node: its panel, and its offset from that panel's centre.
-  std::vector<std::uint32_t> panels_;
-  std::vector<Vec3> offsets_;
-  std::vector<Row> rows_;
-  // Those of a node are sorted by panel.
-  std::vector<Pair> pairs_;
-  AlignedDoubles weights_;
+  // Has a row for each node.
+  NearMatrix near_;
+  // The nodes, such that neighbours come together.
+  std::vector<std::uint32_t> order_;
   ByteCounter bytes_;
 };
 

@@ -6,6 +6,7 @@
 #include <limits>
 #include <memory>
 #include <numbers>
+#include <numeric>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -69,6 +70,33 @@ INSTANTIATE_TEST_SUITE_P(, ClientTest,
                          [](const auto& instance) {
                            return instance.param == Transport::kLoopback ? "Loopback" : "InProcess";
                          });
+
+TEST_P(ClientTest, AnOperatorTakesManyTargetsAndOutlastsADrop) {
+  // More than a message holds, and then one inside and one on a face.
+  std::vector<double> targets = ManyTargets();
+  targets.resize(3 * 90'000);
+  targets.insert(targets.end(), {0.2, 0.2, 0.2, 0.2, 0.2, 0});
+  const std::size_t count = targets.size() / 3;
+  const Operator map = Must(tetrahedron_.Operator(LayerKind::kDouble, targets,
+                                                  {.tolerance = 1e-6, .side = Side::kInterior}));
+  const std::vector<double> twos(tetrahedron_.info().node_count, 2);
+  const OperatorResults product = Must(map.Apply(twos));
+  ASSERT_EQ(product.values.size(), count);
+  EXPECT_THAT(std::vector(product.values.end() - 3, product.values.end()),
+              ElementsAre(DoubleNear(0, 2e-6), DoubleNear(-2, 2e-6), DoubleNear(-2, 2e-6)));
+  EXPECT_EQ(product.statuses.back(), TargetStatus::kOnSurface);
+
+  ASSERT_TRUE(client_.Drop(tetrahedron_.info().id).ok());
+  std::vector<double> last(count);
+  last.back() = 1;
+  const OperatorResults row = Must(map.ApplyTransposed(last));
+  EXPECT_NEAR(std::accumulate(row.values.begin(), row.values.end(), 0.0), -1, 1e-6);
+  EXPECT_EQ(row.statuses, product.statuses);
+
+  EXPECT_THAT(map.Apply(Inside()).status(), Fails(kInvalidArgument, "the vector has 3 values"));
+  EXPECT_THAT(tetrahedron_.Operator(LayerKind::kSingle, std::vector{1.0}).status(),
+              Fails(kInvalidArgument, "multiple of 3"));
+}
 
 TEST_P(ClientTest, SolvesOnceAndAgainAfterADrop) {
   int iterations = 0;

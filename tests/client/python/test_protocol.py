@@ -124,6 +124,43 @@ def test_an_older_server_solves_the_short_form_only() -> None:
                 geometry.solve(**arguments)
 
 
+def one_result(requests: Iterator[bytes], context: Any) -> Iterator[bytes]:
+    for response in (READY, results(values=1, statuses=b"\x01")):
+        next(requests)
+        yield v1.EvaluateResponse(**response).SerializeToString()
+
+
+def test_an_older_server_evaluates_a_product_and_has_no_transpose() -> None:
+    def upload(requests: Iterator[bytes], context: Any) -> Iterator[bytes]:
+        yield v1.UploadDensityResponse(density={"id": "d1-0"}).SerializeToString()
+
+    with geometry_that_solves(UploadDensity=upload, Evaluate=one_result) as geometry:
+        operator = geometry.operator("slp", targets=[0, 0, 0])
+        assert (operator @ [3.0]).tolist() == [1]
+        with pytest.raises(layerpot.LayerpotError, match="too old"):
+            operator.T @ [3.0]
+
+
+@pytest.mark.parametrize(
+    "response", [{}, {"values": pack(np.ones(2)), "statuses": [b"\x01"]}, {"statuses": [b"\x01"]}]
+)
+def test_a_product_that_does_not_match_is_an_error(response: dict[str, Any]) -> None:
+    message = v1.ApplyOperatorResponse(**response).SerializeToString()
+    with geometry_that_solves(ApplyOperator=lambda requests, context: iter([message])) as geometry:
+        with pytest.raises(layerpot.LayerpotError, match="broke the protocol"):
+            geometry.operator("slp", targets=[0, 0, 0]) @ [1.0]
+
+
+@pytest.mark.parametrize(
+    "response", [READY, results(), READY | results(values=1), READY | results(1, b"\x01")]
+)
+def test_a_small_job_that_does_not_match_is_an_error(response: dict[str, Any]) -> None:
+    message = v1.EvaluateOnceResponse(**response).SerializeToString()
+    with geometry_that_solves(EvaluateOnce=lambda requests, context: iter([message])) as geometry:
+        with pytest.raises(layerpot.LayerpotError, match="broke the protocol"):
+            geometry.potential(slp=1).evaluate(TARGETS)
+
+
 def test_a_solve_is_told_of_its_timeout_and_cut_into_messages() -> None:
     seen = []
 

@@ -5,6 +5,7 @@
 
 #include <cmath>
 #include <numbers>
+#include <numeric>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,18 @@ using ::testing::Pointwise;
 
 Geometry UnitSphere() {
   return Geometry::Create({.parts = {BuiltInShape{"sphere:2:p=8"}}}).value();
+}
+
+// S[1] is 1 inside the unit sphere, and 1 / r outside.
+TEST(LocalApi, AnOperatorOutlivesItsGeometryHandleAndHasATranspose) {
+  const Operator map =
+      UnitSphere().Operator(LayerKind::kSingle, std::vector{0., 0., 0.999, 0., 4., 0.}).value();
+  const std::vector<double> ones(UnitSphere().info().node_count, 1);
+  const OperatorResults product = map.Apply(ones).value();
+  EXPECT_THAT(product.values, Pointwise(DoubleNear(1e-6), {1.0, 0.25}));
+  EXPECT_THAT(product.statuses, Each(TargetStatus::kFine));
+  const std::vector<double> row = map.ApplyTransposed(std::vector{0.0, 2.0}).value().values;
+  EXPECT_NEAR(std::accumulate(row.begin(), row.end(), 0.0), 2 * product.values[1], 1e-9);
 }
 
 // S[z] is z / 3 inside the unit sphere.

@@ -5,9 +5,9 @@
 //   auto potential = geometry->Potential({.dlp = mu});
 //   auto results = potential->Evaluate(targets, {.gradient = true, .tolerance = 1e-9});
 //
-// Client, Geometry and Potential are handles: they are cheap to copy, each keeps alive what it was
-// made from, and any thread may call them at any time. Arrays may have any size. A handle keeps the
-// data that it was given, and sends it again if the server has forgotten it.
+// Client, Geometry, Potential and Operator are handles: they are cheap to copy, each keeps alive
+// what it was made from, and any thread may call them at any time. Arrays may have any size. A
+// handle keeps the data that it was given, and sends it again if the server has forgotten it.
 //
 // With several replicas, a large array of targets is shared among them. If one is lost, its
 // unanswered targets go to the others, or to the first that returns.
@@ -31,6 +31,7 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "layerpot/field.h"
+#include "layerpot/operator.h"
 #include "layerpot/options.h"
 #include "layerpot/problem.h"
 #include "layerpot/solve.h"
@@ -42,6 +43,7 @@ namespace internal {
 class Dispatcher;
 struct Embedding;
 class RemoteGeometry;
+struct RemoteOperator;
 class RemotePotential;
 class ReplicaSet;
 }  // namespace internal
@@ -86,6 +88,26 @@ class Potential {
   CallOptions limits_;
 };
 
+// One layer at fixed targets, for density after density. The first product builds its near field on
+// a server, which keeps that for all clients, and nothing of the densities. An older server answers
+// UNIMPLEMENTED.
+class Operator {
+ public:
+  // As Client::With.
+  Operator With(const CallOptions& limits) const;
+
+  // A x, for one value a node.
+  absl::StatusOr<OperatorResults> Apply(std::span<const double> density) const;
+  // A'y, for one value a target.
+  absl::StatusOr<OperatorResults> ApplyTransposed(std::span<const double> weights) const;
+
+ private:
+  friend class Geometry;
+  Operator(std::shared_ptr<const internal::RemoteOperator> remote, CallOptions limits);
+  std::shared_ptr<const internal::RemoteOperator> remote_;
+  CallOptions limits_;
+};
+
 // A solved boundary value problem.
 struct Solution {
   // Has a field for each set of data. Its domain takes the place of EvaluateOptions::side. A
@@ -112,6 +134,11 @@ class Geometry {
   absl::StatusOr<layerpot::Potential> Potential(Field field) const;
   // The same for several fields, which are then evaluated together.
   absl::StatusOr<layerpot::Potential> Potentials(std::vector<Field> fields) const;
+
+  // `targets` has shape (n, 3). They may be the points of the nodes. This makes no call, so it is
+  // the products that refuse bad values.
+  absl::StatusOr<layerpot::Operator> Operator(LayerKind layer, std::span<const double> targets,
+                                              const OperatorOptions& options = {}) const;
 
   // Solves for each set of boundary data. Also fails with FAILED_PRECONDITION if the surface bounds
   // no solid, and ABORTED if GMRES does not converge. Later solves on this geometry start warm.

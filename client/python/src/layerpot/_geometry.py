@@ -13,7 +13,7 @@ from layerpot._capacitance import Capacitance, other_bodies, to_matrix
 from layerpot._errors import AccuracyWarning, InputError, UnimplementedError, warn
 from layerpot._info import Contacts, GeometryInfo, Nodes
 from layerpot._input import options, problems
-from layerpot._input.arrays import Floats, as_floats
+from layerpot._input.arrays import Floats, as_floats, as_points
 from layerpot._input.densities import Density, DensityReader
 from layerpot._input.options import (
     DEFAULT_TOLERANCE,
@@ -26,7 +26,7 @@ from layerpot._input.options import (
 )
 from layerpot._input.problems import ConditionReader, DataByRegion, Interfaces
 from layerpot._input.regions import RegionLike, Regions
-from layerpot._operator import linear_operator
+from layerpot._operator import KeptOperator, linear_operator
 from layerpot._potential import Potential
 from layerpot._rpc import solving
 from layerpot._rpc.messages import Message, enumerator, pack, v1
@@ -282,13 +282,18 @@ class Geometry:
         side: Side = "average",
         continuity: Literal["continuous", "per-patch"] | None = None,
         tol: float = DEFAULT_TOLERANCE,
+        targets: ArrayLike | None = None,
     ) -> "LinearOperator":
-        """The map from a density at the nodes to its layer's values there. Needs SciPy.
+        """The map from a density at the nodes to its layer's values at targets. Needs SciPy.
 
-        Each product is one evaluation, and is linear to within `tol`. There is no transpose.
+        Products are linear to within `tol`. For values with "per-patch", the first one builds a
+        sparse matrix that the server keeps, later ones are fast, and there is a transpose. Otherwise
+        each product is one evaluation, and there is none.
 
         Args:
-            normal_derivative: Gives the derivative along `Nodes.normals` instead of the value.
+            targets: Points of shape (..., 3), a row for each. By default the nodes.
+            normal_derivative: Gives the derivative along `Nodes.normals` instead of the value. Not
+                with `targets`.
             side: The limit to take. With K the average for "dlp", the exterior limit is K + 1/2
                 and the interior one K - 1/2.
             continuity: By default "per-patch". For the double layer's normal derivative it is
@@ -301,17 +306,32 @@ class Geometry:
         if continuity is None:
             continuity = "continuous" if layer == "dlp" and normal_derivative else "per-patch"
         options.choice("continuity", continuity, ("continuous", "per-patch"))
-        nodes = self.nodes()
+        if targets is None:
+            points = self.nodes().points
+        elif normal_derivative:
+            raise InputError("normal_derivative goes with the nodes, as targets have no normals")
+        else:
+            points = as_points("targets", targets).reshape(-1, 3).copy()
 
-        def apply(columns: Floats) -> Floats:
+        def evaluate(columns: Floats) -> Floats:
             slp, dlp = (columns, None) if layer == "slp" else (None, columns)
             potential = self.potential(slp=slp, dlp=dlp, at="nodes", continuity=continuity)
-            field = potential.evaluate(nodes.points, gradient=normal_derivative, side=side, tol=tol)
+            field = potential.evaluate(points, gradient=normal_derivative, side=side, tol=tol)
             if not normal_derivative:
                 return field.value
-            return np.asarray(np.einsum("nkd,nd->nk", field.gradient, nodes.normals))
+            return np.asarray(np.einsum("nkd,nd->nk", field.gradient, self.nodes().normals))
 
-        return linear_operator(self.info.node_count, apply)
+        shape = (len(points), self.info.node_count)
+        if normal_derivative or continuity == "continuous":
+            return linear_operator(shape, evaluate)
+        setup = v1.OperatorSetup(
+            geometry_id=self.info.id,
+            layer=v1.LAYER_KIND_SINGLE if layer == "slp" else v1.LAYER_KIND_DOUBLE,
+            tolerance=options.tolerance(tol),
+            side=enumerator("SIDE", side),
+        )
+        kept = KeptOperator(self._remote, setup, points, evaluate, self._timeout)
+        return linear_operator(shape, kept.apply, kept.apply_transposed)
 
     def _setup(
         self,

@@ -1,16 +1,18 @@
 """Layer potentials, and their evaluation."""
 
+import contextlib
 from collections.abc import Collection, Generator, Iterator
 from typing import get_args, overload
 
 from numpy.typing import ArrayLike
 
 from layerpot import _progress
-from layerpot._errors import InputError
+from layerpot._errors import InputError, UnimplementedError
 from layerpot._field import Field, Status, warn_of_statuses
 from layerpot._input import options
 from layerpot._input.arrays import Floats, as_points
 from layerpot._input.options import Method, Side
+from layerpot._rpc import once
 from layerpot._rpc.dispatcher import Dispatcher
 from layerpot._rpc.job import Job
 from layerpot._rpc.messages import Message, enumerator, v1
@@ -128,42 +130,57 @@ class Potential:
             batches = (
                 as_points(f"batch {number}: targets", batch) for number, batch in enumerate(targets)
             )
-            return self._stream(batches, None, setup, progress, timeout)
+            return self._stream(batches, setup, progress, timeout)
+
         points = as_points("targets", targets)
-        (field,) = self._stream(iter([points]), points.size // 3, setup, progress, timeout)
-        return field
+        job, scope = self._job(points, setup), Scope(timeout)
+        with _progress.of_targets(progress, len(job.targets)) as report:
+            return self._field(points, job, self._run(job, setup, scope, report), setup)
+
+    def _run(
+        self, job: Job, setup: Message, scope: Scope, report: _progress.TargetsCallback
+    ) -> Floats:
+        if once.is_small(job):
+            # A proxy may pass the stream alone.
+            with contextlib.suppress(UnimplementedError):
+                scales = once.run(self._remote, setup, job, scope)
+                if job.answered:
+                    report(job.answered)
+                return scales
+        with Dispatcher(self._remote, setup) as dispatcher:
+            return dispatcher.run(job, scope, report)
 
     def _stream(
         self,
         batches: Iterator[Floats],
-        total: int | None,
         setup: Message,
         progress: bool | _progress.TargetsCallback,
         timeout: float,
     ) -> Generator[Field, None, None]:
-        expected = _expected_statuses(setup)
         with (
             Dispatcher(self._remote, setup) as dispatcher,
-            _progress.of_targets(progress, total) as report,
+            _progress.of_targets(progress, None) as report,
         ):
             for points in batches:
-                job = Job(
-                    points.reshape(-1, 3), self._remote.field_count, setup.gradient, setup.hessian
-                )
-                scales = dispatcher.run(job, Scope(timeout), report)
-                shape = points.shape[:-1] + self._axis
-                field = Field(
-                    value=job.values.reshape(shape),
-                    status=job.statuses.reshape(points.shape[:-1]),
-                    scale=scales.reshape(self._axis),
-                    fit_residual=job.fit_residual,
-                    _gradient=job.gradients.reshape(*shape, 3) if setup.gradient else None,
-                    _hessian=job.hessians.reshape(*shape, 6)[..., _SYMMETRIC]
-                    if setup.hessian
-                    else None,
-                )
-                warn_of_statuses(field.status, expected)
-                yield field
+                job = self._job(points, setup)
+                yield self._field(points, job, dispatcher.run(job, Scope(timeout), report), setup)
+
+    def _job(self, points: Floats, setup: Message) -> Job:
+        return Job(points.reshape(-1, 3), self._remote.field_count, setup.gradient, setup.hessian)
+
+    def _field(self, points: Floats, job: Job, scales: Floats, setup: Message) -> Field:
+        """Also warns of the statuses."""
+        shape = points.shape[:-1] + self._axis
+        field = Field(
+            value=job.values.reshape(shape),
+            status=job.statuses.reshape(points.shape[:-1]),
+            scale=scales.reshape(self._axis),
+            fit_residual=job.fit_residual,
+            _gradient=job.gradients.reshape(*shape, 3) if setup.gradient else None,
+            _hessian=job.hessians.reshape(*shape, 6)[..., _SYMMETRIC] if setup.hessian else None,
+        )
+        warn_of_statuses(field.status, _expected_statuses(setup))
+        return field
 
 
 def _expected_statuses(setup: Message) -> Collection[Status]:

@@ -5,9 +5,10 @@
 //   auto potential = geometry->Potential({.dlp = mu});
 //   auto results = potential->Evaluate(targets, {.gradient = true, .tolerance = 1e-9});
 //
-// Geometry and Potential are handles: they are cheap to copy, each keeps alive what it was made
-// from, and any thread may call them at any time. What they compute on first use is kept until the
-// last copy is gone. No budget bounds it, and running out of memory throws std::bad_alloc.
+// Geometry, Potential and Operator are handles: they are cheap to copy, each keeps alive what it
+// was made from, and any thread may call them at any time. What they compute on first use is kept
+// until the last copy is gone. No budget bounds it, and running out of memory throws
+// std::bad_alloc.
 //
 // Calls fail with a message that names the cause:
 //   INVALID_ARGUMENT    bad input
@@ -22,6 +23,7 @@
 
 #include "absl/status/statusor.h"
 #include "layerpot/field.h"
+#include "layerpot/operator.h"
 #include "layerpot/problem.h"
 #include "layerpot/solve.h"
 #include "layerpot/surface.h"
@@ -51,6 +53,21 @@ class Potential {
   std::shared_ptr<const State> state_;
 };
 
+// One layer at fixed targets, for density after density. It keeps nothing of them.
+class Operator {
+ public:
+  // A x, for one value a node.
+  absl::StatusOr<OperatorResults> Apply(std::span<const double> density) const;
+  // A'y, for one value a target.
+  absl::StatusOr<OperatorResults> ApplyTransposed(std::span<const double> weights) const;
+
+ private:
+  friend class Geometry;
+  struct State;
+  explicit Operator(std::shared_ptr<const State> state);
+  std::shared_ptr<const State> state_;
+};
+
 // A solved boundary value problem.
 struct Solution {
   // Has a field for each set of data. Its domain takes the place of EvaluateOptions::side.
@@ -71,6 +88,10 @@ class Geometry {
   absl::StatusOr<local::Potential> Potential(const Field& field) const;
   // The same for several fields, which are then evaluated together.
   absl::StatusOr<local::Potential> Potentials(const std::vector<Field>& fields) const;
+
+  // Builds the near field of `targets`, of shape (n, 3). They may be the points of the nodes.
+  absl::StatusOr<local::Operator> Operator(LayerKind layer, std::span<const double> targets,
+                                           const OperatorOptions& options = {}) const;
 
   // Solves for each set of boundary data. Also fails with FAILED_PRECONDITION if the surface bounds
   // no solid, and ABORTED if GMRES does not converge. The next solve with the same tolerance starts

@@ -28,6 +28,11 @@ _ERRORS = {
 }
 
 
+def _timeout(scope: Scope) -> float | None:
+    seconds = scope.remaining() + _GRACE
+    return seconds if seconds < _FOREVER else None
+
+
 class Replica:
     """A server process, and a channel to it that closes when this is collected. Thread-safe."""
 
@@ -36,6 +41,7 @@ class Replica:
         # Tells this process from all others, once `identify` has asked.
         self.id = address
         self._channel = channel
+        self._stubs: dict[str, Any] = {}
         self._metadata = () if token is None else (("authorization", f"Bearer {token}"),)
 
     def identify(self, scope: Scope) -> None:
@@ -48,6 +54,17 @@ class Replica:
     def call(self, method: str, request: Request, scope: Scope) -> Message:
         """For a method with one response."""
         return self._finish(self._start(method, request, scope), scope)
+
+    def call_here(self, method: str, request: bytes, scope: Scope) -> Message:
+        """As `call`, but much quicker, since no other thread takes part. Only the scope's deadline
+        ends it, or Ctrl-C, or `close`."""
+        scope.check()
+        try:
+            return self._stub(method)(request, timeout=_timeout(scope), metadata=self._metadata)
+        except grpc.RpcError as error:
+            self._fail(error.code(), error.details() or "", scope)
+        except ValueError as error:  # Another thread has closed the channel.
+            self._fail(grpc.StatusCode.CANCELLED, str(error), scope)
 
     def stream(self, method: str, request: Request, scope: Scope) -> Generator[Message, None, None]:
         """For a method with a stream of responses. The first `next` starts it; `close` ends it."""
@@ -66,19 +83,23 @@ class Replica:
     def close(self) -> None:
         self._channel.close()
 
-    def _start(self, name: str, request: Request, scope: Scope) -> Any:
-        scope.check()
-        method = METHODS[name]
-        sides = (method.client_streaming, method.server_streaming)
-        kind = "_".join("stream" if is_stream else "unary" for is_stream in sides)
-        response = getattr(v1, method.output_type.rpartition(".")[2])
-        timeout = scope.remaining() + _GRACE
-        try:
-            stub = getattr(self._channel, kind)(
+    def _stub(self, name: str) -> Any:
+        if name not in self._stubs:
+            method = METHODS[name]
+            sides = (method.client_streaming, method.server_streaming)
+            kind = "_".join("stream" if is_stream else "unary" for is_stream in sides)
+            response = getattr(v1, method.output_type.rpartition(".")[2])
+            self._stubs[name] = getattr(self._channel, kind)(
                 f"/{SERVICE}/{name}", response_deserializer=response.FromString
             )
-            call = (stub if method.server_streaming else stub.future)(
-                request, timeout=timeout if timeout < _FOREVER else None, metadata=self._metadata
+        return self._stubs[name]
+
+    def _start(self, name: str, request: Request, scope: Scope) -> Any:
+        scope.check()
+        try:
+            stub = self._stub(name)
+            call = (stub if METHODS[name].server_streaming else stub.future)(
+                request, timeout=_timeout(scope), metadata=self._metadata
             )
         except ValueError as error:  # Another thread has closed the channel.
             self._fail(grpc.StatusCode.CANCELLED, str(error), scope)

@@ -8,6 +8,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from layerpot._input.arrays import Floats
 from layerpot._input.densities import Samples
 from layerpot._input.functions import Column
 from layerpot._input.problems import Datum, Problem
@@ -44,6 +45,14 @@ def of_density(geometry_id: str, samples: Samples) -> Upload:
         if index == 0
         else v1.UploadDensityRequest(density=piece)
         for index, piece in enumerate(_pieces(values=samples.values))
+    )
+
+
+def of_product(setup: Message, transpose: bool, targets: Floats, values: Floats) -> Upload:
+    first = {"setup": setup, "transpose": transpose}
+    return _serialize(
+        v1.ApplyOperatorRequest(**piece, **(first if index == 0 else {}))
+        for index, piece in enumerate(_pieces(targets=targets, values=values))
     )
 
 
