@@ -12,6 +12,7 @@
 
 #include "bench/capacitance.h"
 #include "bench/dense.h"
+#include "bench/flat_meshes.h"
 #include "bench/kernels.h"
 #include "bench/operators.h"
 #include "bench/products.h"
@@ -42,6 +43,7 @@ std::vector<Workload> AllWorkloads() {
           {"cloud", BenchCloud},
           {"dense-threads", BenchDenseThreads},
           {"loose", BenchLooseTolerance},
+          {"flat", BenchFlatMeshes},
           {"hessian", BenchSecondDerivatives, false},
           {"densities", BenchManyDensities},
           {"threads", BenchThreads},

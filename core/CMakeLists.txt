@@ -13,10 +13,9 @@ target_compile_definitions(layerpot_hwy INTERFACE
 add_compile_options(-ffp-contract=off -fno-math-errno)
 
 # Each may use only those before it, and says which in its own CMakeLists.txt.
-foreach(folder runtime math quadrature geometry mesh contacts tree kernels kernels/laplace/far
-               kernels/laplace/close kernels/laplace evaluate kernels/laplace/quaternion boxes
-               engine
-               solve/tiles solve/tile_operators solve/operators solve/formulations solve
-               solve/regions api)
+foreach(folder runtime math quadrature geometry mesh contacts tree kernels kernels/laplace/flat
+               kernels/laplace/far kernels/laplace/close kernels/laplace evaluate
+               kernels/laplace/quaternion boxes engine solve/tiles solve/tile_operators
+               solve/operators solve/formulations solve solve/regions api)
   add_subdirectory(${folder})
 endforeach()

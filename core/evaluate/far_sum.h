@@ -1,4 +1,4 @@
-// The far range of one target after another: the expansions, and the sources that they leave.
+// The far range of one target after another: the expansions, and the panels that they leave.
 
 #ifndef CORE_EVALUATE_FAR_SUM_H_
 #define CORE_EVALUATE_FAR_SUM_H_
@@ -16,13 +16,17 @@ class FarSum {
  public:
   // `by_multipoles` is what FarField::PrepareFor returned.
   FarSum(const Plan& plan, bool by_multipoles)
-      : plan_(plan), by_multipoles_(by_multipoles), direct_sum_(plan.MakeDirectSum()) {}
+      : plan_(plan),
+        by_multipoles_(by_multipoles),
+        direct_sum_(plan.MakeDirectSum()),
+        closed_form_sum_(plan.closed_forms().MakeSum()) {}
 
   // Adds all panels but the near ones to `sums`.
   void AddTo(const Vec3& target, std::span<Jet> sums) {
     plan_.far_field().AddTo(target, by_multipoles_, sums, rest_);
-    if (rest_.ranges.empty()) return;
-    direct_sum_->Add(plan_.sources(), rest_.ranges, target);
+    if (!rest_.closed_forms.empty()) closed_form_sum_->AddFar(target, rest_.closed_forms, sums);
+    if (rest_.sources.empty()) return;
+    direct_sum_->Add(plan_.sources(), rest_.sources, target);
     direct_sum_->MoveTo(sums);
   }
 
@@ -34,6 +38,7 @@ class FarSum {
   const Plan& plan_;
   bool by_multipoles_;
   std::unique_ptr<DirectSum> direct_sum_;
+  std::unique_ptr<ClosedFormSum> closed_form_sum_;
   Leftovers rest_;
 };
 

@@ -74,7 +74,7 @@ bool NearField::AddTo(const ExactVec3& target, std::span<const std::uint32_t> pa
   target_ = target;
   parts_left_ = most_parts;
   close_.clear();
-  for (const std::uint32_t panel : close_sum_->AddClosedForms(target, panels, sums)) {
+  for (const std::uint32_t panel : closed_form_sum_->AddNear(target, panels, sums)) {
     const SourceCell& root = plan_.root(panel);
     const double smallest = SmallestRadius(root.cell().radius(), plan_.allowance());
     Subdivide(

@@ -1,7 +1,7 @@
 // The near sum that keeps the tolerance.
 //
-// Each panel is halved towards the target until every part is either far enough for a smooth rule
-// (near), or has a fit for the kernel's close field (close).
+// Each panel with no closed form is halved towards the target until every part is either far enough
+// for a smooth rule (near), or has a fit for the kernel's close field (close).
 
 #ifndef CORE_EVALUATE_NEAR_FIELD_H_
 #define CORE_EVALUATE_NEAR_FIELD_H_
@@ -21,7 +21,10 @@ namespace layerpot::core {
 class NearField final : public NearSum {
  public:
   explicit NearField(const Plan& plan)
-      : plan_(plan), smooth_sum_(plan.MakeDirectSum()), close_sum_(plan.close_field().MakeSum()) {}
+      : plan_(plan),
+        closed_form_sum_(plan.closed_forms().MakeSum()),
+        smooth_sum_(plan.MakeDirectSum()),
+        close_sum_(plan.close_field().MakeSum()) {}
 
   bool AddTo(const ExactVec3& target, std::span<const std::uint32_t> panels,
              std::span<Jet> sums) override;
@@ -38,6 +41,7 @@ class NearField final : public NearSum {
   static Part HalfOf(const Part& whole, bool upper);
 
   const Plan& plan_;
+  std::unique_ptr<ClosedFormSum> closed_form_sum_;
   std::unique_ptr<DirectSum> smooth_sum_;
   std::unique_ptr<CloseSum> close_sum_;
 

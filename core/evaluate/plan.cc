@@ -1,8 +1,10 @@
 #include "core/evaluate/plan.h"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <new>
+#include <numbers>
 #include <utility>
 
 #include "core/kernels/smooth_rule.h"
@@ -81,54 +83,105 @@ Plan::Plan(const Kernel& kernel, const PanelSurface& surface, const Factorizatio
       surface_(surface),
       fields_(fields),
       allowance_(AllowanceFor(surface, options.tolerance, options.derivatives)),
-      context_{kernel.MakeCloseField(surface, static_cast<int>(fields.size()), allowance_,
-                                     factorizations)},
-      roots_(surface.panels().size()) {
+      context_{kernel.MakeCloseField(surface, allowance_, factorizations),
+               [this] { return DoPanelsFit(); }},
+      roots_(surface.panels().size()),
+      closed_forms_(kernel.MakeClosedForms(surface, static_cast<int>(fields.size()), allowance_)) {
   const std::span<const std::uint32_t> order = surface.tree().order();
   std::vector<CompositeRule> rules(order.size());
   ParallelFor(order.size(), options.threads, [&](std::size_t position) {
     const std::size_t panel = order[position];
     const Cell& cell = *surface.panels()[panel].root;
-    std::vector<Layers> layers;
-    const auto [along_u, along_v] = surface.panels()[panel].grading;
-    for (const ScaledField& field : fields)
-      layers.emplace_back(field.OnPanel(panel)).grading = {{{along_u}, {along_v}}};
-    const Allowance own = PanelAllowance(allowance_, surface, panel);
-    rules[position] = MakeCompositeRule(cell, layers, kNeighbourhood * cell.radius(), own);
+    if (closed_forms_->Qualifies(cell, LayersOn(panel))) return;
+    const SourceCell& source = root(panel);
+    rules[position] = MakeCompositeRule(cell, source.fields(), kNeighbourhood * cell.radius(),
+                                        source.allowance());
     context_.bytes += rules[position].sources.memory_bytes();
-    roots_[panel] = std::make_unique<const SourceCell>(cell, std::move(layers), own, context_);
   });
 
-  ParallelFor(roots_.size(), /*threads=*/1, [&](std::size_t panel) {
-    context_.close_field->AddPanel(panel, roots_[panel]->cell(), roots_[panel]->fields());
+  std::vector<Clusters::Start> starts = CountSources(rules);
+  JoinRules(std::move(rules), starts);
+  closed_forms_->Resize(starts.back().closed_forms);
+  context_.bytes += closed_forms_->memory_bytes() + starts.size() * sizeof(starts[0]) +
+                    roots_.size() * sizeof(roots_[0]);
+  ParallelFor(order.size(), options.threads, [&](std::size_t position) {
+    const int index = starts[position].closed_forms;
+    const std::size_t panel = order[position];
+    if (starts[position + 1].closed_forms > index)
+      closed_forms_->Set(index, panel, *surface.panels()[panel].root, LayersOn(panel));
   });
-  context_.bytes += context_.close_field->memory_bytes();
 
-  clusters_ = std::make_unique<const Clusters>(surface.tree(), JoinRules(std::move(rules)));
-  expansions_ = kernel.MakeExpansions(*clusters_, sources_, allowance_, context_.bytes);
+  clusters_ = std::make_unique<const Clusters>(surface.tree(), std::move(starts),
+                                               closed_forms_->SourcesEach());
+  expansions_ =
+      kernel.MakeExpansions(*clusters_, sources_, *closed_forms_, allowance_, context_.bytes);
   far_field_ = std::make_unique<const FarField>(*clusters_, *expansions_, options.far_method,
                                                 context_.bytes);
 }
 
-std::vector<int> Plan::JoinRules(std::vector<CompositeRule> rules) {
-  std::vector<int> starts = {0};
+// An attempt that fails costs as much as a fit, and leaves its factorization behind. So where the
+// densities are too hard for every panel of a fixed sample, panels are halved at once.
+bool Plan::DoPanelsFit() const {
+  // If a quarter of the panels fit, so many all fail on one surface in a hundred.
+  constexpr int kSamples = 16;
+  // With fewer panels, the sample would cost about what it saves.
+  constexpr std::size_t kLeastPanels = 128;
+  return do_panels_fit_.Get([this] {
+    if (roots_.size() < kLeastPanels) return true;
+    for (int i = 0; i < kSamples; ++i) {
+      // Multiples of the golden ratio fall into no step with the rows of a grid.
+      const double place = std::fmod(i * std::numbers::phi, 1.0);
+      if (root(static_cast<std::size_t>(place * static_cast<double>(roots_.size()))).TryFit() !=
+          nullptr)
+        return true;
+    }
+    return false;
+  });
+}
+
+std::vector<Layers> Plan::LayersOn(std::size_t panel) const {
+  std::vector<Layers> layers;
+  layers.reserve(fields_.size());
+  const auto [along_u, along_v] = surface_.panels()[panel].grading;
+  for (const ScaledField& field : fields_)
+    layers.emplace_back(field.OnPanel(panel)).grading = {{{along_u}, {along_v}}};
+  return layers;
+}
+
+const SourceCell& Plan::root(std::size_t panel) const {
+  return roots_[panel].Get([&] {
+    return SourceCell(*surface_.panels()[panel].root, LayersOn(panel),
+                      PanelAllowance(allowance_, surface_, panel), context_);
+  });
+}
+
+std::vector<Clusters::Start> Plan::CountSources(std::span<const CompositeRule> rules) {
+  std::vector<Clusters::Start> starts(1);
+  starts.reserve(rules.size() + 1);
+  for (const CompositeRule& rule : rules) {
+    const auto [sources, closed_forms] = starts.back();
+    const int size = rule.sources.size();
+    if (size > std::numeric_limits<int>::max() / 2 - sources) throw std::bad_alloc();
+    starts.push_back({sources + size, closed_forms + (size == 0 ? 1 : 0)});
+  }
+  return starts;
+}
+
+void Plan::JoinRules(std::vector<CompositeRule> rules, std::span<const Clusters::Start> starts) {
   std::size_t rule_bytes = 0;
   for (const CompositeRule& rule : rules) {
-    if (rule.sources.size() > std::numeric_limits<int>::max() / 2 - starts.back())
-      throw std::bad_alloc();
-    starts.push_back(starts.back() + rule.sources.size());
     rule_bytes += rule.sources.memory_bytes();
     meets_allowance_ = meets_allowance_ && rule.meets_allowance;
   }
   const ExpectedBytes copy(rule_bytes);
-  sources_ = Sources(starts.back(), roots_[0]->fields());
+  sources_ = Sources(starts.back().sources, LayersOn(0));
   ParallelFor(rules.size(), /*threads=*/1, [&](std::size_t position) {
-    sources_.Insert(std::exchange(rules[position].sources, {}), starts[position],
-                    roots_[surface_.tree().order()[position]]->cell().center());
+    if (rules[position].sources.size() == 0) return;
+    sources_.Insert(std::exchange(rules[position].sources, {}), starts[position].sources,
+                    surface_.panels()[surface_.tree().order()[position]].root->center());
   });
   context_.bytes -= rule_bytes;
-  context_.bytes += sources_.memory_bytes() + starts.size() * sizeof(int);
-  return starts;
+  context_.bytes += sources_.memory_bytes();
 }
 
 }  // namespace layerpot::core

@@ -67,9 +67,11 @@ class Plan {
   std::span<const ScaledField> fields() const { return fields_; }
   Layout layout() const { return {kernel_.components(), allowance_.derivatives()}; }
   const Allowance& allowance() const { return allowance_; }
-  const SourceCell& root(std::size_t panel) const { return *roots_[panel]; }
+  // That of a panel with a closed form is made on first use.
+  const SourceCell& root(std::size_t panel) const;
   const CloseField& close_field() const { return *context_.close_field; }
-  // The far rules of all panels.
+  const ClosedForms& closed_forms() const { return *closed_forms_; }
+  // The far rules of all other panels.
   const Sources& sources() const { return sources_; }
   const FarField& far_field() const { return *far_field_; }
   std::unique_ptr<DirectSum> MakeDirectSum() const {
@@ -80,19 +82,25 @@ class Plan {
   std::size_t memory_bytes() const { return context_.bytes; }
 
  private:
-  // Returns where each panel's sources start, in the order of the surface's tree.
-  std::vector<int> JoinRules(std::vector<CompositeRule> rules);
+  bool DoPanelsFit() const;
+  std::vector<Layers> LayersOn(std::size_t panel) const;
+  // These take an entry for each position in the order of the surface's tree. A panel with a closed
+  // form has an empty rule.
+  static std::vector<Clusters::Start> CountSources(std::span<const CompositeRule> rules);
+  void JoinRules(std::vector<CompositeRule> rules, std::span<const Clusters::Start> starts);
 
   const Kernel& kernel_;
   const PanelSurface& surface_;
   std::span<const ScaledField> fields_;
   Allowance allowance_;
   SourceContext context_;
-  std::vector<std::unique_ptr<const SourceCell>> roots_;
+  std::vector<Lazy<SourceCell>> roots_;
+  std::unique_ptr<ClosedForms> closed_forms_;
   Sources sources_;
   std::unique_ptr<const Clusters> clusters_;
   std::unique_ptr<const Expansions> expansions_;
   std::unique_ptr<const FarField> far_field_;
+  Lazy<bool> do_panels_fit_;
   bool meets_allowance_ = true;
 };
 

@@ -52,6 +52,10 @@ const Sources* SourceCell::Rule(std::size_t rung) const {
 }
 
 const CellFit* SourceCell::Fit() const {
+  return cell_.is_half() || context_.do_panels_fit() ? TryFit() : nullptr;
+}
+
+const CellFit* SourceCell::TryFit() const {
   if (fields_[0].is_graded()) return nullptr;
   const auto build = [this] {
     std::unique_ptr<const CellFit> fit = context_.close_field->Fit(cell_, fields_, allowance_);

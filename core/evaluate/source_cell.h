@@ -4,6 +4,7 @@
 #define CORE_EVALUATE_SOURCE_CELL_H_
 
 #include <array>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -23,6 +24,8 @@ namespace layerpot::core {
 // What all source cells of one plan share.
 struct SourceContext {
   std::unique_ptr<CloseField> close_field;
+  // Whether a whole panel is worth an attempt at a fit.
+  std::function<bool()> do_panels_fit;
   mutable ByteCounter bytes = 0;
 };
 
@@ -45,11 +48,14 @@ class SourceCell {
 
   const Cell& cell() const { return cell_; }
   std::span<const Layers> fields() const { return fields_; }
+  const Allowance& allowance() const { return allowance_; }
 
   // The cheapest rule, relative to the centre, for a target at `offset` from there, which is
   // `ratio` radii. Null if no rule is good enough.
   const Sources* RuleFor(const Vec3& offset, double ratio) const;
-  // Null if the kernel cannot fit the densities on this cell.
+  // Null if the kernel cannot fit the densities on this cell,
+  const CellFit* TryFit() const;
+  // or is unlikely to.
   const CellFit* Fit() const;
   const Children& children() const;
 

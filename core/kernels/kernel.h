@@ -6,6 +6,8 @@
 //   near    one panel, or a part of one, by a Gauss rule     DirectSum
 //   close   a part that no Gauss rule can serve              CloseField and CloseSum
 //
+// Panels that a kernel can integrate exactly take its ClosedForms in place of all Gauss rules.
+//
 // Jump relations need no formula: a limit on the surface is the close field just beside it. Calls
 // are virtual once for each range of a target or each box, never for each source.
 //
@@ -20,6 +22,7 @@
 #include <span>
 
 #include "core/geometry/cell.h"
+#include "core/kernels/closed_forms.h"
 #include "core/kernels/factorization.h"
 #include "core/kernels/layers.h"
 #include "core/kernels/sources.h"
@@ -66,11 +69,6 @@ class CloseSum {
  public:
   virtual ~CloseSum() = default;
 
-  // Adds those of `panels` that have closed forms, and returns the others.
-  virtual std::span<const std::uint32_t> AddClosedForms(const ExactVec3& target,
-                                                        std::span<const std::uint32_t> panels,
-                                                        std::span<Jet> sums) = 0;
-
   // Takes all close cells at once, since the terms of a shared side must cancel on paper. Cells
   // with no fit may be cut into `most_parts` parts in all. Returns false if the allowance may be
   // missed.
@@ -78,18 +76,15 @@ class CloseSum {
                         int most_parts, std::span<Jet> sums) = 0;
 };
 
-// The close field of one plan. Thread-safe once all panels have been added.
+// The close field of one plan. Thread-safe.
 class CloseField {
  public:
   virtual ~CloseField() = default;
 
-  // Lets the kernel note a panel that has closed forms.
-  virtual void AddPanel(std::size_t panel, const Cell& cell, std::span<const Layers> fields) = 0;
   // Null if the cell must be halved first.
   virtual std::unique_ptr<const CellFit> Fit(const Cell& cell, std::span<const Layers> fields,
                                              const Allowance& allowance) const = 0;
   virtual std::unique_ptr<CloseSum> MakeSum() const = 0;
-  virtual std::size_t memory_bytes() const = 0;
 };
 
 class PanelSurface;
@@ -103,12 +98,16 @@ class Kernel {
   virtual int components() const = 0;
 
   virtual std::unique_ptr<DirectSum> MakeDirectSum(int fields, int derivatives) const = 0;
+  virtual std::unique_ptr<ClosedForms> MakeClosedForms(const PanelSurface& surface, int fields,
+                                                       const Allowance& allowance) const = 0;
+  // `closed_forms` are this kernel's own.
   virtual std::unique_ptr<const Expansions> MakeExpansions(const Clusters& clusters,
                                                            const Sources& sources,
+                                                           const ClosedForms& closed_forms,
                                                            const Allowance& allowance,
                                                            ByteCounter& bytes) const = 0;
   virtual std::unique_ptr<CloseField> MakeCloseField(
-      const PanelSurface& surface, int fields, const Allowance& allowance,
+      const PanelSurface& surface, const Allowance& allowance,
       const Factorizations& factorizations) const = 0;
 };
 

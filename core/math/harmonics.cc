@@ -74,34 +74,122 @@ void AtOnePoint(const Vec3& point, int degree, double* values) {
                   [&](int index, Lanes value) HWY_ATTR { values[index] = hn::GetLane(value); });
 }
 
-// The harmonics are tabulated on a stretch of nodes first, so that the sums can stay in registers.
-void Moments(const Matrix& nodes, int count, int degree, Vec3* moments) {
-  constexpr int kVectors = 16;
-  constexpr int kGroup = 3;
-  static thread_local AlignedDoubles storage(
-      std::size_t{kMaxHarmonics + kGroup} * kVectors * kLanes, 0.0);
-  const Tag d;
-  const int harmonics = HarmonicCount(degree);
-  double* table = storage.data();
-  std::fill_n(moments, harmonics, Vec3{});
-  for (int first = 0; first < count; first += kVectors * kLanes) {
-    const int width = std::min(kVectors, (count - first + kLanes - 1) / kLanes) * kLanes;
-    for (int i = 0; i < width; i += kLanes) {
-      ForEachHarmonic(Load3(Rows3(nodes, 0), first + i), degree,
-                      [&](int index, Lanes value)
-                          HWY_ATTR { hn::Store(value, d, table + index * width + i); });
+// R_l^m is `scale` w^m p_l, with the real p_m = 1 and p_(l+1) = z p_l - `fall` r^2 p_(l-1).
+struct RealStep {
+  double scale = 1;
+  double fall = 0;
+};
+
+constexpr auto kRealSteps = [] {
+  std::array<RealStep, kMaxHarmonics> steps;
+  double top = 1;
+  for (int m = 0; m <= kMaxHarmonicDegree; ++m) {
+    if (m > 0) top *= StepTo(m, m).rise;
+    double scale = top;
+    for (int l = m; l <= kMaxHarmonicDegree; ++l) {
+      const HarmonicStep next = StepTo(l + 1, m);
+      steps[HarmonicIndex(l, m)] = {scale, l > m ? next.fall / (next.rise * StepTo(l, m).rise) : 0};
+      scale *= next.rise;
     }
-    const Columns weights = Rows3(nodes, 3);
-    for (int k = 0; k < harmonics; k += kGroup) {
-      Lanes3 sums[kGroup] = {Broadcast({}), Broadcast({}), Broadcast({})};
-      for (int i = 0; i < width; i += kLanes) {
-        const Lanes3 weight = Load3(weights, first + i);
-        for (int g = 0; g < kGroup; ++g)
-          sums[g] = MulAdd(hn::Load(d, table + (k + g) * width + i), weight, sums[g]);
+  }
+  return steps;
+}();
+
+// A vector of nodes, on their way through the harmonics of one order.
+struct MomentLanes {
+  Lanes3 point;
+  Lanes squared;
+  // The weights times w^m.
+  Lanes3 re, im;
+  Lanes p, p_before;
+};
+
+// Lane i of the result is the sum over the lanes of `vectors`[i], or 0 from `kKnown` on.
+template <int kKnown, int kCount = kLanes>
+HWY_INLINE Lanes Totals(const Lanes* vectors) {
+  if constexpr (kKnown <= 0) {
+    return hn::Zero(Tag());
+  } else if constexpr (kCount == 1) {
+    return vectors[0];
+  } else {
+#if HWY_TARGET != HWY_SCALAR
+    const Lanes low = Totals<kKnown, kCount / 2>(vectors);
+    const Lanes high = Totals<kKnown - kCount / 2, kCount / 2>(vectors + kCount / 2);
+    return hn::Add(hn::ConcatEven(Tag(), high, low), hn::ConcatOdd(Tag(), high, low));
+#endif
+  }
+}
+
+template <int kCount>
+HWY_INLINE void StoreTotals(const Lanes* vectors, double* totals) {
+  hn::StoreU(Totals<kCount>(vectors), Tag(), totals);
+  if constexpr (kCount > kLanes) StoreTotals<kCount - kLanes>(vectors + kLanes, totals + kLanes);
+}
+
+// Adds the moments of order `m` and so many degrees from `l` on, whose sums stay in registers.
+template <int kDegrees>
+HWY_INLINE void AddDegrees(std::span<MomentLanes> nodes, int l, int m, Vec3* moments) {
+  const Tag d;
+  Lanes sums[6 * kDegrees + kLanes];
+  for (int k = 0; k < 6 * kDegrees; ++k) sums[k] = hn::Zero(d);
+  RealStep steps[kDegrees];
+  for (int k = 0; k < kDegrees; ++k) steps[k] = kRealSteps[HarmonicIndex(l + k, m)];
+  for (MomentLanes& node : nodes) {
+    Lanes p[kDegrees + 2] = {node.p_before, node.p};
+#pragma GCC unroll 4
+    for (int k = 0; k < kDegrees; ++k) {
+      const Lanes weights[6] = {node.re.x, node.re.y, node.re.z, node.im.x, node.im.y, node.im.z};
+#pragma GCC unroll 6
+      for (int i = 0; i < 6; ++i)
+        sums[6 * k + i] = hn::MulAdd(p[k + 1], weights[i], sums[6 * k + i]);
+      p[k + 2] = hn::MulSub(node.point.z, p[k + 1],
+                            hn::Mul(hn::Mul(hn::Set(d, steps[k].fall), node.squared), p[k]));
+    }
+    node.p_before = p[kDegrees];
+    node.p = p[kDegrees + 1];
+  }
+  double totals[6 * kDegrees + kLanes];
+  StoreTotals<6 * kDegrees>(sums, totals);
+  for (int k = 0; k < kDegrees; ++k) {
+    const double* six = totals + 6 * k;
+    moments[HarmonicIndex(l + k, m)] += steps[k].scale * Vec3{six[0], six[1], six[2]};
+    moments[HarmonicIndex(l + k, -m)] += steps[k].scale * Vec3{six[3], six[4], six[5]};
+  }
+}
+
+void Moments(const Matrix& nodes, int count, int degree, Vec3* moments) {
+  // A stretch of nodes fits the first cache.
+  constexpr int kVectors = 32;
+  // Processors with the widest vectors also have twice the registers.
+  constexpr int kDegrees = kLanes == 8 ? 4 : 2;
+  const Tag d;
+  MomentLanes storage[kVectors];
+  std::fill_n(moments, HarmonicCount(degree), Vec3{});
+  for (int first = 0; first < count; first += kVectors * kLanes) {
+    const std::span<MomentLanes> stretch(storage,
+                                         std::min(kVectors, (count - first + kLanes - 1) / kLanes));
+    int i = first;
+    for (MomentLanes& node : stretch) {
+      node.point = Load3(Rows3(nodes, 0), i);
+      node.squared = Dot(node.point, node.point);
+      node.re = Load3(Rows3(nodes, 3), i);
+      node.im = Broadcast({});
+      i += kLanes;
+    }
+    for (int m = 0; m <= degree; ++m) {
+      for (MomentLanes& node : stretch) {
+        node.p = hn::Set(d, 1);
+        node.p_before = hn::Zero(d);
+        if (m == 0) continue;
+        const Lanes3 re = NegMulAdd(node.point.y, node.im, Mul(node.point.x, node.re));
+        node.im = MulAdd(node.point.y, node.re, Mul(node.point.x, node.im));
+        node.re = re;
       }
-      for (int g = 0; g < kGroup; ++g) {
-        if (k + g < harmonics) moments[k + g] += Total(sums[g]);
-      }
+      int l = m;
+      for (; l + kDegrees <= degree + 1; l += kDegrees)
+        AddDegrees<kDegrees>(stretch, l, m, moments);
+      for (; l < degree; l += 2) AddDegrees<2>(stretch, l, m, moments);
+      if (l == degree) AddDegrees<1>(stretch, l, m, moments);
     }
   }
 }

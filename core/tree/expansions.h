@@ -45,7 +45,7 @@ class Expansions {
   // Expanding all sources costs as much as summing them for this many targets.
   virtual std::size_t BreakEvenTargets() const = 0;
 
-  // Expands all sources. Comes before any of the calls below.
+  // Expands all panels, which the calls below would otherwise do on their own thread.
   virtual void Prepare(int threads) const = 0;
 
   // The expansion of the whole surface, and whether it is accurate at `point`.

@@ -31,6 +31,7 @@ constexpr double kRootGrowth = 1.125;
 constexpr double kLargePanel = 2;
 
 void Append(SourceRange range, std::vector<SourceRange>& ranges) {
+  if (range.size() == 0) return;
   if (!ranges.empty() && ranges.back().end == range.begin) {
     ranges.back().end = range.end;
   } else {
@@ -43,7 +44,8 @@ void Append(SourceRange range, std::vector<SourceRange>& ranges) {
 // What is left to sum in a leaf, in the order of the sources.
 struct FarField::Leaf {
   struct Stretch {
-    SourceRange range;
+    SourceRange sources;
+    SourceRange closed_forms;
     // A stretch with a neighbourhood is one panel, which is left out for targets in there.
     Vec3 center;
     double squared_reach = 0;
@@ -71,9 +73,8 @@ FarField::FarField(const Clusters& clusters, const Expansions& expansions, FarMe
                    ByteCounter& bytes)
     : clusters_(clusters),
       expansions_(expansions),
-      method_(method == FarMethod::kAuto && clusters.SourcesOf(0).size() <= kSmallSurface
-                  ? FarMethod::kDirect
-                  : method),
+      method_(method == FarMethod::kAuto && clusters.WorkOf(0) <= kSmallSurface ? FarMethod::kDirect
+                                                                                : method),
       bytes_(bytes),
       leaf_sources_(method == FarMethod::kMultipole ? 0 : expansions.LeafSources()) {}
 
@@ -81,11 +82,11 @@ FarField::~FarField() = default;
 
 bool FarField::PrepareFor(std::size_t count, std::size_t job_size, int threads) const {
   if (method_ == FarMethod::kDirect) return false;
-  if (method_ == FarMethod::kAuto && octree_.Peek() == nullptr) {
+  if (method_ == FarMethod::kAuto && root_.Peek() == nullptr) {
     const std::size_t small_job = expansions_.BreakEvenTargets();
     if (job_size <= small_job && (direct_targets_ += count) <= kSmallJobs * small_job) return false;
   }
-  octree_.Get([&] {
+  root_.Get([&]() -> std::unique_ptr<const OctreeBox> {
     expansions_.Prepare(threads);
     const Sphere& all = clusters_[0].bounds;
     auto root = std::make_unique<OctreeBox>();
@@ -94,7 +95,7 @@ bool FarField::PrepareFor(std::size_t count, std::size_t job_size, int threads) 
     root->pending = {0};
     while (!expansions_.IsOutside(all.center + Vec3{kRootMargin * root->half_side, 0, 0}))
       root->half_side *= kRootGrowth;
-    return Octree{std::move(root), expansions_.Outside()};
+    return root;
   });
   return true;
 }
@@ -112,10 +113,10 @@ void FarField::Offer(std::uint32_t node, const Sphere& region, Expansions::Take 
 }
 
 bool FarField::IsLeaf(const Sphere& region, std::span<const std::uint32_t> pending) const {
-  int sources = 0;
+  std::int64_t sources = 0;
   for (const std::uint32_t node : pending) {
     if (clusters_[node].bounds.radius <= kLargePanel * region.radius)
-      sources += clusters_.SourcesOf(node).size();
+      sources += clusters_.WorkOf(node);
   }
   return sources <= leaf_sources_ || region.radius < kSmallestBox;
 }
@@ -125,16 +126,19 @@ void FarField::AddPanels(std::uint32_t node, const Vec3& center, double half_sid
   const SphereTree::Node& cluster = clusters_[node];
   const double reach = cluster.bounds.radius + (kNeighbourhood - 1) * cluster.largest;
   const Vec3 half{half_side, half_side, half_side};
-  const SourceRange range = clusters_.SourcesOf(node);
+  const SourceRange sources = clusters_.SourcesOf(node);
+  const SourceRange closed_forms = clusters_.ClosedFormsOf(node);
   if (Box{center - half, center + half}.Distance(cluster.bounds.center) >= reach) {
     if (leaf.stretches.empty() || leaf.stretches.back().squared_reach > 0 ||
-        leaf.stretches.back().range.end != range.begin) {
-      leaf.stretches.push_back({range, {}});
+        leaf.stretches.back().sources.end != sources.begin ||
+        leaf.stretches.back().closed_forms.end != closed_forms.begin) {
+      leaf.stretches.push_back({sources, closed_forms, {}});
     }
-    leaf.stretches.back().range.end = range.end;
+    leaf.stretches.back().sources.end = sources.end;
+    leaf.stretches.back().closed_forms.end = closed_forms.end;
   } else if (cluster.children == 0) {
-    leaf.stretches.push_back(
-        {range, cluster.bounds.center, reach * reach, clusters_.tree().order()[cluster.begin]});
+    leaf.stretches.push_back({sources, closed_forms, cluster.bounds.center, reach * reach,
+                              clusters_.tree().order()[cluster.begin]});
   } else {
     AddPanels(cluster.children, center, half_side, leaf);
     AddPanels(cluster.children + 1, center, half_side, leaf);
@@ -168,7 +172,7 @@ std::unique_ptr<const FarField::OctreeBox> FarField::MakeBox(const OctreeBox& pa
 }
 
 const FarField::Leaf* FarField::FindLeaf(const Vec3& target) const {
-  const OctreeBox* box = octree_.Peek()->root.get();
+  const OctreeBox* box = root_.Peek()->get();
   const Vec3 offset = target - box->center;
   if (std::max({std::abs(offset.x), std::abs(offset.y), std::abs(offset.z)}) > box->half_side)
     return nullptr;
@@ -186,8 +190,12 @@ const FarField::Leaf* FarField::FindLeaf(const Vec3& target) const {
   return &*box->leaf;
 }
 
-const FarField::Leaf& FarField::Everything() const {
-  return everything_.Get([this] {
+const FarField::Leaf* FarField::Everything(const Vec3& target) const {
+  const Sphere& body = clusters_[0].bounds;
+  if (clusters_.ClosedFormsOf(0).size() > 0 &&
+      Norm(target - body.center) > kClosedFormReach * body.radius && expansions_.IsOutside(target))
+    return nullptr;
+  return &everything_.Get([this] {
     Leaf all;
     AddPanels(0, {}, HUGE_VAL, all);
     bytes_ += all.stretches.capacity() * sizeof(Leaf::Stretch);
@@ -197,11 +205,13 @@ const FarField::Leaf& FarField::Everything() const {
 
 void FarField::AddTo(const Vec3& target, bool by_multipoles, std::span<Jet> sums,
                      Leftovers& rest) const {
-  rest.ranges.clear();
+  rest.sources.clear();
+  rest.closed_forms.clear();
   rest.near_panels.clear();
   rest.touched_panels.clear();
-  const Leaf* leaf = by_multipoles ? FindLeaf(target) : &Everything();
-  if (leaf == nullptr) return octree_.Peek()->outside->AddTo(target, sums);
+  const Leaf* leaf = by_multipoles ? FindLeaf(target) : Everything(target);
+  if (leaf == nullptr)
+    return outside_.Get([this] { return expansions_.Outside(); })->AddTo(target, sums);
   if (leaf->local != nullptr) leaf->local->AddTo(target, sums);
 
   for (const Leaf::Stretch& stretch : leaf->stretches) {
@@ -210,7 +220,8 @@ void FarField::AddTo(const Vec3& target, bool by_multipoles, std::span<Jet> sums
       rest.near_panels.push_back(stretch.panel);
       if (squared < kTouch * stretch.squared_reach) rest.touched_panels.push_back(stretch.panel);
     } else {
-      Append(stretch.range, rest.ranges);
+      Append(stretch.sources, rest.sources);
+      Append(stretch.closed_forms, rest.closed_forms);
     }
   }
 }

@@ -30,8 +30,9 @@ namespace layerpot::core {
 
 // What no expansion holds at one target.
 struct Leftovers {
-  // Sources to sum directly.
-  std::vector<SourceRange> ranges;
+  // To sum directly.
+  std::vector<SourceRange> sources;
+  std::vector<SourceRange> closed_forms;
   // Panels whose neighbourhood holds the target.
   std::vector<std::uint32_t> near_panels;
   // Those of them that the target may lie on.
@@ -58,11 +59,6 @@ class FarField {
  private:
   struct OctreeBox;
   struct Leaf;
-  struct Octree {
-    std::unique_ptr<const OctreeBox> root;
-    // For targets outside the root.
-    std::unique_ptr<const SummableExpansion> outside;
-  };
 
   std::unique_ptr<const OctreeBox> MakeBox(const OctreeBox& parent, const Vec3& center) const;
   void Offer(std::uint32_t node, const Sphere& region, Expansions::Take take,
@@ -71,7 +67,8 @@ class FarField {
   void AddPanels(std::uint32_t node, const Vec3& center, double half_side, Leaf& leaf) const;
   // Null outside the root.
   const Leaf* FindLeaf(const Vec3& target) const;
-  const Leaf& Everything() const;
+  // Null where closed forms would lose digits.
+  const Leaf* Everything(const Vec3& target) const;
 
   const Clusters& clusters_;
   const Expansions& expansions_;
@@ -79,7 +76,9 @@ class FarField {
   ByteCounter& bytes_;
   // The most sources that a box may leave to the direct sum for want of being smaller.
   int leaf_sources_;
-  Lazy<Octree> octree_;
+  Lazy<std::unique_ptr<const OctreeBox>> root_;
+  // The expansion of the whole surface, for targets that no leaf takes.
+  Lazy<std::unique_ptr<const SummableExpansion>> outside_;
   // All panels as one leaf, for the direct sum.
   Lazy<Leaf> everything_;
   mutable std::atomic<std::size_t> direct_targets_ = 0;

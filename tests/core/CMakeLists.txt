@@ -6,9 +6,9 @@ target_compile_options(layerpot_core_test_support PRIVATE $<$<CONFIG:Release>:-O
 layerpot_test(core_test
   SOURCES boxes/boxes_test.cc contacts/contacts_test.cc tree/multipole_test.cc geometry/closest_point_test.cc
           geometry/patch_errors_test.cc geometry/surface_test.cc evaluate/box_test.cc
-          evaluate/hard_shapes_test.cc evaluate/instruction_sets_test.cc
-          evaluate/real_meshes_test.cc evaluate/smooth_surface_test.cc
-          evaluate/tolerance_sweep_test.cc
+          evaluate/flat_mesh_test.cc evaluate/hard_shapes_test.cc
+          evaluate/instruction_sets_test.cc evaluate/real_meshes_test.cc
+          evaluate/smooth_surface_test.cc evaluate/tolerance_sweep_test.cc
   LIBRARIES layerpot_core_test_support layerpot_hwy layerpot::io)
 
 layerpot_test(core_parts_test

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <memory>
-#include <numeric>
 #include <stdexcept>
 #include <utility>
 #include <vector>
@@ -37,9 +36,9 @@ Sources PointCharges(std::span<const Vec3> places, std::span<const double> charg
   return sources;
 }
 
-std::vector<int> OneSourceEach(std::size_t count) {
-  std::vector<int> starts(count + 1);
-  std::iota(starts.begin(), starts.end(), 0);
+std::vector<Clusters::Start> OneSourceEach(std::size_t count) {
+  std::vector<Clusters::Start> starts(count + 1);
+  for (std::size_t i = 0; i <= count; ++i) starts[i].sources = static_cast<int>(i);
   return starts;
 }
 
@@ -61,10 +60,12 @@ class Descent {
         near_(near),
         charges_(charges),
         derivatives_(allowance.derivatives()),
-        clusters_(clusters, OneSourceEach(charges.size())),
+        clusters_(clusters, OneSourceEach(charges.size()), /*sources_each=*/1),
         sources_(PointCharges(near.places(), charges)),
         bytes_(sources_.memory_bytes()),
-        expansions_(LaplaceKernel().MakeExpansions(clusters_, sources_, allowance, bytes_)) {
+        no_closed_forms_(LaplaceKernel().MakeClosedForms(surface, 1, allowance)),
+        expansions_(LaplaceKernel().MakeExpansions(clusters_, sources_, *no_closed_forms_,
+                                                   allowance, bytes_)) {
     expansions_->Prepare(threads);
   }
 
@@ -155,6 +156,7 @@ class Descent {
   Clusters clusters_;
   Sources sources_;
   ByteCounter bytes_;
+  std::unique_ptr<ClosedForms> no_closed_forms_;
   std::unique_ptr<const Expansions> expansions_;
 };
 

@@ -10,7 +10,6 @@
 #include "core/kernels/laplace/close/adaptive.h"
 #include "core/kernels/laplace/close/contour.h"
 #include "core/kernels/laplace/close/fit.h"
-#include "core/kernels/laplace/close/flat_triangles.h"
 #include "core/kernels/laplace/close/reduction.h"
 
 namespace layerpot::core {
@@ -18,19 +17,8 @@ namespace {
 
 class LaplaceCloseSum final : public CloseSum {
  public:
-  LaplaceCloseSum(const FlatTriangles& triangles, const Allowance& allowance,
-                  std::int64_t first_cut)
-      : triangles_(triangles), allowance_(allowance), first_cut_(first_cut) {}
-
-  std::span<const std::uint32_t> AddClosedForms(const ExactVec3& target,
-                                                std::span<const std::uint32_t> panels,
-                                                std::span<Jet> sums) override {
-    if (triangles_.empty()) return panels;
-    other_panels_.clear();
-    triangles_.AddTo(target, panels, allowance_.derivatives(), flat_workspace_, sums,
-                     other_panels_);
-    return other_panels_;
-  }
+  LaplaceCloseSum(const Allowance& allowance, std::int64_t first_cut)
+      : allowance_(allowance), first_cut_(first_cut) {}
 
   bool AddCells(const ExactVec3& target, std::span<const CloseCell> cells, JumpLookup jumps,
                 int most_parts, std::span<Jet> sums) override {
@@ -73,28 +61,18 @@ class LaplaceCloseSum final : public CloseSum {
     return allowance;
   }
 
-  const FlatTriangles& triangles_;
   Allowance allowance_;
   std::int64_t first_cut_;
 
-  FlatTriangles::Workspace flat_workspace_;
-  std::vector<std::uint32_t> other_panels_;
   ReductionWorkspace workspace_;
   std::vector<const Cell*> neighbours_;
 };
 
 class LaplaceCloseField final : public CloseField {
  public:
-  LaplaceCloseField(const PanelSurface& surface, int fields, const Allowance& allowance,
+  LaplaceCloseField(const PanelSurface& surface, const Allowance& allowance,
                     const Factorizations& factorizations)
-      : triangles_(surface.panels().size(), fields),
-        allowance_(allowance),
-        first_cut_(surface.first_cut()),
-        factorizations_(factorizations) {}
-
-  void AddPanel(std::size_t panel, const Cell& cell, std::span<const Layers> fields) override {
-    if (FlatTriangles::Qualifies(cell, fields)) triangles_.Insert(panel, cell, fields, allowance_);
-  }
+      : allowance_(allowance), first_cut_(surface.first_cut()), factorizations_(factorizations) {}
 
   std::unique_ptr<const CellFit> Fit(const Cell& cell, std::span<const Layers> fields,
                                      const Allowance& allowance) const override {
@@ -104,13 +82,10 @@ class LaplaceCloseField final : public CloseField {
   }
 
   std::unique_ptr<CloseSum> MakeSum() const override {
-    return std::make_unique<LaplaceCloseSum>(triangles_, allowance_, first_cut_);
+    return std::make_unique<LaplaceCloseSum>(allowance_, first_cut_);
   }
 
-  std::size_t memory_bytes() const override { return triangles_.memory_bytes(); }
-
  private:
-  FlatTriangles triangles_;
   Allowance allowance_;
   std::int64_t first_cut_;
   const Factorizations& factorizations_;
@@ -118,10 +93,10 @@ class LaplaceCloseField final : public CloseField {
 
 }  // namespace
 
-std::unique_ptr<CloseField> MakeLaplaceCloseField(const PanelSurface& surface, int fields,
+std::unique_ptr<CloseField> MakeLaplaceCloseField(const PanelSurface& surface,
                                                   const Allowance& allowance,
                                                   const Factorizations& factorizations) {
-  return std::make_unique<LaplaceCloseField>(surface, fields, allowance, factorizations);
+  return std::make_unique<LaplaceCloseField>(surface, allowance, factorizations);
 }
 
 }  // namespace layerpot::core

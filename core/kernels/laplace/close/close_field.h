@@ -12,7 +12,7 @@
 namespace layerpot::core {
 
 // As Kernel::MakeCloseField.
-std::unique_ptr<CloseField> MakeLaplaceCloseField(const PanelSurface& surface, int fields,
+std::unique_ptr<CloseField> MakeLaplaceCloseField(const PanelSurface& surface,
                                                   const Allowance& allowance,
                                                   const Factorizations& factorizations);
 

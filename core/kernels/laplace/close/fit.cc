@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/kernels/laplace/close/gradient_gram.h"
 #include "core/math/harmonics.h"
 
 namespace layerpot::core {
@@ -119,25 +120,6 @@ class Stencil {
   std::vector<Frame> duals_;
   Matrix harmonics_;
 };
-
-// The upper triangle of the Gram matrix of the harmonics' gradients.
-Matrix GradientGram(const Matrix& scalar_gram, int degree) {
-  const auto& facts = Harmonics();
-  const int size = HarmonicCount(degree) - 1;
-  Matrix gram(size, size);
-  std::vector<double> row(scalar_gram.cols());
-  for (int a = 0; a < size; ++a) {
-    for (int axis = 0; axis < 3; ++axis) {
-      const auto& [index, weight] = facts[a + 1].gradient[axis];
-      const double* first = scalar_gram[index[0]];
-      const double* second = scalar_gram[index[1]];
-      for (std::size_t k = 0; k < row.size(); ++k)
-        row[k] = weight[0] * first[k] + weight[1] * second[k];
-      for (int b = a; b < size; ++b) gram[a][b] += facts[b + 1].gradient[axis].Of(row);
-    }
-  }
-  return gram;
-}
 
 Vec3 Column(const Matrix& matrix, int k) { return {matrix[0][k], matrix[1][k], matrix[2][k]}; }
 

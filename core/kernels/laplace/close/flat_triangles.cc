@@ -1,6 +1,5 @@
 #include "core/kernels/laplace/close/flat_triangles.h"
 
-#include <algorithm>
 #include <cmath>
 
 #undef HWY_TARGET_INCLUDE
@@ -15,7 +14,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace layerpot::core::HWY_NAMESPACE {
 
-// Fills the table of FlatTriangles::Workspace.
+// Fills the table of FlatTriangles::Integrate.
 template <bool kHessians>
 void IntegrateColumns(Matrix& table, int count) {
   const Tag d;
@@ -112,92 +111,11 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace layerpot::core {
-namespace {
-
-// The closed forms lose about this factor, times the triangle's aspect, to rounding.
-constexpr double kRounding = 5e-15;
-
-double Aspect(const Cell& cell) { return 2 * cell.radius() * cell.radius() / cell.area(); }
-
-// The corner, if it is a double. One that is cut from a side need not be.
-std::optional<Vec3> Corner(const Cell& cell, int k) {
-  const ExactVec3 exact = ValueAt(cell.exact(), OnSide(k, -1));
-  if (Norm(Round(exact - Widen(Round(exact)))) > 1e-28) return std::nullopt;
-  return Round(exact);
-}
-
-}  // namespace
 
 HWY_EXPORT(IntegrateTriangles);
 
 void FlatTriangles::Integrate(Matrix& table, int count, bool hessians) {
   HWY_DYNAMIC_DISPATCH(IntegrateTriangles)(table, count, hessians);
-}
-
-bool FlatTriangles::Qualifies(const Cell& cell, std::span<const Layers> fields) {
-  const auto is_constant = [](const Layers& field) {
-    return field.sigma.c.size() == 1 && field.mu.c.size() == 1 && !field.is_graded();
-  };
-  return cell.shape().c.size() == 4 && cell.apex() > 0 && Aspect(cell) < 100 &&
-         std::all_of(fields.begin(), fields.end(), is_constant) && Corner(cell, 0) &&
-         Corner(cell, 1) && Corner(cell, 2);
-}
-
-void FlatTriangles::Insert(std::size_t panel, const Cell& cell, std::span<const Layers> fields,
-                           const Allowance& allowance) {
-  triangles_.resize(panels_);
-  densities_.resize(panels_ * fields_);
-  const double error = kRounding * Aspect(cell) * cell.radius();
-  triangles_[panel] = {{*Corner(cell, 0), *Corner(cell, 1), *Corner(cell, 2)},
-                       std::max({std::pow(error / allowance.value, 2), error / allowance.gradient,
-                                 std::pow(error / allowance.hessian, 2.0 / 3)})};
-  for (std::size_t field = 0; field < fields_; ++field)
-    densities_[panel * fields_ + field] = {fields[field].sigma.c[0], fields[field].mu.c[0]};
-}
-
-void FlatTriangles::AddTo(const ExactVec3& target, std::span<const std::uint32_t> panels,
-                          int derivatives, Workspace& workspace, std::span<Jet> sums,
-                          std::vector<std::uint32_t>& rest) const {
-  auto& [taken, table] = workspace;
-  if (table.cols() < static_cast<int>(panels.size()))
-    table = Matrix(kRows, 2 * static_cast<int>(panels.size()));
-  const Vec3 high = Round(target);
-  const Vec3 low{target.x.lo, target.y.lo, target.z.lo};
-  taken.clear();
-  for (const std::uint32_t panel : panels) {
-    if (triangles_[panel].clearance == 0) {
-      rest.push_back(panel);
-      continue;
-    }
-    for (int k = 0; k < 3; ++k) {
-      const Vec3 offset = triangles_[panel].corners[k] - high - low;
-      for (int axis = 0; axis < 3; ++axis) table[3 * k + axis][taken.size()] = offset[axis];
-    }
-    taken.push_back(panel);
-  }
-  Integrate(table, static_cast<int>(taken.size()), derivatives >= 2);
-  for (std::size_t i = 0; i < taken.size(); ++i) {
-    if (!(table[kClearance][i] > triangles_[taken[i]].clearance)) {
-      rest.push_back(taken[i]);
-      continue;
-    }
-    const Matrix& results = table;
-    const auto vector = [&](int row) {
-      return Vec3{results[row][i], results[row + 1][i], results[row + 2][i]};
-    };
-    const auto matrix = [&](int row) {
-      return Symmetric3{results[row][i],     results[row + 1][i], results[row + 2][i],
-                        results[row + 3][i], results[row + 4][i], results[row + 5][i]};
-    };
-    for (std::size_t field = 0; field < fields_; ++field) {
-      const auto [sigma, mu] = densities_[taken[i] * fields_ + field];
-      sums[field].value += sigma * table[kSlp][i] + mu * table[kDlp][i];
-      if (derivatives >= 1)
-        sums[field].gradient += sigma * vector(kSlp + 1) + mu * vector(kDlp + 1);
-      if (derivatives >= 2)
-        sums[field].hessian += sigma * matrix(kSlpHessian) + mu * matrix(kDlpHessian);
-    }
-  }
 }
 
 }  // namespace layerpot::core

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/geometry/closest_point.h"
+#include "core/kernels/laplace/close/contraction.h"
 #include "core/kernels/laplace/close/functional.h"
 #include "core/math/harmonics.h"
 
@@ -15,6 +16,8 @@ namespace {
 constexpr double kLineShare = 0.1;
 // A foot that is off by this part of the distance still tells the target's side.
 constexpr double kSidePrecision = 0.05;
+// Up to this many polynomials are moved to the target one by one.
+constexpr std::size_t kFewPolynomials = 5;
 
 // A bound on the series out to the `reach` of an edge.
 double GrowthOf(const Series1<double>& series, double reach) {
@@ -164,6 +167,37 @@ void ReducedCell::AddPiece(const LocalTarget& target, const ContourPiece& piece,
   }
 }
 
+void ReducedCell::Integrate(const LocalTarget& target, std::size_t fields,
+                            ReductionWorkspace& workspace) const {
+  const EdgeRule& rule = workspace.rule;
+  const int count = HarmonicCount(fit_.degree);
+  workspace.moments.resize(std::max<std::size_t>(workspace.moments.size(), count));
+  HarmonicMoments(rule.nodes(), rule.count(), fit_.degree, workspace.moments.data());
+  const ContourMoments contour{target.point, rule.SolidAngleTerm(FreeDirection(target)),
+                               workspace.moments.data()};
+  workspace.results.assign((allowance_.has_hessian() ? 4 : 1) * fields, {});
+  const std::span<FunctionalEntry> fits = std::span(workspace.results).first(fields);
+  const std::span<FunctionalEntry> slopes = std::span(workspace.results).subspan(fields);
+  if (workspace.results.size() <= kFewPolynomials && fit_.degree <= kMaxContractedDegree) {
+    ContractMoments(contour, fit_.coefficients.data(), fit_.degree, allowance_.has_gradient(),
+                    fits);
+    if (!slopes_.empty()) ContractMoments(contour, slopes_.data(), fit_.degree - 1, true, slopes);
+    return;
+  }
+
+  workspace.potentials.assign(count, {});
+  FunctionalEntry* potentials = workspace.potentials.data();
+  potentials[0].value = contour.solid_angle;
+  FindPotentials(fit_.degree, contour.moments, potentials);
+  if (allowance_.has_gradient()) FindGradients(fit_.degree, contour.moments, potentials);
+  RecenterFunctional(target.point, fit_.degree, potentials);
+  for (std::size_t i = 0; i < fits.size(); ++i)
+    fits[i] = ApplyFunctional(potentials, &fit_.coefficients[i * count], count);
+  const int lower = HarmonicCount(fit_.degree - 1);
+  for (std::size_t i = 0; i < slopes.size(); ++i)
+    slopes[i] = ApplyFunctional(potentials, slopes_.data() + i * lower, lower);
+}
+
 void ReducedCell::AddTo(const ExactVec3& exact_target, const Surroundings& around,
                         ReductionWorkspace& workspace, std::span<Jet> sums) const {
   const LocalTarget target(cell_, exact_target);
@@ -172,30 +206,17 @@ void ReducedCell::AddTo(const ExactVec3& exact_target, const Surroundings& aroun
   workspace.rule.Clear();
   for (const ContourPiece& piece : around.contour) AddPiece(target, piece, around, workspace, sums);
 
-  const EdgeRule& rule = workspace.rule;
-  const int count = HarmonicCount(fit_.degree);
-  workspace.moments.resize(std::max<std::size_t>(workspace.moments.size(), count));
-  HarmonicMoments(rule.nodes(), rule.count(), fit_.degree, workspace.moments.data());
-  workspace.potentials.assign(count, {});
-  FunctionalEntry* potentials = workspace.potentials.data();
-  potentials[0].value = rule.SolidAngleTerm(FreeDirection(target));
-  FindPotentials(fit_.degree, workspace.moments.data(), potentials);
-  if (allowance_.has_gradient()) FindGradients(fit_.degree, workspace.moments.data(), potentials);
-  RecenterFunctional(target.point, fit_.degree, potentials);
+  Integrate(target, sums.size(), workspace);
   for (std::size_t field = 0; field < sums.size(); ++field) {
-    const auto [value, gradient] =
-        ApplyFunctional(potentials, &fit_.coefficients[field * count], count);
+    const auto& [value, gradient] = workspace.results[field];
     sums[field].value += value;
     sums[field].gradient += ToWorking(gradient);
     if (!allowance_.has_hessian()) continue;
-    const int lower = HarmonicCount(fit_.degree - 1);
     Symmetric3 hessian;
     for (int axis = 0; axis < 3; ++axis) {
       Vec3 unit;
       unit[axis] = 1;
-      hessian += Outer(
-          unit,
-          ApplyFunctional(potentials, slopes_.data() + (3 * field + axis) * lower, lower).gradient);
+      hessian += Outer(unit, workspace.results[sums.size() + 3 * field + axis].gradient);
     }
     sums[field].hessian += ToWorking(hessian);
   }

@@ -12,8 +12,9 @@
 //
 // None of this is singular unless the target is near a side, and there edge_rule.h takes care. The
 // operators rho x grad and grad map harmonics to harmonics, so all integrals follow from one set of
-// moments, the contour integrals of G H(rho) dr, which every field shares. They also share the move
-// from harmonics about the target to those of the fit, which leaves one dot product a field.
+// moments, the contour integrals of G H(rho) dr, which every field shares. Many fields also share
+// the move from harmonics about the target to those of the fit, which leaves one dot product a
+// field.
 
 #ifndef CORE_KERNELS_LAPLACE_CLOSE_REDUCTION_H_
 #define CORE_KERNELS_LAPLACE_CLOSE_REDUCTION_H_
@@ -40,6 +41,8 @@ struct ReductionWorkspace {
   std::vector<Vec3> moments;
   // W and its gradient, for each harmonic.
   std::vector<FunctionalEntry> potentials;
+  // The same for each field's fit, and then for its three derivatives.
+  std::vector<FunctionalEntry> results;
   std::vector<Series1<double>> jumps;
   std::vector<const Series1<double>*> strengths;
 };
@@ -72,6 +75,9 @@ class ReducedCell final : public CellFit {
   // hand.
   void AddPiece(const LocalTarget& target, const ContourPiece& piece, const Surroundings& around,
                 ReductionWorkspace& workspace, std::span<Jet> sums) const;
+  // Fills the workspace's results from its rule.
+  void Integrate(const LocalTarget& target, std::size_t fields,
+                 ReductionWorkspace& workspace) const;
   // From the coordinates of the fit to working ones.
   Vec3 ToWorking(const Vec3& gradient) const;
   Symmetric3 ToWorking(const Symmetric3& hessian) const;

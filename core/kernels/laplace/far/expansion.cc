@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "core/math/matrix.h"
+#include "core/math/triangle_moments.h"
 
 namespace layerpot::core {
 
@@ -14,16 +15,15 @@ double SchmidtFactor(int index) {
   return (index == HarmonicIndex(facts.degree, 0) ? 1 : std::numbers::sqrt2) / facts.bound;
 }
 
-Expansion Expansion::OfSources(const Sources& sources, SourceRange range, const Sphere& sphere,
-                               int degree) {
+void Expansion::AddSources(const Sources& sources, SourceRange range) {
   const int count = range.end - range.begin;
   const int fields = sources.field_count();
-  const double inverse = 1 / sphere.radius;
+  const double inverse = 1 / sphere_.radius;
   Matrix points(3, count);
   // A row for each source, with the charge and the dipole of each field.
   Matrix strengths(count, 4 * fields);
   for (int i = 0; i < count; ++i) {
-    const Vec3 point = inverse * (sources.point(range.begin + i) - sphere.center);
+    const Vec3 point = inverse * (sources.point(range.begin + i) - sphere_.center);
     for (int axis = 0; axis < 3; ++axis) points[axis][i] = point[axis];
     for (int field = 0; field < fields; ++field) {
       const Vec3 dipole = inverse * sources.dipole(field, range.begin + i);
@@ -32,29 +32,52 @@ Expansion Expansion::OfSources(const Sources& sources, SourceRange range, const 
           4, strengths[i] + 4 * field);
     }
   }
-  return OfPoints(points, strengths, {}, sphere, degree);
+  AddMoments(Multiply(TabulateHarmonics(points, degree_), strengths), {});
+}
+
+void Expansion::AddTriangles(const LinearTriangles& triangles, SourceRange range) {
+  const double inverse = 1 / sphere_.radius;
+  Matrix corners(9, range.size());
+  const int stride = static_cast<int>(corners.stride());
+  // A row for each column of the table of moments.
+  Matrix strengths(3 * stride, 4 * fields_);
+  for (int i = 0; i < range.size(); ++i) {
+    const std::array<Vec3, 3> points = triangles.Corners(range.begin + i, sphere_.center);
+    const Vec3 normal = triangles.AreaNormal(range.begin + i);
+    for (int j = 0; j < 3; ++j) {
+      for (int axis = 0; axis < 3; ++axis) corners[3 * j + axis][i] = inverse * points[j][axis];
+      for (int field = 0; field < fields_; ++field) {
+        const auto [sigma, mu] = triangles.Densities(range.begin + i, field, j);
+        const Vec3 dipole = inverse * mu * normal;
+        std::ranges::copy(std::array{sigma * Norm(normal), dipole.x, dipole.y, dipole.z},
+                          strengths[j * stride + i] + 4 * field);
+      }
+    }
+  }
+  AddMoments(Multiply(TabulateTriangleMoments(corners, degree_), strengths), {});
 }
 
 Expansion Expansion::OfPoints(const Matrix& points, const Matrix& strengths, Strengths layout,
                               const Sphere& sphere, int degree) {
-  const int fields = strengths.cols() / layout.width();
-  const Matrix moments = Multiply(TabulateHarmonics(points, degree), strengths);
+  Expansion expansion(sphere, degree, strengths.cols() / layout.width());
+  expansion.AddMoments(Multiply(TabulateHarmonics(points, degree), strengths), layout);
+  return expansion;
+}
 
-  Expansion expansion(sphere, degree, fields);
+void Expansion::AddMoments(const Matrix& moments, Strengths layout) {
   const auto& facts = Harmonics();
-  for (int k = 0; k < HarmonicCount(degree); ++k) {
+  for (int k = 0; k < HarmonicCount(degree_); ++k) {
     const double factor = SchmidtFactor(k);
-    for (int field = 0; field < fields; ++field) {
+    for (int field = 0; field < fields_; ++field) {
       int column = layout.width() * field;
       double sum = layout.has_charges ? moments[k][column++] : 0;
       for (int axis = 0; axis < 3 && layout.has_dipoles; ++axis, ++column) {
         const auto& [index, weight] = facts[k].gradient[axis];
         sum += weight[0] * moments[index[0]][column] + weight[1] * moments[index[1]][column];
       }
-      expansion[field][k] = factor * sum;
+      (*this)[field][k] += factor * sum;
     }
   }
-  return expansion;
 }
 
 Expansion::Norms Expansion::DegreeNorms() const {

@@ -17,6 +17,7 @@
 #include <vector>
 
 #include "core/geometry/sphere_tree.h"
+#include "core/kernels/laplace/flat/linear_triangles.h"
 #include "core/kernels/sources.h"
 #include "core/math/harmonics.h"
 #include "core/math/vec3.h"
@@ -40,9 +41,9 @@ class Expansion {
         fields_(fields),
         coefficients_(static_cast<std::size_t>(fields) * HarmonicCount(degree)) {}
 
-  // The multipole expansion of some sources, which `sphere` holds.
-  static Expansion OfSources(const Sources& sources, SourceRange range, const Sphere& sphere,
-                             int degree);
+  // Add to a multipole expansion some sources or triangles, which its sphere holds.
+  void AddSources(const Sources& sources, SourceRange range);
+  void AddTriangles(const LinearTriangles& triangles, SourceRange range);
 
   // Which columns each field has in a table of strengths: a charge, and then a dipole.
   struct Strengths {
@@ -51,8 +52,8 @@ class Expansion {
     bool has_charges = true;
     bool has_dipoles = true;
   };
-  // The same for `points`, whose rows are x, y and z, with a row of `strengths` for each. Points
-  // and dipoles are over the sphere's radius, and from its centre.
+  // The multipole expansion of `points`, whose rows are x, y and z, with a row of `strengths` for
+  // each. Points and dipoles are over the sphere's radius, and from its centre.
   static Expansion OfPoints(const Matrix& points, const Matrix& strengths, Strengths layout,
                             const Sphere& sphere, int degree);
 
@@ -73,6 +74,9 @@ class Expansion {
   Expansion Truncated(int degree) const;
 
  private:
+  // `moments` has a row for each harmonic, with its sums against each column of strengths.
+  void AddMoments(const Matrix& moments, Strengths layout);
+
   Sphere sphere_;
   int degree_ = 0;
   int fields_ = 0;

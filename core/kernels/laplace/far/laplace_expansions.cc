@@ -42,16 +42,20 @@ class BoxExpansion final : public LocalExpansion {
 
 class LaplaceExpansions final : public Expansions {
  public:
-  LaplaceExpansions(const Clusters& clusters, const Sources& sources, const Allowance& allowance,
+  LaplaceExpansions(const Clusters& clusters, const Sources& sources,
+                    const LinearTriangles& triangles, const Allowance& allowance,
                     ByteCounter& bytes)
-      : sources_(sources),
+      : clusters_(clusters),
+        fields_(sources.field_count()),
         derivatives_(allowance.derivatives()),
-        multipoles_(clusters, sources, allowance, bytes) {}
+        multipoles_(clusters, sources, triangles, allowance, bytes) {}
 
   int LeafSources() const override {
     const int degree = multipoles_.degree();
-    return static_cast<int>(kLeafSourcesPerWork * degree * HarmonicCount(degree) *
-                            std::pow(std::max(1.0, sources_.size() / kUsualSources), kLeafGrowth));
+    return static_cast<int>(
+        kLeafSourcesPerWork * degree * HarmonicCount(degree) *
+        std::pow(std::max(1.0, static_cast<double>(clusters_.WorkOf(0)) / kUsualSources),
+                 kLeafGrowth));
   }
 
   std::size_t BreakEvenTargets() const override {
@@ -80,7 +84,7 @@ class LaplaceExpansions final : public Expansions {
       return move.has_value();
     });
 
-    Expansion local(region, multipoles_.degree(), sources_.field_count());
+    Expansion local(region, multipoles_.degree(), fields_);
     if (parent != nullptr) {
       const Expansion& from = static_cast<const BoxExpansion*>(parent)->expansion();
       Move inherited{&from, from.degree(), from.degree()};
@@ -92,7 +96,8 @@ class LaplaceExpansions final : public Expansions {
   }
 
  private:
-  const Sources& sources_;
+  const Clusters& clusters_;
+  int fields_;
   int derivatives_;
   MultipoleTree multipoles_;
 };
@@ -101,9 +106,10 @@ class LaplaceExpansions final : public Expansions {
 
 std::unique_ptr<const Expansions> MakeLaplaceExpansions(const Clusters& clusters,
                                                         const Sources& sources,
+                                                        const LinearTriangles& triangles,
                                                         const Allowance& allowance,
                                                         ByteCounter& bytes) {
-  return std::make_unique<LaplaceExpansions>(clusters, sources, allowance, bytes);
+  return std::make_unique<LaplaceExpansions>(clusters, sources, triangles, allowance, bytes);
 }
 
 }  // namespace layerpot::core

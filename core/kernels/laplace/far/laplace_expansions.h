@@ -5,6 +5,7 @@
 
 #include <memory>
 
+#include "core/kernels/laplace/flat/linear_triangles.h"
 #include "core/kernels/layers.h"
 #include "core/kernels/sources.h"
 #include "core/runtime/memory.h"
@@ -16,6 +17,7 @@ namespace layerpot::core {
 // As Kernel::MakeExpansions.
 std::unique_ptr<const Expansions> MakeLaplaceExpansions(const Clusters& clusters,
                                                         const Sources& sources,
+                                                        const LinearTriangles& triangles,
                                                         const Allowance& allowance,
                                                         ByteCounter& bytes);
 

@@ -24,7 +24,7 @@ constexpr double kTermRounding = 1e-17;
 constexpr double kUnknownDegreeShare = 0.2;
 // The upward pass is cut into about this many pieces, so that threads finish together.
 constexpr int kSubtrees = 256;
-// Clusters with no more sources than this are expanded from the sources themselves.
+// Clusters with no more work than this are expanded from their panels.
 constexpr int kBaseSources = 256;
 
 // The part of the allowance that one truncation may take. Errors are bounded at the one point of a
@@ -40,9 +40,11 @@ double ShareFor(const SphereTree& tree) {
 }  // namespace
 
 MultipoleTree::MultipoleTree(const Clusters& clusters, const Sources& sources,
-                             const Allowance& allowance, ByteCounter& bytes)
+                             const LinearTriangles& triangles, const Allowance& allowance,
+                             ByteCounter& bytes)
     : tree_(clusters),
       sources_(sources),
+      triangles_(triangles),
       allowance_(allowance),
       share_(ShareFor(clusters.tree())),
       degree_(std::min(kMaxHarmonicDegree,
@@ -54,28 +56,38 @@ MultipoleTree::MultipoleTree(const Clusters& clusters, const Sources& sources,
 }
 
 bool MultipoleTree::IsBase(std::uint32_t node) const {
-  const auto [begin, end] = tree_.SourcesOf(node);
-  return tree_[node].children == 0 || end - begin <= kBaseSources;
+  return tree_[node].children == 0 || tree_.WorkOf(node) <= kBaseSources;
 }
 
 const MultipoleTree::Cluster& MultipoleTree::Get(std::uint32_t node) const {
   return clusters_[node].Get([&] {
-    Cluster cluster = IsBase(node) ? FromSources(node) : FromChildren(node);
+    Cluster cluster = IsBase(node) ? FromPanels(node) : FromChildren(node);
     cluster.norms = cluster.expansion.DegreeNorms();
     bytes_ += sizeof(cluster) + cluster.expansion.memory_bytes();
     return cluster;
   });
 }
 
-MultipoleTree::Cluster MultipoleTree::FromSources(std::uint32_t node) const {
+MultipoleTree::Cluster MultipoleTree::FromPanels(std::uint32_t node) const {
   const SourceRange range = tree_.SourcesOf(node);
-  Cluster cluster{Expansion::OfSources(sources_, range, tree_[node].bounds, degree_)};
+  const SourceRange flat = tree_.ClosedFormsOf(node);
+  Cluster cluster{Expansion(tree_[node].bounds, degree_, sources_.field_count())};
+  if (range.size() > 0) cluster.expansion.AddSources(sources_, range);
+  if (flat.size() > 0) cluster.expansion.AddTriangles(triangles_, flat);
   for (int field = 0; field < sources_.field_count(); ++field) {
     double charge = 0;
     double dipole = 0;
     for (int i = range.begin; i < range.end; ++i) {
       charge += std::abs(sources_.charge(field, i));
       dipole += Norm(sources_.dipole(field, i));
+    }
+    for (int i = flat.begin; i < flat.end; ++i) {
+      const double third = Norm(triangles_.AreaNormal(i)) / 6;
+      for (int corner = 0; corner < 3; ++corner) {
+        const auto [sigma, mu] = triangles_.Densities(i, field, corner);
+        charge += third * std::abs(sigma);
+        dipole += third * std::abs(mu);
+      }
     }
     cluster.charge = std::max(cluster.charge, charge);
     cluster.dipole = std::max(cluster.dipole, dipole);
@@ -101,7 +113,7 @@ void MultipoleTree::Prepare(int threads) const {
   for (std::vector<std::uint32_t> stack = {0}; !stack.empty();) {
     const std::uint32_t node = stack.back();
     stack.pop_back();
-    if (IsBase(node) || tree_.SourcesOf(node).size() < sources_.size() / kSubtrees) {
+    if (IsBase(node) || tree_.WorkOf(node) < tree_.WorkOf(0) / kSubtrees) {
       subtrees.push_back(node);
     } else {
       stack.insert(stack.end(), {tree_[node].children, tree_[node].children + 1});

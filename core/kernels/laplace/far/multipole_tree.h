@@ -10,6 +10,7 @@
 
 #include "core/kernels/laplace/far/expansion.h"
 #include "core/kernels/laplace/far/translation.h"
+#include "core/kernels/laplace/flat/linear_triangles.h"
 #include "core/kernels/layers.h"
 #include "core/kernels/sources.h"
 #include "core/runtime/lazy.h"
@@ -22,8 +23,8 @@ namespace layerpot::core {
 class MultipoleTree {
  public:
   // All arguments but `allowance` must outlive this object.
-  MultipoleTree(const Clusters& clusters, const Sources& sources, const Allowance& allowance,
-                ByteCounter& bytes);
+  MultipoleTree(const Clusters& clusters, const Sources& sources, const LinearTriangles& triangles,
+                const Allowance& allowance, ByteCounter& bytes);
 
   int degree() const { return degree_; }
   const Expansion& ExpansionOf(std::uint32_t node) const { return Get(node).expansion; }
@@ -54,13 +55,14 @@ class MultipoleTree {
 
   bool IsBase(std::uint32_t node) const;
   const Cluster& Get(std::uint32_t node) const;
-  Cluster FromSources(std::uint32_t node) const;
+  Cluster FromPanels(std::uint32_t node) const;
   Cluster FromChildren(std::uint32_t node) const;
   // What a term of degree l may be, if each derivative multiplies it by about l / `length`.
   double TermLimit(int l, double length, double magnitude) const;
 
   const Clusters& tree_;
   const Sources& sources_;
+  const LinearTriangles& triangles_;
   Allowance allowance_;
   double share_;
   int degree_;

@@ -114,7 +114,7 @@ void SumOneField(const Sources& sources, std::span<const SourceRange> ranges, co
 // The table takes about 16 kB, half of the first cache.
 template <int kDerivatives>
 struct KernelTable {
-  static constexpr int kOutputs = SourceSum::Outputs(kDerivatives);
+  static constexpr int kOutputs = LaneTotals::Outputs(kDerivatives);
   static constexpr int kStretch = kDerivatives < 2 ? 256 : 128;
 
   // For each vector of sources: the outputs of a unit charge, and those of a unit dipole.
@@ -168,7 +168,7 @@ void Tabulate(const Sources& sources, int begin, int end, const Vec3& target,
 template <int kDerivatives, int kFields>
 HWY_INLINE void Apply(const KernelTable<kDerivatives>& table, int half, int count,
                       const double* const* strengths, double* const* rows) {
-  constexpr int kOutputs = SourceSum::Outputs(kDerivatives);
+  constexpr int kOutputs = LaneTotals::Outputs(kDerivatives);
   const Tag d;
   Lanes sums[kFields][kOutputs];
   for (int f = 0; f < kFields; ++f) {
@@ -238,23 +238,6 @@ void SumRanges(const Sources& sources, std::span<const SourceRange> ranges, cons
   SumFields<2>(sources, ranges, target, lanes);
 }
 
-void AddUpLanes(Matrix& lanes, int derivatives, std::span<Jet> sums) {
-  int row = 0;
-  const auto take = [&]() HWY_ATTR {
-    const double total = Total(hn::Load(Tag(), lanes[row]));
-    hn::Store(hn::Zero(Tag()), Tag(), lanes[row++]);
-    return total;
-  };
-  for (Jet& sum : sums) {
-    sum.value += take();
-    if (derivatives >= 1) sum.gradient += {take(), take(), take()};
-    if (derivatives < 2) continue;
-    Symmetric3 hessian = {take(), take(), take(), take(), take()};
-    hessian.zz = -hessian.xx - hessian.yy;
-    sum.hessian += hessian;
-  }
-}
-
 double FillDipoleTable(const Sources& sources, const Vec3& target, Matrix& table) {
   const Tag d;
   const Columns dipoles = Directions(sources);
@@ -282,17 +265,12 @@ HWY_AFTER_NAMESPACE();
 namespace layerpot::core {
 
 HWY_EXPORT(SumRanges);
-HWY_EXPORT(AddUpLanes);
 HWY_EXPORT(FillDipoleTable);
 HWY_EXPORT(OwnTargetName);
 
 void SourceSum::Add(const Sources& sources, std::span<const SourceRange> ranges,
                     const Vec3& target) {
-  HWY_DYNAMIC_DISPATCH(SumRanges)(sources, ranges, target, derivatives_, lanes_);
-}
-
-void SourceSum::MoveTo(std::span<Jet> sums) {
-  HWY_DYNAMIC_DISPATCH(AddUpLanes)(lanes_, derivatives_, sums);
+  HWY_DYNAMIC_DISPATCH(SumRanges)(sources, ranges, target, totals_.derivatives(), totals_.rows());
 }
 
 double TabulateDipoles(const Sources& sources, const Vec3& target, Matrix& table) {

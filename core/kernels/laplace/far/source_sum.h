@@ -7,30 +7,22 @@
 
 #include "core/kernels/kernel.h"
 #include "core/kernels/sources.h"
+#include "core/math/lane_totals.h"
 #include "core/math/matrix.h"
 
 namespace layerpot::core {
 
-// Runs on the widest vectors that the processor has. The lanes are added up only once, at the end.
+// Runs on the widest vectors that the processor has.
 class SourceSum final : public DirectSum {
  public:
-  // The numbers that are summed for a field: its value, its gradient, and its second derivatives
-  // but the last, which follows from Laplace's equation.
-  static constexpr int Outputs(int derivatives) {
-    return derivatives == 0 ? 1 : derivatives == 1 ? 4 : 9;
-  }
-
-  SourceSum(int fields, int derivatives)
-      : derivatives_(derivatives), lanes_(Outputs(derivatives) * fields, kMaxLanes) {}
+  SourceSum(int fields, int derivatives) : totals_(fields, derivatives) {}
 
   void Add(const Sources& sources, std::span<const SourceRange> ranges,
            const Vec3& target) override;
-  void MoveTo(std::span<Jet> sums) override;
+  void MoveTo(std::span<Jet> sums) override { totals_.MoveTo(sums); }
 
  private:
-  int derivatives_;
-  // A row for each output of each field.
-  Matrix lanes_;
+  LaneTotals totals_;
 };
 
 // For the sources of one field with both layers: writes the potential of each dipole at `target` to

@@ -16,38 +16,44 @@
 HWY_BEFORE_NAMESPACE();
 namespace layerpot::core::HWY_NAMESPACE {
 
-// Moves go through in batches of two vectors. A buffer holds one batch for each coefficient.
-constexpr int kBatch = 2 * kLanes;
+// Moves go through in batches of two vectors, or one if they are few. A buffer holds one batch for
+// each coefficient.
+constexpr int kWidestBatch = 2 * kLanes;
 
+template <int kBatch>
 HWY_INLINE void ApplyMap(const CoefficientMap& map, int inputs, int outputs, const double* in,
                          double* out) {
+  constexpr int kVectors = kBatch / kLanes;
   constexpr int kGroup = CoefficientMap::kGroup;
   const Tag d;
   for (int group = 0; group < outputs; group += kGroup) {
     const double* entries = map.entries.data() + group * map.inputs.size();
-    Lanes sums[kGroup][2];
-    for (auto& sum : sums) sum[0] = sum[1] = hn::Zero(d);
+    Lanes sums[kGroup][kVectors];
+    for (auto& sum : sums) {
+      for (Lanes& part : sum) part = hn::Zero(d);
+    }
     for (int i = 0; i < inputs; ++i, entries += kGroup) {
-      const Lanes first = hn::Load(d, in + map.inputs[i] * kBatch);
-      const Lanes second = hn::Load(d, in + map.inputs[i] * kBatch + kLanes);
-      for (int k = 0; k < kGroup; ++k) {
-        sums[k][0] = hn::MulAdd(hn::Set(d, entries[k]), first, sums[k][0]);
-        sums[k][1] = hn::MulAdd(hn::Set(d, entries[k]), second, sums[k][1]);
+      for (int v = 0; v < kVectors; ++v) {
+        const Lanes input = hn::Load(d, in + map.inputs[i] * kBatch + v * kLanes);
+        for (int k = 0; k < kGroup; ++k)
+          sums[k][v] = hn::MulAdd(hn::Set(d, entries[k]), input, sums[k][v]);
       }
     }
     for (int k = 0; k < kGroup; ++k) {
-      hn::Store(sums[k][0], d, out + map.outputs[group + k] * kBatch);
-      hn::Store(sums[k][1], d, out + map.outputs[group + k] * kBatch + kLanes);
+      for (int v = 0; v < kVectors; ++v)
+        hn::Store(sums[k][v], d, out + map.outputs[group + k] * kBatch + v * kLanes);
     }
   }
 }
 
+template <int kBatch>
 void Swap(int l, const double* in, double* out) {
   for (const CoefficientMap& map : SwapMaps(l))
-    ApplyMap(map, map.inputs.size(), map.outputs.size(), in, out);
+    ApplyMap<kBatch>(map, map.inputs.size(), map.outputs.size(), in, out);
 }
 
 // The powers z^0, z^1, ... of one complex number a move.
+template <int kBatch>
 struct Powers {
   void Fill(int degree) {
     for (int lane = 0; lane < kBatch; lane += kLanes) {
@@ -70,8 +76,8 @@ struct Powers {
 };
 
 // Turns degree `l` about z, forwards or back, and multiplies it by `scales` if those are given.
-template <bool kBack>
-HWY_INLINE void Turn(int l, const Powers& angle, const double* scales, double* buffer) {
+template <bool kBack, int kBatch>
+HWY_INLINE void Turn(int l, const Powers<kBatch>& angle, const double* scales, double* buffer) {
   const Tag d;
   for (int lane = 0; lane < kBatch; lane += kLanes) {
     double* middle = buffer + HarmonicIndex(l, 0) * kBatch + lane;
@@ -94,6 +100,7 @@ HWY_INLINE void Turn(int l, const Powers& angle, const double* scales, double* b
   }
 }
 
+template <int kBatch>
 class Batch {
  public:
   // Lanes without a move repeat the first one, with a weight of 0.
@@ -140,31 +147,32 @@ class Batch {
         for (int lane = 0; lane < kBatch; ++lane) a[k * kBatch + lane] = from[lane][k];
       }
       Turn<false>(l, azimuth_, from_scales_[l], a);
-      Swap(l, a, b);
+      Swap<kBatch>(l, a, b);
       Turn<false>(l, tilt_, nullptr, b);
-      Swap(l, b, a);
+      Swap<kBatch>(l, b, a);
     }
     for (int m = -to_degree_; m <= to_degree_; ++m) {
-      ApplyMap(AxialMap(kind_, m), from_degree_ + 1 - std::abs(m), to_degree_ + 1 - std::abs(m), a,
-               b);
+      ApplyMap<kBatch>(AxialMap(kind_, m), from_degree_ + 1 - std::abs(m),
+                       to_degree_ + 1 - std::abs(m), a, b);
     }
     const Tag d;
     for (int l = 0; l <= to_degree_; ++l) {
-      Swap(l, b, a);
+      Swap<kBatch>(l, b, a);
       Turn<true>(l, tilt_, nullptr, a);
-      Swap(l, a, b);
+      Swap<kBatch>(l, a, b);
       Turn<true>(l, azimuth_, to_scales_[l], b);
       for (int k = l * l; k < HarmonicCount(l); ++k) {
-        const Lanes both =
-            hn::Add(hn::Load(d, b + k * kBatch), hn::Load(d, b + k * kBatch + kLanes));
-        hn::Store(hn::Add(both, hn::Load(d, sums + k * kLanes)), d, sums + k * kLanes);
+        Lanes sum = hn::Load(d, sums + k * kLanes);
+        for (int lane = 0; lane < kBatch; lane += kLanes)
+          sum = hn::Add(sum, hn::Load(d, b + k * kBatch + lane));
+        hn::Store(sum, d, sums + k * kLanes);
       }
     }
   }
 
  private:
-  Powers azimuth_;
-  Powers tilt_;
+  Powers<kBatch> azimuth_;
+  Powers<kBatch> tilt_;
   alignas(64) double from_scales_[kMaxHarmonicDegree + 1][kBatch];
   alignas(64) double to_scales_[kMaxHarmonicDegree + 1][kBatch];
   const Expansion* from_[kBatch];
@@ -174,20 +182,23 @@ class Batch {
 };
 
 void TranslateAll(Translation kind, std::span<const Move> moves, Expansion& to) {
-  constexpr std::size_t kBuffer = PadToLanes((kMaxHarmonics + 1) * std::size_t{kBatch});
+  constexpr std::size_t kBuffer = PadToLanes((kMaxHarmonics + 1) * std::size_t{kWidestBatch});
   static thread_local AlignedDoubles buffers(2 * kBuffer, 0.0);
   const int count = HarmonicCount(to.degree());
   Matrix sums(to.field_count(), count * kLanes);
-  for (std::size_t first = 0; first < moves.size(); first += kBatch) {
-    for (std::size_t next = first + kBatch; next < std::min(first + 2 * kBatch, moves.size());
-         ++next)
+  for (std::size_t first = 0; first < moves.size(); first += kWidestBatch) {
+    for (std::size_t next = first + kWidestBatch;
+         next < std::min(first + 2 * kWidestBatch, moves.size()); ++next)
       PrefetchBytes((*moves[next].from)[0],
                     HarmonicCount(moves[next].from_degree) * sizeof(double));
-    const Batch batch(kind,
-                      moves.subspan(first, std::min<std::size_t>(kBatch, moves.size() - first)),
-                      to.sphere());
-    for (int field = 0; field < to.field_count(); ++field)
-      batch.Add(field, buffers.data(), buffers.data() + kBuffer, sums[field]);
+    const auto add = [&](const auto& batch) HWY_ATTR {
+      for (int field = 0; field < to.field_count(); ++field)
+        batch.Add(field, buffers.data(), buffers.data() + kBuffer, sums[field]);
+    };
+    const std::span<const Move> some =
+        moves.subspan(first, std::min<std::size_t>(kWidestBatch, moves.size() - first));
+    some.size() > kLanes ? add(Batch<kWidestBatch>(kind, some, to.sphere()))
+                         : add(Batch<kLanes>(kind, some, to.sphere()));
   }
   for (int field = 0; field < to.field_count(); ++field) {
     for (int k = 0; k < count; ++k)

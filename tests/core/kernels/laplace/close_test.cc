@@ -2,7 +2,9 @@
 
 #include <gtest/gtest.h>
 
+#include <array>
 #include <cmath>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -10,8 +12,11 @@
 #include "core/kernels/laplace/close/edge_rule.h"
 #include "core/kernels/laplace/close/fit.h"
 #include "core/kernels/laplace/close/flat_triangles.h"
+#include "core/kernels/laplace/close/gradient_gram.h"
 #include "core/kernels/laplace/close/reduction.h"
+#include "core/kernels/laplace/far/expansion_sum.h"
 #include "core/kernels/laplace/far/source_sum.h"
+#include "core/kernels/laplace/flat/linear_triangles.h"
 #include "core/kernels/smooth_rule.h"
 #include "core/math/harmonics.h"
 #include "tests/core/support/fixtures.h"
@@ -39,6 +44,10 @@ struct OneCell {
                    {{{-0.75}}});
   }
 
+  static OneCell LinearTriangle() {
+    return OneCell(FlatTriangle().patch, {{{0.5, -0.25}, {0.375}}}, {{{-0.25, 0.5}, {0.125}}});
+  }
+
   OneCell(testing::Patch given, testing::Chebyshev given_sigma, testing::Chebyshev given_mu)
       : patch(std::move(given)),
         sigma(std::move(given_sigma)),
@@ -62,10 +71,12 @@ struct OneCell {
         });
   }
 
-  static Series2<double> ToSeries(const testing::Chebyshev& density) {
+  Series2<double> ToSeries(const testing::Chebyshev& density) const {
     const int terms = static_cast<int>(density.terms.size());
-    return Interpolate<double>(terms, terms,
-                               [&](Uv at) { return static_cast<double>(density(at.u, at.v)[0]); });
+    return Interpolate<double>(terms, terms, [&](Uv at) {
+      return static_cast<double>(
+          density(patch.is_triangle ? (1 + at.u) * (1 - at.v) / 2 - 1 : at.u, at.v)[0]);
+    });
   }
 
   Vec3 Above(Uv at, double height) const {
@@ -170,9 +181,29 @@ TEST(FitTest, MatchesBothDensitiesOrRefuses) {
   EXPECT_FALSE(FitLayers(one.cell, one.fields, kAllowed, factorizations).has_value());
 }
 
+TEST(GradientGramTest, HoldsTheProductsOfTheGradients) {
+  constexpr int kDegree = 9;
+  Matrix point(3, 1);
+  for (int axis = 0; axis < 3; ++axis) point[axis][0] = Vec3{1.5, -2, 1.25}[axis];
+  const Matrix values = TabulateHarmonics(point, kDegree - 1);
+  const Matrix row = values.Transposed();
+  const Matrix gram = GradientGram(Multiply(values, row), kDegree);
+  for (int a = 1; a < HarmonicCount(kDegree); ++a) {
+    for (int b = a; b < HarmonicCount(kDegree); ++b) {
+      double product = 0;
+      for (int axis = 0; axis < 3; ++axis)
+        product +=
+            Harmonics()[a].gradient[axis].Of(row[0]) * Harmonics()[b].gradient[axis].Of(row[0]);
+      EXPECT_NEAR(gram[a - 1][b - 1], product, 1e-14) << a << ", " << b;
+    }
+  }
+}
+
+// One field and many take different ways from the moments.
 TEST(ReductionTest, GivesTheLayersOfItsCell) {
-  for (const bool is_curved : {true, false}) {
-    const OneCell one = is_curved ? OneCell::Curved() : OneCell::FlatTriangle();
+  for (const auto& [is_curved, count] : {std::pair(true, 1), {false, 1}, {true, 7}}) {
+    OneCell one = is_curved ? OneCell::Curved() : OneCell::FlatTriangle();
+    one.fields.resize(count, Layers(one.fields[0]));
     const Factorizations factorizations;
     const HarmonicFit fit =
         FitLayers(one.cell, one.fields, kAllowed, factorizations).value_or(HarmonicFit{});
@@ -180,7 +211,9 @@ TEST(ReductionTest, GivesTheLayersOfItsCell) {
     const ReducedCell reduced(one.cell, one.fields, fit, kAllowed);
     ReductionWorkspace workspace;
     ExpectAtCloseTargets(one, [&](const ExactVec3& target, std::span<Jet> sums) {
-      reduced.AddTo(target, {TraceContour(one.cell, {}), NoJumps, 0}, workspace, sums);
+      std::vector<Jet> all(one.fields.size());
+      reduced.AddTo(target, {TraceContour(one.cell, {}), NoJumps, 0}, workspace, all);
+      sums[0] = all.back();
     });
   }
 }
@@ -199,21 +232,72 @@ TEST(LastResortTest, GivesTheLayersOfItsCellOrSaysThatItCannot) {
   EXPECT_FALSE(add(Widen(one.Above({0.1, 0.2}, 1e-12)), 10'000, {&unused, 1}));
 }
 
-TEST(FlatTrianglesTest, GiveTheLayersAndLeaveTargetsBesideASide) {
+TEST(FlatTrianglesTest, TabulateBothLayers) {
   const OneCell one = OneCell::FlatTriangle();
-  ASSERT_TRUE(FlatTriangles::Qualifies(one.cell, one.fields));
-  FlatTriangles triangles(1, 1);
-  triangles.Insert(0, one.cell, one.fields, kAllowed);
-  FlatTriangles::Workspace workspace;
-  std::vector<std::uint32_t> rest;
-  const auto add = [&](const ExactVec3& target, std::span<Jet> sums) {
-    triangles.AddTo(target, std::vector<std::uint32_t>{0}, 2, workspace, sums, rest);
-  };
-  ExpectAtCloseTargets(one, add);
-  EXPECT_TRUE(rest.empty());
-  Jet unused;
-  add(Widen(one.Above({0, -1}, 1e-9)), {&unused, 1});
-  EXPECT_EQ(rest.size(), 1U);
+  ExpectAtCloseTargets(one, [&](const ExactVec3& target, std::span<Jet> sums) {
+    Matrix table(FlatTriangles::kRows, 1);
+    for (int row = 0; row < 9; ++row)
+      table[row][0] = Round(ValueAt(one.cell.exact(), OnSide(row / 3, -1)) - target)[row % 3];
+    FlatTriangles::Integrate(table, 1, true);
+    const auto layer = [&](int first, int second) {
+      const auto vector = [&](int row) {
+        return Vec3{table[row][0], table[row + 1][0], table[row + 2][0]};
+      };
+      const Vec3 top = vector(second);
+      const Vec3 rest = vector(second + 3);
+      return Jet{table[first][0], vector(first + 1), {top.x, top.y, top.z, rest.x, rest.y, rest.z}};
+    };
+    sums[0] += one.fields[0].sigma.c[0] * layer(FlatTriangles::kSlp, FlatTriangles::kSlpHessian);
+    sums[0] += one.fields[0].mu.c[0] * layer(FlatTriangles::kDlp, FlatTriangles::kDlpHessian);
+  });
+}
+
+class LinearTrianglesTest : public ::testing::Test {
+ protected:
+  LinearTrianglesTest() {
+    triangles.Resize(1);
+    triangles.Set(0, 0, one.cell, one.fields);
+  }
+
+  OneCell one = OneCell::LinearTriangle();
+  const Sphere sphere = {one.cell.center(), one.cell.radius()};
+  LinearTriangles triangles{sphere, 1, 1, kAllowed};
+};
+
+TEST_F(LinearTrianglesTest, TakeNothingCurvedOrOfHigherDegree) {
+  EXPECT_TRUE(triangles.Qualifies(one.cell, one.fields));
+  EXPECT_FALSE(triangles.Qualifies(OneCell::Curved().cell, one.fields));
+  one.fields[0].sigma(1, 1) += 1e-12;
+  EXPECT_FALSE(triangles.Qualifies(one.cell, one.fields));
+  one.fields[0].sigma = {1, 3, {1, 0, 1e-12}};
+  EXPECT_FALSE(triangles.Qualifies(one.cell, one.fields));
+}
+
+TEST_F(LinearTrianglesTest, GiveTheLayersAndLeaveTargetsBesideASideOrOnThePlane) {
+  const std::unique_ptr<ClosedFormSum> sum = triangles.MakeSum();
+  const std::vector<std::uint32_t> panels = {0};
+  ExpectAtCloseTargets(one, [&](const ExactVec3& target, std::span<Jet> sums) {
+    EXPECT_TRUE(sum->AddNear(target, panels, sums).empty());
+  });
+  for (const Vec3& target : {one.Above({0, -1}, 1e-9), one.Above({-0.5, -0.5}, 0)}) {
+    Jet untouched;
+    EXPECT_EQ(sum->AddNear(Widen(target), panels, {&untouched, 1}).size(), 1U);
+    EXPECT_EQ(untouched.value, 0);
+  }
+}
+
+TEST_F(LinearTrianglesTest, GiveTheLayersFromAfarAndByAMultipole) {
+  Expansion multipole(sphere, 28, 1);
+  multipole.AddTriangles(triangles, {0, 1});
+  const SourceRange all{0, 1};
+  for (const auto& [at, height] : {std::pair(Uv{-0.3, -0.4}, 4.5), {{0, -7}, 0}, {{5, 4}, -9}}) {
+    ASSERT_GT(Norm(one.Above(at, height) - sphere.center), 3 * sphere.radius);
+    std::array<Jet, 2> got;
+    triangles.MakeSum()->AddFar(one.Above(at, height), {&all, 1}, std::span(got).first(1));
+    ExpansionSum(multipole, ExpansionSum::Kind::kMultipole, 2)
+        .AddTo(one.Above(at, height), std::span(got).last(1));
+    for (const Jet& jet : got) one.Expect(jet, at, height);
+  }
 }
 
 }  // namespace

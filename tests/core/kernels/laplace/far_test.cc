@@ -123,8 +123,11 @@ class ExpansionTest : public ::testing::Test {
   }
 
   const Sources sources = RandomSources({WithLayers(true, true), WithLayers(false, true)});
-  const Expansion multipole =
-      Expansion::OfSources(sources, {0, kSourceCount}, kSourceBall, kExpansionDegree);
+  const Expansion multipole = [this] {
+    Expansion expansion(kSourceBall, kExpansionDegree, sources.field_count());
+    expansion.AddSources(sources, {0, kSourceCount});
+    return expansion;
+  }();
 };
 
 TEST_F(ExpansionTest, AMultipoleStandsForItsSources) {
