@@ -2,8 +2,8 @@ find_package(CLI11 CONFIG REQUIRED)
 find_package(Eigen3 3.4 CONFIG REQUIRED)
 
 add_executable(layerpot-bench capacitance.cc conductors.cc dense.cc fastcap2.cc flat_meshes.cc
-               fmm3d.cc harness.cc kernels.cc main.cc meshes.cc operators.cc problem.cc products.cc
-               readers.cc report.cc service.cc solver.cc)
+               fmm3d.cc harness.cc kernels.cc main.cc operators.cc problem.cc products.cc
+               report.cc service.cc solver.cc)
 target_link_libraries(layerpot-bench
   PRIVATE layerpot::client layerpot::io layerpot::proto layerpot_core_evaluate layerpot_process
           layerpot::plot layerpot_core_laplace CLI11::CLI11 Eigen3::Eigen ${CMAKE_DL_LIBS})
