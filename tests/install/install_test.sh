@@ -18,6 +18,7 @@ bin/layerpot-server
 include/layerpot/client.h
 include/layerpot/core.h
 include/layerpot/field.h
+include/layerpot/operator.h
 include/layerpot/options.h
 include/layerpot/problem.h
 include/layerpot/solve.h
@@ -25,6 +26,7 @@ include/layerpot/surface.h
 include/layerpot/v1/density.proto
 include/layerpot/v1/evaluate.proto
 include/layerpot/v1/geometry.proto
+include/layerpot/v1/operator.proto
 include/layerpot/v1/problem.proto
 include/layerpot/v1/service.proto
 include/layerpot/v1/solve.proto
