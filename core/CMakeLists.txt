@@ -14,8 +14,8 @@ add_compile_options(-ffp-contract=off -fno-math-errno)
 
 # Each may use only those before it, and says which in its own CMakeLists.txt.
 foreach(folder runtime math quadrature geometry mesh contacts tree kernels kernels/laplace/flat
-               kernels/laplace/far kernels/laplace/close kernels/laplace evaluate
+               kernels/laplace/far kernels/laplace/close kernels/laplace kernels/stokes evaluate
                kernels/laplace/quaternion boxes engine solve/tiles solve/tile_operators
-               solve/operators solve/formulations solve solve/regions api)
+               solve/operators solve/formulations solve solve/regions solve/stokes api)
   add_subdirectory(${folder})
 endforeach()

@@ -23,6 +23,7 @@ add_executable(layerpot
   progress_line.cc
   regions.cc
   report.cc
+  resistance_command.cc
   result_file.cc
   session.cc
   slice_picture.cc

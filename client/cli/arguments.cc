@@ -97,6 +97,20 @@ void AddDensities(CLI::App& command, DensityArguments& densities) {
   AddDensityOptions(command, densities);
 }
 
+void AddViscosity(CLI::App& command, Arguments& arguments) {
+  AddNumber(command, "--viscosity", arguments.viscosity, "viscosity", "1e-50", "1e50",
+            "Of a Stokes flow (default: 1)")
+      ->type_name("MU");
+}
+
+void AddKernel(CLI::App& command, Arguments& arguments) {
+  AddChoice<bool>(
+      command, "--kernel", arguments.is_stokes, {{"laplace", false}, {"stokes", true}},
+      "With stokes, a density is an array (n, 3) or three expressions such as '0;0;x', and "
+      "a field is the velocity and the pressure (default: laplace)");
+  AddViscosity(command, arguments);
+}
+
 void AddOutput(CLI::App& command, std::string& output, const std::string& kinds) {
   AddPath(command, "-o,--output", output, "A " + kinds + " file (default: CSV on standard output)");
 }
@@ -186,7 +200,10 @@ std::vector<std::string> GeometryArguments::MeshFlags() const {
 
 std::variant<Arguments, ExitCode> ParseArguments(int argc, const char* const* argv) {
   Arguments arguments;
-  CLI::App app("Evaluates Laplace layer potentials at any distance from a surface.", "layerpot");
+  CLI::App app(
+      "Solves for fields and Stokes flows, and evaluates layer potentials at any distance from a "
+      "surface.",
+      "layerpot");
   app.set_version_flag("--version", "layerpot " LAYERPOT_VERSION);
   app.require_subcommand(0, 1);
   app.failure_message([](const CLI::App* root, const CLI::Error& error) {
@@ -200,7 +217,9 @@ std::variant<Arguments, ExitCode> ParseArguments(int argc, const char* const* ar
     return *app.add_subcommand(name, help)->footer(examples)->callback([&arguments, command] {
       arguments.command = command;
       JoinHalves(arguments.geometry.sources);
-      if (command == Command::kSolve || command == Command::kCapacitance)
+      if (command == Command::kResistance) arguments.is_stokes = true;
+      if (command == Command::kSolve || command == Command::kCapacitance ||
+          command == Command::kResistance)
         SettleSolveFlags(arguments);
       if (const std::string fault = FindUsageFault(arguments); !fault.empty())
         throw CLI::ValidationError(fault);
@@ -211,6 +230,7 @@ std::variant<Arguments, ExitCode> ParseArguments(int argc, const char* const* ar
       add_command(Command::kEval, "eval", "Evaluate layer potentials at targets", kEvalExamples);
   AddGeometry(eval, arguments.geometry);
   AddDensities(eval, arguments.densities);
+  AddKernel(eval, arguments);
   AddEvaluation(eval, arguments);
 
   CLI::App& solve =
@@ -218,6 +238,7 @@ std::variant<Arguments, ExitCode> ParseArguments(int argc, const char* const* ar
                   "Solve a boundary value problem, and evaluate its solution", kSolveExamples);
   AddGeometry(solve, arguments.geometry);
   AddProblemFlags(solve, arguments.solve);
+  AddKernel(solve, arguments);
   AddSolveOutputs(solve, arguments);
   AddSolverFlags(solve, arguments);
 
@@ -228,6 +249,16 @@ std::variant<Arguments, ExitCode> ParseArguments(int argc, const char* const* ar
   AddCapacitanceFlags(capacitance, arguments.solve);
   AddOutput(capacitance, arguments.output, ".npy, CSV or .vtu");
   AddSolverFlags(capacitance, arguments);
+
+  CLI::App& resistance = add_command(Command::kResistance, "resistance",
+                                     "Print the resistance matrix of rigid bodies in Stokes flow",
+                                     kResistanceExamples);
+  AddGeometry(resistance, arguments.geometry);
+  AddViscosity(resistance, arguments);
+  resistance.add_flag("--inverse", arguments.solve.inverse,
+                      "Write its inverse, the mobility matrix");
+  AddOutput(resistance, arguments.output, ".npy or CSV");
+  AddSolverFlags(resistance, arguments);
 
   CLI::App& nodes = add_command(Command::kNodes, "nodes",
                                 "Write the nodes at which densities are given", kNodesExamples);
@@ -271,7 +302,8 @@ std::variant<Arguments, ExitCode> ParseArguments(int argc, const char* const* ar
     app.parse(argc, argv);
     if (app.get_subcommands().empty()) {
       throw CLI::ValidationError(
-          "give a command: eval, solve, capacitance, nodes, register, list, info or drop");
+          "give a command: eval, solve, capacitance, resistance, nodes, register, list, info or "
+          "drop");
     }
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? ExitCode::kSuccess : ExitCode::kUsage;

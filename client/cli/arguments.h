@@ -19,7 +19,17 @@ namespace layerpot::cli {
 
 enum class ExitCode { kSuccess = 0, kFailure = 1, kUsage = 2 };
 
-enum class Command { kEval, kSolve, kCapacitance, kNodes, kRegister, kList, kInfo, kDrop };
+enum class Command {
+  kEval,
+  kSolve,
+  kCapacitance,
+  kResistance,
+  kNodes,
+  kRegister,
+  kList,
+  kInfo,
+  kDrop
+};
 
 struct GeometryArguments {
   // Files and built-in shapes, or a single id.
@@ -75,6 +85,8 @@ struct SolveArguments {
   std::string charges;
   std::array<double, 3> background_gradient = {};
   bool reaction = false;
+  // Whether to write the mobility matrix in place of the resistance matrix.
+  bool inverse = false;
   std::optional<LengthUnit> unit;
   FieldOptions options;
   std::string density_output;
@@ -101,7 +113,12 @@ struct Arguments {
   std::string status_output;
   std::string id_to_drop;
   bool json = false;
+  bool is_stokes = false;
+  std::optional<double> viscosity;
 
+  std::optional<Fluid> fluid() const {
+    return is_stokes ? std::optional(Fluid{viscosity.value_or(1)}) : std::nullopt;
+  }
   bool has_targets() const { return !targets.empty() || grid.is_given(); }
 };
 

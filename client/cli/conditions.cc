@@ -49,25 +49,39 @@ class ProblemBuilder {
 
   absl::StatusOr<FieldProblem> Build() && {
     const bool is_capacitance = arguments_.command == Command::kCapacitance;
-    absl::Status status = solve_.problem.has_value() ? AddShortForm() : AddLongForm();
+    const bool is_resistance = arguments_.command == Command::kResistance;
+    absl::Status status = is_resistance                ? AddRigidBodies()
+                          : solve_.problem.has_value() ? AddShortForm()
+                                                       : AddLongForm();
     if (status.ok() && is_capacitance) status = AddConductors();
     if (!status.ok()) return status;
-    status = CheckCoverage(conditions_, regions_,
-                           is_capacitance ? "--conductor or --interface"
-                                          : "--dirichlet, --neumann, --floating or --interface");
+    status =
+        CheckCoverage(conditions_, regions_,
+                      is_capacitance         ? "--conductor or --interface"
+                      : arguments_.is_stokes ? "--dirichlet"
+                                             : "--dirichlet, --neumann, --floating or --interface");
     if (!status.ok()) return status;
     if (solve_.permittivity.has_value() && !regions_.media().empty())
       Warn("--permittivity does not replace the permittivities that the list gives");
-    return FieldProblem{.conditions = std::move(conditions_),
-                        .domain = solve_.domain,
-                        .permittivity = solve_.permittivity,
-                        .media = regions_.media(),
-                        .background_gradient = solve_.background_gradient,
-                        .reaction = solve_.reaction,
-                        .capacitance = is_capacitance};
+    return FieldProblem{
+        .conditions = std::move(conditions_),
+        .domain = solve_.domain,
+        .permittivity = solve_.permittivity,
+        .media = arguments_.is_stokes ? std::vector<StatedMedium>() : regions_.media(),
+        .background_gradient = solve_.background_gradient,
+        .reaction = solve_.reaction,
+        .capacitance = is_capacitance,
+        .fluid = arguments_.fluid(),
+        .resistance = is_resistance};
   }
 
  private:
+  absl::Status AddRigidBodies() {
+    for (std::size_t body = 0; body < regions_.body_count(); ++body)
+      conditions_.push_back({.region = BodyRegion(body)});
+    return absl::OkStatus();
+  }
+
   absl::Status AddShortForm() {
     if (std::ranges::count(regions_.named(), io::FileRegion::Role::kInterface,
                            &io::FileRegion::role) > 0) {
@@ -131,12 +145,14 @@ class ProblemBuilder {
     if (!regions.ok()) return At(flag, regions.status());
     const auto data = LoadData(flag, {text.substr(end + 1)}, arguments_, geometry_, nodes_);
     if (!data.ok()) return data.status();
-    if (data->size() > 1 && field_count_ > 1 && data->size() != field_count_) {
-      return absl::InvalidArgumentError(
-          absl::StrCat(flag, " ", text, " has data for ", data->size(),
-                       " solutions, but another condition for ", field_count_));
+    const std::size_t fields =
+        data->size() / (arguments_.is_stokes ? Fluid::kDensityComponents : 1);
+    if (fields > 1 && field_count_ > 1 && fields != field_count_) {
+      return absl::InvalidArgumentError(absl::StrCat(flag, " ", text, " has data for ", fields,
+                                                     " solutions, but another condition for ",
+                                                     field_count_));
     }
-    field_count_ = std::max(field_count_, data->size());
+    field_count_ = std::max(field_count_, fields);
     for (Region& region : *regions)
       conditions_.push_back({.kind = kind, .region = std::move(region), .data = *data});
     return absl::OkStatus();
@@ -224,9 +240,11 @@ absl::StatusOr<std::vector<PointSource>> LoadSources(const SolveArguments& solve
 std::size_t FieldCount(const FieldProblem& problem) {
   if (problem.capacitance)
     return std::ranges::count(problem.conditions, Kind::kDirichlet, &Condition::kind);
+  if (problem.resistance) return Fluid::kRigidMotions * problem.conditions.size();
   std::size_t count = 1;
   for (const Condition& condition : problem.conditions)
-    count = std::max(count, condition.data.size());
+    count =
+        std::max(count, condition.data.size() / (problem.fluid ? Fluid::kDensityComponents : 1));
   return count;
 }
 

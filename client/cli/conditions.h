@@ -1,4 +1,5 @@
-// Turns the flags of `solve` and `capacitance`, and what a FastCap list says, into a problem.
+// Turns the flags of `solve`, `capacitance` and `resistance`, and what a FastCap list says, into a
+// problem.
 
 #ifndef CLIENT_CLI_CONDITIONS_H_
 #define CLIENT_CLI_CONDITIONS_H_

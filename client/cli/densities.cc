@@ -13,6 +13,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
 #include "client/cli/geometry.h"
 #include "client/cli/mesh_fields.h"
 #include "client/cli/report.h"
@@ -87,17 +88,45 @@ class LayerLoader {
   absl::StatusOr<std::vector<Datum>> Load(const std::vector<std::string>& sources,
                                           ExpressionForm form) && {
     for (const std::string& source : sources) {
-      if (absl::Status status = AddSource(source, form); !status.ok()) return status;
+      const bool is_split = arguments_.is_stokes && source.find(';') != std::string::npos;
+      const absl::Status status =
+          is_split ? AddComponents(source, form) : AddSource(source, form, arguments_.is_stokes);
+      if (!status.ok()) return status;
     }
     return std::move(densities_);
   }
 
  private:
-  absl::Status AddSource(const std::string& source, ExpressionForm form) {
+  absl::Status AddSource(const std::string& source, ExpressionForm form, bool is_vector) {
     absl::StatusOr<io::Expression> expression = io::Expression::Parse(source);
-    if (expression.ok()) return AddExpression(*expression, form);
-    if (const auto reference = ParseFieldReference(source)) return AddField(*reference);
-    return IsMeantAsFile(source) ? AddFile(source) : At(flag_, expression.status());
+    if (expression.ok())
+      return is_vector ? NoVector(io::Quote(source) + " is one expression")
+                       : AddExpression(*expression, form);
+    if (const auto reference = ParseFieldReference(source)) return AddField(*reference, is_vector);
+    if (IsMeantAsFile(source)) return AddFile(source, is_vector);
+    if (!arguments_.is_stokes && std::ranges::count(source, ';') == 2)
+      return absl::InvalidArgumentError(absl::StrCat(flag_, ": a vector needs --kernel stokes"));
+    return At(flag_, expression.status());
+  }
+
+  absl::Status NoVector(const std::string& fault) const {
+    return absl::InvalidArgumentError(
+        absl::StrCat(flag_, ": ", fault,
+                     ", but a flow needs three components: an array (n, 3) or (n, 3, k), or "
+                     "expressions as in '0;0;x'"));
+  }
+
+  absl::Status AddComponents(const std::string& source, ExpressionForm form) {
+    const std::vector<std::string> parts = absl::StrSplit(source, ';');
+    if (parts.size() != Fluid::kDensityComponents)
+      return NoVector(absl::StrCat(io::Quote(source), " has ", Count(parts.size(), "part")));
+    for (const std::string& part : parts) {
+      const std::size_t before = densities_.size();
+      if (absl::Status status = AddSource(part, form, false); !status.ok()) return status;
+      if (densities_.size() != before + 1)
+        return NoVector(io::Quote(part) + " has several columns");
+    }
+    return absl::OkStatus();
   }
 
   absl::Status AddExpression(io::Expression& expression, ExpressionForm form) {
@@ -117,18 +146,24 @@ class LayerLoader {
     return absl::OkStatus();
   }
 
-  absl::Status AddFile(const std::string& path) {
+  absl::Status AddFile(const std::string& path, bool is_vector) {
     io::Notes notes;
-    const absl::StatusOr<io::Array> array = io::ReadDensity(path, &notes);
+    absl::StatusOr<io::Array> array = io::ReadDensity(path, &notes);
     for (const std::string& note : notes) Note(note);
     if (!array.ok()) return array.status();
+    const std::vector<std::size_t> shape = array->shape;
+    const bool has_flows = is_vector && shape.size() == 3 && shape[1] == Fluid::kDensityComponents;
+    if (has_flows) array->shape = {shape[0], shape[1] * shape[2]};
     const absl::StatusOr<Support> support = FindSupport(*array);
     if (!support.ok()) return support.status();
-    AddColumns(array->values, support->size, support->location);
+    if (is_vector && !has_flows &&
+        array->values.size() != Fluid::kDensityComponents * support->size)
+      return NoVector(absl::StrCat(path, " has shape ", io::FormatShape(shape)));
+    AddColumns(array->values, support->size, support->location, is_vector);
     return absl::OkStatus();
   }
 
-  absl::Status AddField(const FieldReference& reference) {
+  absl::Status AddField(const FieldReference& reference, bool is_vector) {
     const absl::StatusOr<FieldTable> field = ReadMeshField(reference, arguments_.geometry, nodes_);
     if (!field.ok()) return At(flag_, field.status());
     const std::size_t rows = field->values.size() / field->columns;
@@ -138,14 +173,20 @@ class LayerLoader {
           absl::StrCat(flag_, ": ", reference.path, " has ", rows, " ", support.name, ", but ",
                        GeometryName(arguments_.geometry), " has ", support.size));
     }
-    AddColumns(field->values, rows, field->location);
+    if (is_vector && field->columns != Fluid::kDensityComponents)
+      return NoVector("the field has " + Count(field->columns, "column"));
+    AddColumns(field->values, rows, field->location, is_vector);
     return absl::OkStatus();
   }
 
-  // One density for each column of `table`.
-  void AddColumns(const std::vector<double>& table, std::size_t rows, DensityLocation location) {
+  // One density for each column of `table`. That has all x components of vectors first, but they go
+  // a vector after another.
+  void AddColumns(const std::vector<double>& table, std::size_t rows, DensityLocation location,
+                  bool is_vector) {
     const std::size_t count = table.size() / rows;
-    for (std::size_t column = 0; column < count; ++column) {
+    const std::size_t width = is_vector ? Fluid::kDensityComponents : 1;
+    for (std::size_t k = 0; k < count; ++k) {
+      const std::size_t column = k % width * (count / width) + k / width;
       std::vector<double> values(rows);
       for (std::size_t i = 0; i < rows; ++i) values[i] = table[i * count + column];
       Add(std::move(values), location);
@@ -214,29 +255,33 @@ class LayerLoader {
   std::vector<Datum> densities_;
 };
 
-NamedFields Separately(std::vector<Density> slp, std::vector<Density> dlp) {
+// A density takes `width` entries of these.
+NamedFields Separately(std::vector<Density> slp, std::vector<Density> dlp, std::size_t width) {
   NamedFields named;
-  named.names = NumberedNames("slp", slp.size());
-  for (std::string& name : NumberedNames("dlp", dlp.size())) named.names.push_back(std::move(name));
+  named.names = NumberedNames("slp", slp.size() / width);
+  for (std::string& name : NumberedNames("dlp", dlp.size() / width))
+    named.names.push_back(std::move(name));
   for (Density& density : slp) named.fields.push_back({.slp = std::move(density)});
   for (Density& density : dlp) named.fields.push_back({.dlp = std::move(density)});
   return named;
 }
 
 // A single density goes with each of the other layer's.
-absl::StatusOr<NamedFields> InPairs(std::vector<Density> slp, std::vector<Density> dlp) {
-  if (slp.size() > 1 && dlp.size() > 1 && slp.size() != dlp.size()) {
+absl::StatusOr<NamedFields> InPairs(std::vector<Density> slp, std::vector<Density> dlp,
+                                    std::size_t width) {
+  if (slp.size() > width && dlp.size() > width && slp.size() != dlp.size()) {
     return absl::InvalidArgumentError(absl::StrCat("--sum pairs the densities, but --slp has ",
-                                                   slp.size(), " and --dlp has ", dlp.size()));
+                                                   slp.size() / width, " and --dlp has ",
+                                                   dlp.size() / width));
   }
   const std::size_t count = std::max(slp.size(), dlp.size());
   const auto take = [count](std::vector<Density>& layer, std::size_t i) -> std::optional<Density> {
     if (layer.empty()) return std::nullopt;
     if (layer.size() == count) return std::move(layer[i]);
-    return layer[0];
+    return layer[i % layer.size()];
   };
   NamedFields named;
-  named.names = NumberedNames("u", count);
+  named.names = NumberedNames("u", count / width);
   for (std::size_t i = 0; i < count; ++i) {
     named.fields.push_back({.slp = take(slp, i), .dlp = take(dlp, i)});
   }
@@ -278,8 +323,9 @@ absl::StatusOr<NamedFields> LoadFields(const Arguments& arguments, const Geometr
   if (!slp.ok()) return slp.status();
   auto dlp = LoadDensities("--dlp", arguments.densities.dlp, arguments, geometry, nodes);
   if (!dlp.ok()) return dlp.status();
-  if (arguments.sum) return InPairs(*std::move(slp), *std::move(dlp));
-  return Separately(*std::move(slp), *std::move(dlp));
+  const std::size_t width = arguments.is_stokes ? Fluid::kDensityComponents : 1;
+  if (arguments.sum) return InPairs(*std::move(slp), *std::move(dlp), width);
+  return Separately(*std::move(slp), *std::move(dlp), width);
 }
 
 }  // namespace layerpot::cli

@@ -14,6 +14,7 @@
 namespace layerpot::cli {
 
 struct NamedFields {
+  // Three for each flow.
   std::vector<Field> fields;
   // For each field, its name in the output: "slp", "dlp" or "u", numbered if there are several.
   std::vector<std::string> names;
@@ -23,6 +24,7 @@ struct NamedFields {
 std::vector<std::string> NumberedNames(const char* stem, std::size_t count);
 
 // Reads the files and mesh fields among the `sources` of one flag. A source may give several data.
+// For a flow, each is three: its x, y and z components.
 // An expression in the variables becomes a function, which throws std::runtime_error with a message
 // for the user where it has no value. It is sampled at once if --continuity is to apply to it.
 absl::StatusOr<std::vector<Datum>> LoadData(const char* flag,

@@ -66,7 +66,10 @@ absl::Status RunEval(const Client& client, const Arguments& arguments) {
   absl::StatusOr<Outputs> outputs = Outputs::Open(arguments, *geometry, *targets, named->names);
   if (!outputs.ok()) return outputs.status();
 
-  const absl::StatusOr<Potential> potential = geometry->Potentials(std::move(named->fields));
+  const std::optional<Fluid> fluid = arguments.fluid();
+  const absl::StatusOr<Potential> potential =
+      fluid ? geometry->Flows(std::move(named->fields), *fluid)
+            : geometry->Potentials(std::move(named->fields));
   if (!potential.ok()) return potential.status();
   NoteResolution(arguments, geometry->info(), potential->info());
   return outputs->Fill(*potential);

@@ -13,7 +13,8 @@ inline constexpr char kEvalExamples[] = R"(Examples:
   layerpot eval sphere:8:p=7 --dlp 1 --targets points.csv
   layerpot eval hull.obj --slp 1 --dlp 'exp(x*y)' --sum --gradient --targets points.csv -o u.npy
   layerpot eval hull.obj --slp nz --slice y -o slice.png
-  layerpot eval hull.obj --slp nz --grid 32 --gradient -o field.vti)";
+  layerpot eval hull.obj --slp nz --grid 32 --gradient -o field.vti
+  layerpot eval hull.obj --kernel stokes --slp '0;0;1' --slice y -o flow.png)";
 
 inline constexpr char kSolveExamples[] =
     R"(A REGION is a name that `layerpot info` lists, or several with commas. Each face needs one condition.
@@ -23,7 +24,8 @@ Examples:
   layerpot solve bar.msh --domain interior --dirichlet in=1 --dirichlet out=0 --neumann sides=0 --report -
   layerpot solve protein.vert --interface body_0=4:80 --charges protein.pqr --report energy.json
   layerpot solve cube.obj --floating body_0 --background-gradient 0,0,-1 --surface charge.vtu
-  layerpot solve sphere:3:p=7 --problem exterior-neumann --data=-nx --gradient --slice z -o flow.png)";
+  layerpot solve sphere:3:p=7 --problem exterior-neumann --data=-nx --gradient --slice z -o flow.png
+  layerpot solve hull.obj --kernel stokes --problem exterior-dirichlet --data '1;0;0' --slice z -o flow.png)";
 
 inline constexpr char kCapacitanceExamples[] =
     R"(Entry (i, j) is the charge on conductor i if conductor j is at 1 and the others at 0. It is in farads
@@ -33,6 +35,13 @@ Examples:
   layerpot capacitance sphere:4:p=7
   layerpot capacitance bus.lst --unit um --tol 1e-3 -o matrix.csv
   layerpot capacitance sensor.msh --conductor tip --conductor guard,case --interface glass=4:1 --surface q.vtu)";
+
+inline constexpr char kResistanceExamples[] =
+    R"(Each body has six rows and columns: along x, y and z, and about them through its centroid. Entry (i, j)
+is force or torque i on the fluid, if velocity j is 1 and the others are 0.
+Examples:
+  layerpot resistance sphere:4:p=7
+  layerpot resistance pair.stl --viscosity 1e-3 --inverse -o mobility.csv)";
 
 inline constexpr char kNodesExamples[] = R"(Examples:
   layerpot nodes hull.obj --order 6 -o nodes.npy

@@ -11,6 +11,7 @@
 #include "client/cli/geometry.h"
 #include "client/cli/geometry_commands.h"
 #include "client/cli/report.h"
+#include "client/cli/resistance_command.h"
 #include "client/cli/session.h"
 #include "client/cli/solve_command.h"
 #include "server/ops/affinity.h"
@@ -26,6 +27,8 @@ absl::Status Dispatch(const Client& client, const Arguments& arguments) {
       return RunSolve(client, arguments);
     case Command::kCapacitance:
       return RunCapacitance(client, arguments);
+    case Command::kResistance:
+      return RunResistance(client, arguments);
     case Command::kNodes:
       return RunNodes(client, arguments);
     case Command::kRegister:

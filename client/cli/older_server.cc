@@ -38,7 +38,8 @@ std::optional<absl::StatusOr<Solution>> SolveOnOlderServer(const Geometry& geome
                                                            const FieldOptions& options,
                                                            const Arguments& arguments) {
   const SolveArguments& solve = arguments.solve;
-  const bool is_plain = !problem.permittivity && problem.media.empty() && problem.sources.empty() &&
+  const bool is_plain = !problem.fluid && !problem.permittivity && problem.media.empty() &&
+                        problem.sources.empty() &&
                         problem.background_gradient == std::array<double, 3>{} &&
                         !options.surface && solve.report_output.empty();
   if (!is_plain || !(solve.problem || HasOneConductorABody(problem))) return std::nullopt;

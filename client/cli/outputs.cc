@@ -51,6 +51,7 @@ absl::Status Outputs::Fill(const Potential& potential) {
 absl::Status Outputs::Evaluate(const Potential& potential) {
   EvaluateOptions options = arguments_.evaluate;
   const std::size_t total = targets_.size();
+  // A flow has three entries in info(), and about as many numbers as three fields.
   const std::size_t columns = potential.info().size() * (options.hessian    ? 10
                                                          : options.gradient ? 4
                                                                             : 1);

@@ -16,20 +16,42 @@
 namespace layerpot::cli {
 namespace {
 
-// A row has each value followed by its derivatives, and last the coordinates of a made target.
+std::vector<std::string> FieldColumns(const std::vector<std::string>& fields,
+                                      const EvaluateOptions& options) {
+  std::vector<std::string> columns;
+  for (const std::string& field : fields) {
+    columns.push_back(field);
+    if (!options.gradient) continue;
+    for (const char* suffix : {"_dx", "_dy", "_dz"}) columns.push_back(field + suffix);
+    if (!options.hessian) continue;
+    for (const char* suffix : {"_dxx", "_dxy", "_dxz", "_dyy", "_dyz", "_dzz"})
+      columns.push_back(field + suffix);
+  }
+  return columns;
+}
+
+std::vector<std::string> FlowColumns(const std::vector<std::string>& flows,
+                                     const EvaluateOptions& options) {
+  std::vector<std::string> columns;
+  for (std::size_t k = 0; k < flows.size(); ++k) {
+    const std::size_t first = columns.size();
+    for (const char* name : {"u_x", "u_y", "u_z", "p"})
+      columns.push_back(FlowPrefix(flows, k) + name);
+    for (std::size_t i = first; i < first + 3 && options.gradient; ++i) {
+      for (const char* suffix : {"_dx", "_dy", "_dz"}) columns.push_back(columns[i] + suffix);
+    }
+  }
+  return columns;
+}
+
+// A row has each field's values followed by its derivatives, and last the coordinates of a made
+// target.
 class TableFile final : public ResultFile {
  public:
   static absl::StatusOr<std::unique_ptr<ResultFile>> Create(
       const Arguments& arguments, const Targets& targets, const std::vector<std::string>& fields) {
-    std::vector<std::string> columns;
-    for (const std::string& field : fields) {
-      columns.push_back(field);
-      if (!arguments.evaluate.gradient) continue;
-      for (const char* suffix : {"_dx", "_dy", "_dz"}) columns.push_back(field + suffix);
-      if (!arguments.evaluate.hessian) continue;
-      for (const char* suffix : {"_dxx", "_dxy", "_dxz", "_dyy", "_dyz", "_dzz"})
-        columns.push_back(field + suffix);
-    }
+    std::vector<std::string> columns =
+        (arguments.is_stokes ? FlowColumns : FieldColumns)(fields, arguments.evaluate);
     if (targets.lattice()) columns.insert(columns.end(), {"x", "y", "z"});
     auto table = io::TableWriter::Open(arguments.output, columns, targets.size());
     if (!table.ok()) return table.status();
@@ -43,15 +65,16 @@ class TableFile final : public ResultFile {
   absl::Status Append(const Results& results) override {
     std::vector<double> rows;
     rows.reserve(results.values.size() + results.gradients.size() + results.hessians.size());
-    const auto add_three = [&rows](const double* xyz) { rows.insert(rows.end(), xyz, xyz + 3); };
     const std::size_t fields = results.scales.size();
-    for (std::size_t i = 0; i < results.values.size(); ++i) {
-      rows.push_back(results.values[i]);
-      if (!results.gradients.empty()) add_three(&results.gradients[3 * i]);
-      if (!results.hessians.empty())
-        std::copy_n(&results.hessians[6 * i], 6, std::back_inserter(rows));
+    const std::size_t entries = results.statuses.size() * fields;
+    for (std::size_t i = 0; i < entries; ++i) {
+      for (const std::vector<double>* numbers :
+           {&results.values, &results.gradients, &results.hessians}) {
+        const std::size_t width = numbers->size() / entries;
+        rows.insert(rows.end(), numbers->data() + i * width, numbers->data() + (i + 1) * width);
+      }
       if (coordinates_.empty() || (i + 1) % fields != 0) continue;
-      add_three(coordinates_.data());
+      rows.insert(rows.end(), coordinates_.data(), coordinates_.data() + 3);
       coordinates_ = coordinates_.subspan(3);
     }
     return table_.Append(rows);
@@ -105,9 +128,9 @@ absl::StatusOr<std::unique_ptr<ResultFile>> ResultFile::Open(
   if (!file.ok()) return file.status();
   if (kind != FileKind::kPng) {
     return std::make_unique<WholeFile>(
-        *std::move(file), [kind, fields, &targets, options = arguments.evaluate](
-                              const Results& results, io::OutputFile& to) {
-          return WriteResultsAsVtk(kind, targets, fields, options, results, to);
+        *std::move(file),
+        [kind, fields, &targets, &arguments](const Results& results, io::OutputFile& to) {
+          return WriteResultsAsVtk(kind, targets, fields, arguments, results, to);
         });
   }
   auto picture = SlicePicture::Create(arguments, geometry, targets.lattice().value(), fields);

@@ -16,6 +16,11 @@
 
 namespace layerpot::cli {
 
+// What the names of one of several flows start with, in a file.
+inline std::string FlowPrefix(const std::vector<std::string>& flows, std::size_t index) {
+  return flows.size() > 1 ? flows[index] + "_" : "";
+}
+
 class ResultFile {
  public:
   // `fields` are the names of the potential's fields. `arguments` and `targets` must outlive the

@@ -4,15 +4,19 @@
 #include <array>
 #include <cmath>
 #include <iterator>
+#include <numeric>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "client/plot/streamlines.h"
 
 namespace layerpot::cli {
 namespace {
 
 constexpr std::size_t kMaxPanels = 8;
+// A gradient has no bound beside an edge, and this share of the pixels would leave the rest dark.
+constexpr double kBrightShare = 0.002;
 // Cairo's limit on an image.
 constexpr std::size_t kMaxPixelsASide = 32767;
 
@@ -51,7 +55,8 @@ std::vector<std::vector<plot::Point>> Outline(const Facets& facets, const io::La
   return segments;
 }
 
-// Spans the panel's values but for the share `dropped` at the top, and at least `noise`.
+// Spans the panel's values but for the share `dropped` at each end far from 0, and at least
+// `noise`.
 void ChooseColors(double noise, double dropped, plot::Heatmap& panel) {
   std::vector<double> sorted;
   std::copy_if(panel.values.begin(), panel.values.end(), std::back_inserter(sorted),
@@ -60,6 +65,7 @@ void ChooseColors(double noise, double dropped, plot::Heatmap& panel) {
   std::sort(sorted.begin(), sorted.end());
   double low = sorted.front();
   double high = sorted[std::lround((1 - dropped) * (sorted.size() - 1))];
+  if (low < 0) low = std::min(0.0, sorted[std::lround(dropped * (sorted.size() - 1))]);
   if (sorted.back() > high + noise) panel.subtitle = absl::StrFormat("up to %.3g", sorted.back());
   const double size = std::max({-low, high, noise});
   if (std::min(-low, high) > 0.01 * size) {
@@ -78,7 +84,8 @@ absl::StatusOr<SlicePicture> SlicePicture::Create(const Arguments& arguments,
                                                   const Geometry& geometry,
                                                   const io::Lattice& lattice,
                                                   std::vector<std::string> fields) {
-  const std::size_t panels = fields.size() * (arguments.evaluate.gradient ? 2 : 1);
+  const std::size_t panels =
+      fields.size() * ((arguments.is_stokes ? 2 : 1) + (arguments.evaluate.gradient ? 1 : 0));
   if (panels > kMaxPanels) {
     return absl::InvalidArgumentError(absl::StrCat("the picture would have ", panels,
                                                    " panels, but the limit is ", kMaxPanels,
@@ -110,9 +117,22 @@ absl::StatusOr<SlicePicture> SlicePicture::Create(const Arguments& arguments,
   picture.blank_.outlines = Outline(*facets, lattice, view, 1e-9 * picture.diameter_);
   picture.blank_.columns = lattice.counts[view.across];
   picture.title_ = absl::StrFormat("The slice %s = %.6g", name(flat), lattice.first[flat]);
+  picture.fluid_ = arguments.fluid();
+  picture.axes_ = {lattice.axes[view.across], lattice.axes[view.up]};
   picture.fields_ = std::move(fields);
   picture.tolerance_ = arguments.evaluate.tolerance;
   return picture;
+}
+
+std::vector<plot::Point> SlicePicture::InPlane(const Results& results, std::size_t k) const {
+  std::vector<plot::Point> velocities;
+  for (std::size_t i = 0; i < results.statuses.size(); ++i) {
+    const double* u = &results.values[Fluid::kResultComponents * (i * fields_.size() + k)];
+    const double start = results.statuses[i] == TargetStatus::kOutsideDomain ? std::nan("") : 0;
+    velocities.push_back({std::inner_product(u, u + 3, axes_[0].begin(), start),
+                          std::inner_product(u, u + 3, axes_[1].begin(), start)});
+  }
+  return velocities;
 }
 
 absl::StatusOr<std::string> SlicePicture::Draw(const Results& results) const {
@@ -130,13 +150,28 @@ absl::StatusOr<std::string> SlicePicture::Draw(const Results& results) const {
   for (std::size_t k = 0; k < count; ++k) {
     // Errors within the tolerance should not fill the colour bar.
     const double noise = std::min(100 * tolerance_, 0.01) * results.scales[k];
-    add_panel(fields_[k], noise, 0, [&](std::size_t i) { return results.values[i * count + k]; });
+    const auto size_of = [&](const std::vector<double>& numbers, std::size_t width,
+                             std::size_t used) {
+      return [&, width, used](std::size_t i) {
+        const double* own = &numbers[width * (i * count + k)];
+        return std::sqrt(std::inner_product(own, own + used, own, 0.0));
+      };
+    };
+    if (fluid_) {
+      constexpr std::size_t kWidth = Fluid::kResultComponents;
+      const std::string of = count > 1 ? " of " + fields_[k] : "";
+      add_panel("speed" + of, noise, 0, size_of(results.values, kWidth, 3));
+      figure.panels.back().streamlines =
+          plot::Streamlines(figure.panels.back(), InPlane(results, k), noise);
+      add_panel("pressure" + of, noise * fluid_->viscosity / diameter_, kBrightShare,
+                [&](std::size_t i) { return results.values[kWidth * (i * count + k) + 3]; });
+    } else {
+      add_panel(fields_[k], noise, 0, [&](std::size_t i) { return results.values[i * count + k]; });
+    }
     if (results.gradients.empty()) continue;
-    // A gradient has no bound beside an edge, and a few pixels there would leave the rest dark.
-    add_panel("|∇" + fields_[k] + "|", noise / diameter_, 0.002, [&](std::size_t i) {
-      const double* gradient = &results.gradients[3 * (i * count + k)];
-      return std::hypot(gradient[0], gradient[1], gradient[2]);
-    });
+    const std::size_t width = fluid_ ? 9 : 3;
+    add_panel("|∇" + fields_[k] + "|", noise / diameter_, kBrightShare,
+              size_of(results.gradients, width, width));
   }
   return plot::DrawPng(figure);
 }

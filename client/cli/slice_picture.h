@@ -1,9 +1,11 @@
 // A picture of the results on a slice: a panel for each field and for the size of its gradient,
-// with the surface's outline.
+// with the surface's outline. A flow has its speed with streamlines, and its pressure.
 
 #ifndef CLIENT_CLI_SLICE_PICTURE_H_
 #define CLIENT_CLI_SLICE_PICTURE_H_
 
+#include <array>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -26,7 +28,13 @@ class SlicePicture {
   absl::StatusOr<std::string> Draw(const Results& results) const;
 
  private:
+  // The part of each velocity of flow `k` that lies in the plane, or NaN.
+  std::vector<plot::Point> InPlane(const Results& results, std::size_t k) const;
+
   std::string title_;
+  std::optional<Fluid> fluid_;
+  // The directions across the picture and up it.
+  std::array<io::Point3, 2> axes_ = {};
   std::vector<std::string> fields_;
   double tolerance_ = 0;
   double diameter_ = 0;

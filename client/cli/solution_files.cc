@@ -43,8 +43,24 @@ Json CapacitanceAsJson(const SolveReport& report, const FieldProblem& problem,
   return json;
 }
 
-Json ReportAsJson(const SolveReport& report, const FieldProblem& problem,
-                  const SolveArguments& solve) {
+Json FlowAsJson(const SolveReport& report, const FieldProblem& problem) {
+  Json json = {{"regions", Json::array()}};
+  for (std::size_t i = 0; i < problem.conditions.size(); ++i) {
+    const auto vector_from = [&](std::size_t first) {
+      return ForFields(report, [&](std::size_t k) {
+        const double* own = &report.fields[k].forces.at(Fluid::kRigidMotions * i + first);
+        return Json{own[0], own[1], own[2]};
+      });
+    };
+    Json& region = json["regions"].emplace_back(Json{{"name", problem.conditions[i].region.name}});
+    if (problem.domain != Side::kInterior)
+      region.update({{"force", vector_from(0)}, {"torque", vector_from(3)}});
+  }
+  return json;
+}
+
+Json ChargesAsJson(const SolveReport& report, const FieldProblem& problem,
+                   const SolveArguments& solve) {
   const std::vector<SolvedField>& fields = report.fields;
   Json json = problem.capacitance ? CapacitanceAsJson(report, problem, solve) : Json();
   for (std::size_t i = 0; i < (problem.capacitance ? fields.size() : problem.conditions.size());
@@ -61,6 +77,12 @@ Json ReportAsJson(const SolveReport& report, const FieldProblem& problem,
     json["energy_kcal_per_mol"] =
         ForFields(report, [&](std::size_t k) { return fields[k].energy * kKcalPerMol; });
   }
+  return json;
+}
+
+Json ReportAsJson(const SolveReport& report, const FieldProblem& problem,
+                  const SolveArguments& solve) {
+  Json json = problem.fluid ? FlowAsJson(report, problem) : ChargesAsJson(report, problem, solve);
   const SolvedField worst = WorstOfFields(report);
   json.update({{"estimated_error", worst.estimated_error},
                {"tolerance", report.tolerance},

@@ -41,11 +41,25 @@ void NoteCharges(const SolvedField& field, const std::string& prefix, const Fiel
   }
 }
 
+void NoteForces(const SolvedField& field, const std::string& prefix, const FieldProblem& problem) {
+  for (std::size_t i = 0; i < problem.conditions.size() && problem.domain != Side::kInterior; ++i) {
+    const double* f = &field.forces.at(Fluid::kRigidMotions * i);
+    Note(absl::StrFormat(
+        "%s%s exerts the force (%.10g, %.10g, %.10g) and the torque (%.10g, %.10g, %.10g) on the "
+        "fluid",
+        prefix, problem.conditions[i].region.name, f[0], f[1], f[2], f[3], f[4], f[5]));
+  }
+}
+
 void NoteResults(const SolveReport& report, const std::vector<std::string>& names,
                  const FieldProblem& problem, const SolveArguments& solve) {
   for (std::size_t k = 0; k < names.size(); ++k) {
     const SolvedField& field = report.fields.at(k);
     const std::string prefix = names.size() > 1 ? names[k] + ": " : "";
+    if (problem.fluid) {
+      NoteForces(field, prefix, problem);
+      continue;
+    }
     if (solve.problem == Problem::kExteriorDirichlet) NoteFluxes(field, names[k], problem);
     if (!solve.problem.has_value()) NoteCharges(field, prefix, problem);
     if (!problem.sources.empty())

@@ -159,9 +159,11 @@ void AddCapacitanceFlags(CLI::App& command, SolveArguments& solve) {
 void AddSolverFlags(CLI::App& command, Arguments& arguments) {
   FieldOptions& options = arguments.solve.options;
   AddPath(command, "--report", arguments.solve.report_output,
-          "Write charges, potentials, the energy and the estimated error as JSON");
-  AddPath(command, "--surface", arguments.solve.surface_output,
-          "Write the surface's charge density, field strength and potential as .vtu");
+          "Write charges, potentials and the energy, or forces, and the estimated error as JSON");
+  if (command.get_name() != "resistance") {
+    AddPath(command, "--surface", arguments.solve.surface_output,
+            "Write the surface's charge density, field strength and potential as .vtu");
+  }
   AddNumber(command, "--tol", options.tolerance, "tolerance", "1e-12", "1e-2",
             "The goal for the answer, from 1e-12 to 1e-2 (default: 1e-9 on a smooth surface, and "
             "1e-4 or less on one with edges)")
@@ -191,7 +193,7 @@ void SettleSolveFlags(Arguments& arguments) {
   if (solve.domain.has_value()) arguments.evaluate.side = *solve.domain;
   if (solve.options.tolerance.has_value())
     arguments.evaluate.tolerance = std::min(*solve.options.tolerance, kLoosestEvaluation);
-  if (!arguments.has_targets() && solve.surface_output.empty() &&
+  if (!arguments.has_targets() && !arguments.is_stokes && solve.surface_output.empty() &&
       KindOfFile(arguments.output) == FileKind::kVtu) {
     solve.surface_output = std::exchange(arguments.output, "-");
   }

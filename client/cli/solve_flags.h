@@ -11,7 +11,7 @@ namespace layerpot::cli {
 
 void AddProblemFlags(CLI::App& command, SolveArguments& solve);
 void AddCapacitanceFlags(CLI::App& command, SolveArguments& solve);
-// For both commands.
+// For all commands that solve.
 void AddSolverFlags(CLI::App& command, Arguments& arguments);
 
 // Once all flags are read, fills in what follows from them.

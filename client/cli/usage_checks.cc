@@ -1,6 +1,7 @@
 #include "client/cli/usage_checks.h"
 
 #include <algorithm>
+#include <array>
 #include <filesystem>
 #include <utility>
 #include <vector>
@@ -57,6 +58,27 @@ std::string SolveFault(const Arguments& arguments) {
   return "";
 }
 
+std::string FlowFault(const Arguments& arguments) {
+  if (!arguments.is_stokes) return arguments.viscosity ? "--viscosity needs --kernel stokes" : "";
+  const SolveArguments& solve = arguments.solve;
+  if (solve.problem == Problem::kInteriorNeumann || solve.problem == Problem::kExteriorNeumann)
+    return "--kernel stokes takes a given velocity: interior-dirichlet or exterior-dirichlet";
+  for (const auto& [flag, is_given] :
+       {std::pair("--hessian", arguments.evaluate.hessian),
+        std::pair("--method quaternion", arguments.evaluate.method == Method::kQuaternion),
+        std::pair("--neumann", !solve.neumann.empty()),
+        std::pair("--floating", !solve.floating.empty()),
+        std::pair("--interface", !solve.interfaces.empty()),
+        std::pair("--permittivity", solve.permittivity.has_value()),
+        std::pair("--charges", !solve.charges.empty()),
+        std::pair("--background-gradient", solve.background_gradient != std::array<double, 3>{}),
+        std::pair("--surface", !solve.surface_output.empty()),
+        std::pair("--save-density", !solve.density_output.empty())}) {
+    if (is_given) return std::string(flag) + " does not go with --kernel stokes";
+  }
+  return "";
+}
+
 std::string FormatFault(const Arguments& arguments) {
   if (KindOfFile(arguments.status_output) != FileKind::kTable)
     return "--status writes .npy or text; a .vtu or .vti file of the results has the statuses too";
@@ -68,6 +90,7 @@ std::string FormatFault(const Arguments& arguments) {
   if (kind == FileKind::kTable) return "";
   if (arguments.command == Command::kCapacitance)
     return "capacitance writes .npy or CSV, or its surface as .vtu";
+  if (arguments.command == Command::kResistance) return "resistance writes .npy or CSV";
   if (kind == FileKind::kVtu) return "";
   if (arguments.command == Command::kNodes) return "nodes writes .npy, CSV or .vtu";
   if (kind == FileKind::kPng && !arguments.grid.slice) return "a .png file needs --slice";
@@ -82,7 +105,7 @@ std::string DestinationFault(const Arguments& arguments) {
   if (is_same(arguments.output, arguments.status_output))
     return "--status and the results need different destinations";
   std::vector<std::string> taken = {arguments.status_output};
-  if (arguments.has_targets() || arguments.command == Command::kCapacitance)
+  if (arguments.command != Command::kSolve || arguments.has_targets())
     taken.push_back(arguments.output);
   const SolveArguments& solve = arguments.solve;
   for (const auto& [flag, path] :
@@ -99,7 +122,8 @@ std::string DestinationFault(const Arguments& arguments) {
 }  // namespace
 
 std::string FindUsageFault(const Arguments& arguments) {
-  for (const auto check : {GeometryFault, InputFault, SolveFault, FormatFault, DestinationFault}) {
+  for (const auto check :
+       {GeometryFault, InputFault, FlowFault, SolveFault, FormatFault, DestinationFault}) {
     if (std::string fault = check(arguments); !fault.empty()) return fault;
   }
   return "";

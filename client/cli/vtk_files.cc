@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "client/cli/densities.h"
+#include "client/cli/result_file.h"
 #include "client/io/vtk_writer.h"
 
 namespace layerpot::cli {
@@ -21,6 +22,21 @@ std::vector<double> FieldOf(const std::vector<double>& numbers, std::size_t fiel
   for (std::size_t i = field * width; i < numbers.size(); i += fields * width)
     own.insert(own.end(), numbers.begin() + i, numbers.begin() + i + width);
   return own;
+}
+
+void AddFlow(const std::vector<std::string>& flows, std::size_t k, const Results& results,
+             bool has_gradient, std::vector<io::VtkArray>& arrays) {
+  const std::vector<double> values =
+      FieldOf(results.values, k, flows.size(), Fluid::kResultComponents);
+  std::vector<double> velocities;
+  for (auto own = values.begin(); own != values.end(); own += Fluid::kResultComponents)
+    velocities.insert(velocities.end(), own, own + 3);
+  const std::string prefix = FlowPrefix(flows, k);
+  arrays.push_back({prefix + "velocity", std::move(velocities), 3});
+  arrays.push_back({prefix + "pressure", FieldOf(values, 3, Fluid::kResultComponents, 1)});
+  if (has_gradient)
+    arrays.push_back(
+        {prefix + "velocity_gradient", FieldOf(results.gradients, k, flows.size(), 9), 9});
 }
 
 // VTK orders a symmetric tensor xx, yy, zz, xy, yz, xz.
@@ -41,11 +57,15 @@ std::vector<T> Gathered(const std::vector<T>& values, const std::vector<std::uin
 }  // namespace
 
 absl::Status WriteResultsAsVtk(FileKind kind, const Targets& targets,
-                               const std::vector<std::string>& fields,
-                               const EvaluateOptions& options, const Results& results,
-                               io::OutputFile& file) {
+                               const std::vector<std::string>& fields, const Arguments& arguments,
+                               const Results& results, io::OutputFile& file) {
   std::vector<io::VtkArray> arrays;
+  const EvaluateOptions& options = arguments.evaluate;
   for (std::size_t k = 0; k < fields.size(); ++k) {
+    if (arguments.is_stokes) {
+      AddFlow(fields, k, results, options.gradient, arrays);
+      continue;
+    }
     arrays.push_back({fields[k], FieldOf(results.values, k, fields.size(), 1)});
     if (options.gradient)
       arrays.push_back(

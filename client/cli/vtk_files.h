@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
+#include "client/cli/arguments.h"
 #include "client/cli/file_kind.h"
 #include "client/cli/targets.h"
 #include "client/io/output_file.h"
@@ -18,9 +19,8 @@ namespace layerpot::cli {
 
 // `kind` is kVtu, or kVti if the targets have a lattice.
 absl::Status WriteResultsAsVtk(FileKind kind, const Targets& targets,
-                               const std::vector<std::string>& fields,
-                               const EvaluateOptions& options, const Results& results,
-                               io::OutputFile& file);
+                               const std::vector<std::string>& fields, const Arguments& arguments,
+                               const Results& results, io::OutputFile& file);
 
 // A .vtu file whose first points and cells are the nodes, and whose others tile the patches.
 absl::Status WriteSurfaceAsVtk(const Nodes& nodes, const Facets& facets, io::OutputFile& file);

@@ -94,7 +94,15 @@ absl::StatusOr<Potential> Geometry::Potential(Field field) const {
 }
 
 absl::StatusOr<Potential> Geometry::Potentials(std::vector<Field> fields) const {
-  auto remote = internal::RemotePotential::Create(remote_, std::move(fields), Scope(limits_));
+  auto remote =
+      internal::RemotePotential::Create(remote_, std::move(fields), std::nullopt, Scope(limits_));
+  if (!remote.ok()) return remote.status();
+  return layerpot::Potential(*std::move(remote), limits_);
+}
+
+absl::StatusOr<Potential> Geometry::Flows(std::vector<Field> components, const Fluid& fluid) const {
+  auto remote =
+      internal::RemotePotential::Create(remote_, std::move(components), fluid, Scope(limits_));
   if (!remote.ok()) return remote.status();
   return layerpot::Potential(*std::move(remote), limits_);
 }

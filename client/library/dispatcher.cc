@@ -44,7 +44,7 @@ absl::StatusOr<Results> Dispatcher::Evaluate(std::span<const double> targets) {
 absl::StatusOr<Results> Dispatcher::Evaluate(std::span<const double> targets, const Scope& scope) {
   if (!failure_.ok()) return failure_;
   if (absl::Status status = Job::CheckTargets(targets); !status.ok()) return status;
-  Job job(targets, scales_, options_);
+  Job job(targets, scales_, potential_->is_flow(), options_);
   Scope serving({.stop = scope.token()});
   absl::Cleanup abandon = [&] {
     failure_.Update(absl::CancelledError("an exception interrupted this stream"));

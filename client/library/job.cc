@@ -22,14 +22,15 @@ absl::Status Job::CheckTargets(std::span<const double> targets) {
   return absl::OkStatus();
 }
 
-Job::Job(std::span<const double> targets, const std::vector<double>& scales,
+Job::Job(std::span<const double> targets, const std::vector<double>& scales, bool is_flow,
          const EvaluateOptions& options)
     : targets_(targets),
-      gradient_row_(options.gradient || options.hessian ? 3 * scales.size() : 0),
+      value_row_((is_flow ? Fluid::kResultComponents : 1) * scales.size()),
+      gradient_row_(options.gradient || options.hessian ? (is_flow ? 9 : 3) * scales.size() : 0),
       hessian_row_(options.hessian ? 6 * scales.size() : 0),
       results_{.scales = scales} {
   const std::size_t count = targets.size() / 3;
-  results_.values.resize(count * scales.size());
+  results_.values.resize(count * value_row_);
   results_.gradients.resize(count * gradient_row_);
   results_.hessians.resize(count * hessian_row_);
   results_.statuses.resize(count);
@@ -66,8 +67,7 @@ std::optional<TargetRange> Job::Take(std::size_t least) {
 
 bool Job::Answer(const Results& results, TargetRange& piece) {
   const std::size_t count = results.statuses.size();
-  const std::size_t fields = results_.scales.size();
-  if (count > piece.count || results.values.size() != count * fields ||
+  if (count > piece.count || results.values.size() != count * value_row_ ||
       results.gradients.size() != count * gradient_row_ ||
       results.hessians.size() != count * hessian_row_) {
     return false;
@@ -75,7 +75,7 @@ bool Job::Answer(const Results& results, TargetRange& piece) {
   const auto place = [&piece](const auto& from, auto& to, std::size_t row_length) {
     std::copy(from.begin(), from.end(), to.begin() + piece.first * row_length);
   };
-  place(results.values, results_.values, fields);
+  place(results.values, results_.values, value_row_);
   place(results.gradients, results_.gradients, gradient_row_);
   place(results.hessians, results_.hessians, hessian_row_);
   place(results.statuses, results_.statuses, 1);

@@ -30,7 +30,7 @@ class Job {
   static absl::Status CheckTargets(std::span<const double> targets);
 
   // `targets` must have passed the check, and outlive the job.
-  Job(std::span<const double> targets, const std::vector<double>& scales,
+  Job(std::span<const double> targets, const std::vector<double>& scales, bool is_flow,
       const EvaluateOptions& options);
 
   std::span<const double> Targets(const TargetRange& piece) const {
@@ -67,7 +67,8 @@ class Job {
   std::optional<TargetRange> Take(std::size_t least);
 
   const std::span<const double> targets_;
-  // The first and the second derivatives of one target.
+  // The values, and the first and the second derivatives, of one target.
+  const std::size_t value_row_;
   const std::size_t gradient_row_;
   const std::size_t hessian_row_;
   // The rows of a piece belong to its taker.

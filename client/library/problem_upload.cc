@@ -101,6 +101,11 @@ v1::FieldSetup SetupOf(const FieldProblem& problem, const FieldOptions& options)
   for (const double slope : problem.background_gradient) setup.add_background_gradient(slope);
   setup.set_reaction(problem.reaction);
   setup.set_capacitance(problem.capacitance);
+  if (problem.fluid) {
+    setup.set_kernel(v1::KERNEL_STOKES);
+    setup.set_viscosity(problem.fluid->viscosity);
+  }
+  setup.set_resistance(problem.resistance);
   if (options.tolerance) setup.set_tolerance(*options.tolerance);
   setup.set_charges_only(options.charges_only);
   setup.set_no_refine(!options.refine);
@@ -148,7 +153,8 @@ absl::StatusOr<ProblemUpload> ToUpload(const std::string& geometry_id, const Fie
       }
       if (!status.ok()) return status;
     }
-    upload.field_count = std::max(upload.field_count, functions.size());
+    upload.field_count = std::max(
+        upload.field_count, functions.size() / (problem.fluid ? Fluid::kDensityComponents : 1));
     upload.functions.push_back(std::move(functions));
     writer.AddEntry(std::move(message), condition.region, &v1::ProblemPart::add_conditions);
   }
@@ -159,6 +165,7 @@ absl::StatusOr<ProblemUpload> ToUpload(const std::string& geometry_id, const Fie
   }
   for (const PointSource& source : problem.sources) writer.AddSource(source);
   upload.parts = std::move(writer).Take();
+  if (problem.resistance) upload.field_count = Fluid::kRigidMotions * problem.conditions.size();
   if (problem.capacitance) {
     upload.field_count =
         std::ranges::count(problem.conditions, Condition::Kind::kDirichlet, &Condition::kind);

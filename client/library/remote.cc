@@ -119,10 +119,15 @@ absl::StatusOr<Facets> RemoteGeometry::ReadFacets(const Scope& scope) const {
 }
 
 absl::StatusOr<std::shared_ptr<const RemotePotential>> RemotePotential::Create(
-    std::shared_ptr<const RemoteGeometry> geometry, std::vector<Field> fields, const Scope& scope) {
+    std::shared_ptr<const RemoteGeometry> geometry, std::vector<Field> fields,
+    const std::optional<Fluid>& fluid, const Scope& scope) {
   if (fields.empty()) return absl::InvalidArgumentError("a potential needs at least one field");
   std::shared_ptr<RemotePotential> potential(
       new RemotePotential(std::move(geometry), std::move(fields)));
+  if (fluid) {
+    potential->setup_.set_kernel(v1::KERNEL_STOKES);
+    potential->setup_.set_viscosity(fluid->viscosity);
+  }
   if (absl::Status status = potential->Upload(scope); !status.ok()) return status;
   return potential;
 }
@@ -164,6 +169,7 @@ absl::StatusOr<std::shared_ptr<const RemotePotential>> RemotePotential::Solve(
     const FieldOptions& options, const Scope& scope, SolveReport& report) {
   const GeometryInfo& info = geometry->info();
   std::shared_ptr<RemotePotential> potential(new RemotePotential(std::move(geometry), {}));
+  if (problem.fluid) potential->setup_.set_kernel(v1::KERNEL_STOKES);
   // One for each of the potential's densities, which many conditions may have in common.
   std::vector<v1::Layer> layers;
   const auto make_layer = [&](const Density& density, v1::Layer& layer) {
@@ -212,7 +218,7 @@ absl::StatusOr<SolveReply> RemotePotential::Adopt(const SolveCall& solve, const 
   if (!status.ok()) return status;
   setup_.set_geometry_id(geometry_->info().id);
   setup_.set_solution_id(reply->id);
-  info_.resize(reply->report.fields.size());
+  info_.resize(reply->report.fields.size() * components());
   solved_nodes_ = reply->report.node_count;
   return reply;
 }
@@ -228,10 +234,11 @@ absl::StatusOr<std::unique_ptr<EvaluateCall>> RemotePotential::StartCall(
   absl::StatusOr<std::unique_ptr<EvaluateCall>> call;
   absl::Status status = RepeatAfterNotFound(
       [&] {
-        call = EvaluateCall::Start(connection, setup, info_.size());
+        call = EvaluateCall::Start(connection, setup, info_.size() / components());
         return call.status();
       },
       [&](int copies) { return Restore(connection, copies); });
+  if (absl::IsUnimplemented(status) && is_flow()) return TooOld(connection, "Stokes flow", status);
   if (!status.ok()) return status;
   return call;
 }

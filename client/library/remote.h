@@ -62,7 +62,7 @@ class RemotePotential {
   // Uploads the densities to one replica. Others get them when they need them.
   static absl::StatusOr<std::shared_ptr<const RemotePotential>> Create(
       std::shared_ptr<const RemoteGeometry> geometry, std::vector<Field> fields,
-      const Scope& scope);
+      const std::optional<Fluid>& fluid, const Scope& scope);
 
   // Solves on one replica. Others do when they need the solution.
   static absl::StatusOr<std::shared_ptr<const RemotePotential>> Solve(
@@ -74,6 +74,7 @@ class RemotePotential {
 
   ReplicaSet& replicas() const { return geometry_->replicas(); }
   const std::vector<FieldInfo>& info() const { return info_; }
+  bool is_flow() const { return setup_.kernel() == v1::KERNEL_STOKES; }
 
   // Sends the replica what it lacks.
   absl::StatusOr<std::unique_ptr<EvaluateCall>> StartCall(const Connection& connection,
@@ -85,6 +86,8 @@ class RemotePotential {
 
   using SolveCall = std::function<absl::StatusOr<SolveReply>(const Connection&)>;
 
+  // The entries of info() that one result stands for.
+  std::size_t components() const { return is_flow() ? Fluid::kDensityComponents : 1; }
   absl::Status Upload(const Scope& scope);
   // Makes the call on some replica, and makes this potential its solution.
   absl::StatusOr<SolveReply> Adopt(const SolveCall& solve, const Scope& scope);

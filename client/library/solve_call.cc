@@ -64,6 +64,7 @@ void Absorb(const v1::SolveResponse& response,
   if (const v1::SolvedRegions& part = response.regions(); part.field() < fields.size()) {
     Append(part.charges(), fields[part.field()].charges);
     Append(part.potentials(), fields[part.field()].potentials);
+    Append(part.forces(), fields[part.field()].forces);
   }
   if (const v1::SolvedDensities& part = response.densities(); part.field() < fields.size()) {
     Append(part.sigma(), fields[part.field()].sigma);
@@ -78,6 +79,7 @@ struct ReplyShape {
   std::size_t conditions = 0;
   // Of each density.
   std::size_t nodes = 0;
+  std::size_t forces = 0;
 };
 
 bool Fits(const SolvedSurface& surface, const ReplyShape& shape) {
@@ -93,7 +95,8 @@ absl::StatusOr<SolveReply> Checked(SolveReply reply, const ReplyShape& shape,
                                    const Connection& connection) {
   const auto is_whole = [&shape](const SolvedField& field) {
     return field.sigma.size() == shape.nodes && field.mu.size() == shape.nodes &&
-           field.charges.size() == shape.conditions && field.potentials.size() == shape.conditions;
+           field.charges.size() == shape.conditions &&
+           field.potentials.size() == shape.conditions && field.forces.size() == shape.forces;
   };
   const SolveReport& report = reply.report;
   if (report.fields.size() != shape.fields || !std::ranges::all_of(report.fields, is_whole) ||
@@ -137,6 +140,12 @@ std::optional<v1::SolveFieldRequest> Sample(const v1::SampleRequest& wanted,
 }
 
 }  // namespace
+
+absl::Status TooOld(const Connection& connection, const char* what, const absl::Status& status) {
+  return absl::UnimplementedError(absl::StrCat(connection.replica().name, " is too old for ", what,
+                                               status.message().empty() ? "" : ": ",
+                                               status.message()));
+}
 
 absl::StatusOr<v1::SolveRequest> ToRequest(Problem problem, const SolveOptions& options) {
   if (absl::Status status = CheckIterations(options.max_iterations); !status.ok()) return status;
@@ -187,16 +196,16 @@ absl::StatusOr<SolveReply> CallSolve(const Connection& connection, const Problem
   }
   std::move(abandon).Cancel();
   absl::Status status = connection.Convert(stream->Finish());
-  if (absl::IsUnimplemented(status)) {
-    return absl::UnimplementedError(absl::StrCat(
-        connection.replica().name, " is too old for this problem with conditions on regions",
-        status.message().empty() ? "" : ": ", status.message()));
-  }
+  const bool is_flow = upload.setup.kernel() == v1::KERNEL_STOKES;
+  if (absl::IsUnimplemented(status))
+    return TooOld(connection, is_flow ? "Stokes flow" : "this problem with conditions on regions",
+                  status);
   if (!status.ok()) return status;
   return Checked(std::move(reply),
                  {.fields = upload.field_count,
-                  .conditions = upload.functions.size(),
-                  .nodes = upload.setup.densities() ? node_count : 0},
+                  .conditions = is_flow ? 0 : upload.functions.size(),
+                  .nodes = upload.setup.densities() ? node_count : 0,
+                  .forces = is_flow ? Fluid::kRigidMotions * upload.functions.size() : 0},
                  connection);
 }
 

@@ -15,6 +15,9 @@
 namespace layerpot::internal {
 
 // Lacks the geometry and the data.
+// For a replica that has answered UNIMPLEMENTED to `what`.
+absl::Status TooOld(const Connection& connection, const char* what, const absl::Status& status);
+
 absl::StatusOr<v1::SolveRequest> ToRequest(Problem problem, const SolveOptions& options);
 
 struct SolveReply {

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 
 #include "client/plot/layout.h"
 
@@ -50,6 +52,23 @@ void DrawColorBar(const Heatmap& panel, const PixelBox& box, Canvas& canvas) {
   DrawSideAxis(panel.color_bar, box, Align::kRight, canvas);
 }
 
+void DrawStreamline(const std::vector<Point>& line, const PixelBox& box, Canvas& canvas) {
+  // It shows on the dark and on the light end of the colour map.
+  constexpr Color kInk = {0.62, 0.68, 0.74};
+  // The length of an arrowhead, and half its width.
+  constexpr double kHead = 6;
+  constexpr double kBarb = 3;
+  canvas.Line(line, kInk, box);
+  const Point tip = line.at(line.size() / 2);
+  const Point before = line.at(line.size() / 2 - 1);
+  const double angle = std::atan2(tip.y - before.y, tip.x - before.x);
+  const auto barb = [&](double side) {
+    return Point{tip.x - kHead * std::cos(angle) - side * std::sin(angle),
+                 tip.y - kHead * std::sin(angle) + side * std::cos(angle)};
+  };
+  canvas.Line(std::array{barb(kBarb), tip, barb(-kBarb)}, kInk, box);
+}
+
 void DrawPanel(const Heatmap& panel, const PixelBox& box, Canvas& canvas) {
   std::vector<Color> pixels(panel.values.size());
   std::transform(panel.values.begin(), panel.values.end(), pixels.begin(), [&](double value) {
@@ -60,11 +79,13 @@ void DrawPanel(const Heatmap& panel, const PixelBox& box, Canvas& canvas) {
   // Colours that the map lacks, so that an outline is not read as a value.
   const Color ink =
       panel.color_map == ColorMap::kDiverging ? Color{0.15, 0.15, 0.15} : Color{0.2, 0.65, 0.65};
-  for (std::vector<Point> outline : panel.outlines) {
-    for (Point& p : outline) p = box.At(panel.x.Fraction(p.x), panel.y.Fraction(p.y));
-    canvas.Line(outline, ink, box);
-  }
-
+  const auto placed = [&](std::vector<Point> line) {
+    for (Point& p : line) p = box.At(panel.x.Fraction(p.x), panel.y.Fraction(p.y));
+    return line;
+  };
+  for (const std::vector<Point>& line : panel.streamlines)
+    DrawStreamline(placed(line), box, canvas);
+  for (const std::vector<Point>& outline : panel.outlines) canvas.Line(placed(outline), ink, box);
   canvas.Frame(box);
   const double middle = box.At(0.5, 0).x;
   canvas.Text(panel.title, {middle, box.top - 38}, {.size = 16, .bold = true});

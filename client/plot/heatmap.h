@@ -29,6 +29,8 @@ struct Heatmap {
   ColorMap color_map = ColorMap::kSequential;
   // Lines drawn on top, in the units of `x` and `y`.
   std::vector<std::vector<Point>> outlines = {};
+  // Likewise, with an arrow in the middle of each.
+  std::vector<std::vector<Point>> streamlines = {};
 };
 
 struct HeatmapFigure {

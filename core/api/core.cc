@@ -155,7 +155,9 @@ struct Potential::State {
   State(core::FieldSet fields, std::vector<FieldInfo> info, int threads)
       : fields(std::move(fields)), info(std::move(info)), threads(threads) {}
   State(const core::SolvedProblem& solution, int threads)
-      : State(solution.Fields(), std::vector<FieldInfo>(solution.summary().fields.size()),
+      : State(solution.Fields(),
+              std::vector<FieldInfo>(solution.summary().fields.size() *
+                                     solution.Fields().kernel().shape().densities),
               threads) {}
 
   core::FieldSet fields;
@@ -255,6 +257,16 @@ absl::StatusOr<Potential> Geometry::Potential(const Field& field) const {
 }
 
 absl::StatusOr<Potential> Geometry::Potentials(const std::vector<Field>& fields) const {
+  return Make(fields, std::nullopt);
+}
+
+absl::StatusOr<Potential> Geometry::Flows(const std::vector<Field>& components,
+                                          const Fluid& fluid) const {
+  return Make(components, fluid);
+}
+
+absl::StatusOr<Potential> Geometry::Make(const std::vector<Field>& fields,
+                                         const std::optional<Fluid>& fluid) const {
   std::vector<core::LayerPair> own(fields.size());
   std::vector<FieldInfo> info(fields.size());
   for (std::size_t i = 0; i < fields.size(); ++i) {
@@ -272,7 +284,8 @@ absl::StatusOr<Potential> Geometry::Potentials(const std::vector<Field>& fields)
     status.Update(make("dlp", fields[i].dlp, own[i].dlp, info[i].dlp));
     if (!status.ok()) return status;
   }
-  auto set = core::FieldSet::Create(std::move(own));
+  auto set = fluid ? core::FieldSet::OfFlows(std::move(own), *fluid)
+                   : core::FieldSet::Create(std::move(own));
   if (!set.ok()) return set.status();
   return local::Potential(std::make_shared<const local::Potential::State>(
       *std::move(set), std::move(info), state_->threads));
@@ -315,14 +328,15 @@ absl::StatusOr<Solution> Geometry::Solve(const FieldProblem& problem,
   const int threads = state_->threads;
   absl::StatusOr<core::PosedProblem> posed = Pose(state_->geometry, problem);
   if (!posed.ok()) return posed.status();
-  const auto solve =
-      core::FieldSolve::Create(*std::move(posed), {.tolerance = options.tolerance,
-                                                   .charges_only = options.charges_only,
-                                                   .refine = options.refine,
-                                                   .max_nodes = options.max_nodes,
-                                                   .max_iterations = options.max_iterations,
-                                                   .time_limit = options.time_limit,
-                                                   .threads = threads});
+  const auto solve = core::FieldSolve::Create(
+      *std::move(posed), {.tolerance = options.tolerance,
+                          .charges_only = options.charges_only,
+                          .refine = options.refine,
+                          .max_nodes = options.max_nodes,
+                          .max_iterations = options.max_iterations,
+                          .time_limit = options.time_limit,
+                          .threads = threads,
+                          .has_samples = options.densities || options.surface});
   if (!solve.ok()) return solve.status();
   if (absl::Status status = RunSteps(**solve, problem, state_->keeper, options.progress);
       !status.ok())

@@ -13,6 +13,8 @@
 #include "core/solve/formulations/bodies.h"
 #include "core/solve/regions/region_solution.h"
 #include "core/solve/regions/region_solve.h"
+#include "core/solve/stokes/flow_round.h"
+#include "core/solve/stokes/flow_solution.h"
 
 namespace layerpot::core {
 
@@ -57,11 +59,13 @@ FieldSolve::~FieldSolve() = default;
 absl::StatusOr<std::unique_ptr<FieldSolve>> FieldSolve::Create(PosedProblem problem,
                                                                const FieldSettings& settings) {
   if (absl::Status status = CheckOptions(settings); !status.ok()) return status;
+  if (absl::Status status = CheckSamples(problem.statement, settings); !status.ok()) return status;
   absl::StatusOr<CheckedProblem> checked = CheckedProblem::Create(std::move(problem));
   if (!checked.ok()) return checked.status();
   auto state = std::make_unique<State>(
       State{std::make_shared<const CheckedProblem>(*std::move(checked)), settings});
-  state->smooth = SmoothRoute::For(*state->problem, settings);
+  if (!state->problem->statement().fluid)
+    state->smooth = SmoothRoute::For(*state->problem, settings);
   state->must_ask = state->smooth.has_value();
   return std::unique_ptr<FieldSolve>(new FieldSolve(std::move(state)));
 }
@@ -114,7 +118,8 @@ absl::Status FieldSolve::Step(Keeper& keeper,
     const ProblemLayout& layout = state.problem->layout;
     // An interface may well end on the boundary. The arrangement then finds out whether that is
     // closed.
-    if (layout.domain && std::ranges::none_of(layout.conditions, &ConditionTraits::is_interface)) {
+    if (state.problem->statement().domain &&
+        std::ranges::none_of(layout.conditions, &ConditionTraits::is_interface)) {
       if (absl::Status status = CheckClosed(*state.problem->posed.geometry); !status.ok())
         return status;
     }
@@ -128,8 +133,8 @@ absl::Status FieldSolve::Step(Keeper& keeper,
     if (!arrangement.ok()) return arrangement.status();
     // A copy, since the keeper may drop its own between two steps.
     state.regions = std::make_unique<RegionSolve>(
-        state.problem, std::make_shared<const Arrangement>(**arrangement), state.settings,
-        state.start);
+        layout.is_flow ? FlowFormulation() : PotentialFormulation(), state.problem,
+        std::make_shared<const Arrangement>(**arrangement), state.settings, state.start);
     state.must_ask = true;
   } else {
     const std::shared_ptr<const Answer> before = state.regions->answer();
@@ -158,7 +163,8 @@ absl::StatusOr<std::shared_ptr<const SolvedProblem>> FieldSolve::Finish() const 
     for (std::size_t k = 0; k < field.charges.size() && state_->settings.has_fluxes; ++k)
       field.fluxes.push_back(0 - field.charges[k]);
   }
-  return SolutionOf(*state_->regions, std::move(report), state_->answer_hash);
+  const auto solution_of = state_->problem->layout.is_flow ? FlowSolutionOf : SolutionOf;
+  return solution_of(*state_->regions, std::move(report), state_->answer_hash);
 }
 
 std::size_t FieldSolve::memory_bytes() const {

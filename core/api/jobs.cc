@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
 #include "core/api/field_solve.h"
 #include "core/api/smooth_route.h"
 #include "core/engine/engine_state.h"
@@ -12,14 +13,15 @@ namespace layerpot::core {
 
 absl::StatusOr<EvaluationJob> EvaluationJob::Create(FieldSet fields, const std::string& name,
                                                     const EvaluateSettings& settings) {
-  if (absl::Status status = CheckOptions(settings); !status.ok()) return status;
+  if (absl::Status status = CheckOptions(fields, settings); !status.ok()) return status;
+  const std::string fluid = fields.fluid() ? absl::StrFormat("%a", fields.fluid()->viscosity) : "";
   return EvaluationJob(std::move(fields),
-                       absl::StrCat("fields;", PreparedFields::KeyOf(settings), ";", name),
+                       absl::StrCat("fields;", PreparedFields::KeyOf(settings), ";", name, fluid),
                        settings);
 }
 
 std::size_t EvaluationJob::numbers_per_target() const {
-  return fields_.size() * Layout{.derivatives = settings_.derivatives()}.size();
+  return fields_.size() * fields_.kernel().shape().LayoutFor(settings_.derivatives()).size();
 }
 
 absl::Status EvaluationJob::Advance(Window& window, std::size_t job_size, Keeper& keeper,

@@ -10,6 +10,8 @@
 #include "core/engine/engine_state.h"
 #include "core/evaluate/spatial_order.h"
 #include "core/geometry/facets.h"
+#include "core/kernels/laplace/laplace.h"
+#include "core/kernels/stokes/stokes.h"
 #include "core/mesh/build_surface.h"
 #include "core/runtime/mutex.h"
 
@@ -131,11 +133,33 @@ absl::StatusOr<FieldSet> FieldSet::Create(std::vector<LayerPair> fields,
   return set;
 }
 
+absl::StatusOr<FieldSet> FieldSet::OfFlows(std::vector<LayerPair> components, const Fluid& fluid,
+                                           std::optional<Domain> domain) {
+  if (components.size() % Fluid::kDensityComponents != 0) {
+    return absl::InvalidArgumentError(absl::StrFormat(
+        "a flow takes three fields, for x, y and z, but there are %d in all", components.size()));
+  }
+  if (absl::Status status = CheckFluid(fluid); !status.ok()) return status;
+  absl::StatusOr<FieldSet> set = Create(std::move(components), std::move(domain));
+  if (set.ok()) set->fluid_ = fluid;
+  return set;
+}
+
+const Kernel& FieldSet::kernel() const { return fluid_ ? StokesKernel() : LaplaceKernel(); }
+
 std::vector<ScaledField> ScaleFields(const FieldSet& set) {
+  const auto own = [](const std::shared_ptr<const BuiltDensity>& density) {
+    return density ? &density->state().density : nullptr;
+  };
+  const std::size_t components = set.kernel().shape().densities;
   std::vector<ScaledField> scaled;
-  for (const auto& [slp, dlp] : set.fields()) {
-    scaled.emplace_back(*set.geometry()->state().surface, slp ? &slp->state().density : nullptr,
-                        dlp ? &dlp->state().density : nullptr);
+  for (std::size_t first = 0; first < set.fields().size(); first += components) {
+    const std::span<const LayerPair> field = set.fields().subspan(first, components);
+    ScaledField::Sizes sizes;
+    for (const auto& [slp, dlp] : field) sizes.Include(own(slp), own(dlp));
+    for (const auto& [slp, dlp] : field)
+      scaled.emplace_back(*set.geometry()->state().surface, own(slp), own(dlp), sizes,
+                          set.fluid().value_or(Fluid()).viscosity);
   }
   return scaled;
 }
@@ -149,7 +173,9 @@ FieldSet FieldSet::ComposedBy(std::shared_ptr<const Composition> composition) co
 std::vector<double> FieldSet::Scales() const {
   if (composition_ != nullptr) return composition_->Scales();
   std::vector<double> scales;
-  for (const ScaledField& field : ScaleFields(*this)) scales.push_back(field.scale());
+  const std::vector<ScaledField> scaled = ScaleFields(*this);
+  for (std::size_t i = 0; i < scaled.size(); i += kernel().shape().densities)
+    scales.push_back(scaled[i].scale());
   return scales;
 }
 
@@ -167,6 +193,24 @@ absl::Status CheckOptions(const EvaluateSettings& options) {
   return absl::InvalidArgumentError(
       absl::StrFormat("the tolerance is %g; it must be from 1e-%d to 1e-%d", options.tolerance,
                       kMostDigits, kFewestDigits));
+}
+
+absl::Status CheckOptions(const FieldSet& fields, const EvaluateSettings& options) {
+  if (fields.fluid() && options.hessian)
+    return absl::InvalidArgumentError("a flow has no second derivatives; ask for its gradient");
+  if (fields.fluid() && options.method != Method::kAuto)
+    return absl::InvalidArgumentError("a flow is evaluated by the default method only");
+  return CheckOptions(options);
+}
+
+absl::Status CheckFluid(const Fluid& fluid) {
+  // With densities and lengths up to their own limits, a flow then stays within doubles.
+  constexpr double kWidestViscosity = 1e50;
+  if (fluid.viscosity >= 1 / kWidestViscosity && fluid.viscosity <= kWidestViscosity)
+    return absl::OkStatus();
+  return absl::InvalidArgumentError(absl::StrFormat("the viscosity is %g; it must be from %g to %g",
+                                                    fluid.viscosity, 1 / kWidestViscosity,
+                                                    kWidestViscosity));
 }
 
 absl::Status CheckTargets(std::span<const double> targets, std::size_t first_target) {

@@ -29,6 +29,7 @@
 #include "core/evaluate/settings.h"
 #include "core/geometry/node.h"
 #include "core/geometry/surface_input.h"
+#include "core/kernels/kernel.h"
 #include "layerpot/surface.h"
 
 namespace layerpot::core {
@@ -99,8 +100,10 @@ class ErrorMap;
 struct Domain {
   // One side of a closed surface. It takes the place of EvaluateSettings::side.
   Side side = Side::kInterior;
-  // On the fields' geometry.
-  std::shared_ptr<const ErrorMap> errors;
+  // On the fields' geometry. Null if their composition knows its errors itself.
+  std::shared_ptr<const ErrorMap> errors = nullptr;
+  // That surface, if it is not the fields' own.
+  std::shared_ptr<const BuiltGeometry> boundary = nullptr;
 };
 
 // Fields on one geometry that are evaluated together. Cheap to copy, and keeps their densities
@@ -111,6 +114,10 @@ class FieldSet {
   static absl::StatusOr<FieldSet> Create(std::vector<LayerPair> fields,
                                          std::optional<Domain> domain = std::nullopt);
 
+  // Each three of `components` are one flow's.
+  static absl::StatusOr<FieldSet> OfFlows(std::vector<LayerPair> components, const Fluid& fluid,
+                                          std::optional<Domain> domain = std::nullopt);
+
   // The fields that `composition` makes from these.
   FieldSet ComposedBy(std::shared_ptr<const Composition> composition) const;
 
@@ -119,8 +126,13 @@ class FieldSet {
   const std::optional<Domain>& domain() const { return domain_; }
   // Null if the fields are the layers themselves.
   const Composition* composition() const { return composition_.get(); }
+  const std::optional<Fluid>& fluid() const { return fluid_; }
+  const Kernel& kernel() const;
   // How many fields an evaluation gives.
-  std::size_t size() const { return composition_ ? composition_->Scales().size() : fields_.size(); }
+  std::size_t size() const {
+    return composition_ ? composition_->Scales().size()
+                        : fields_.size() / kernel().shape().densities;
+  }
   // For each field, the scale that the tolerance multiplies: max|mu| + max|sigma| * diameter.
   std::vector<double> Scales() const;
 
@@ -130,6 +142,7 @@ class FieldSet {
   std::shared_ptr<const BuiltGeometry> geometry_;
   std::vector<LayerPair> fields_;
   std::optional<Domain> domain_;
+  std::optional<Fluid> fluid_;
   std::shared_ptr<const Composition> composition_;
 };
 
@@ -139,6 +152,8 @@ int ToleranceDigits(double tolerance);
 // The checks that PreparedFields::Evaluate makes, for callers that want to fail before they queue
 // work. Messages number the targets from `first_target`.
 absl::Status CheckOptions(const EvaluateSettings& options);
+absl::Status CheckOptions(const FieldSet& fields, const EvaluateSettings& options);
+absl::Status CheckFluid(const Fluid& fluid);
 absl::Status CheckTargets(std::span<const double> targets, std::size_t first_target = 0);
 
 }  // namespace layerpot::core

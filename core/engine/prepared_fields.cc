@@ -13,7 +13,6 @@
 #include "core/evaluate/error_map.h"
 #include "core/evaluate/evaluate.h"
 #include "core/evaluate/near_field.h"
-#include "core/kernels/laplace/laplace.h"
 #include "core/kernels/laplace/quaternion/quaternion_sum.h"
 #include "core/runtime/memory.h"
 #include "core/runtime/parallel.h"
@@ -46,7 +45,7 @@ class DomainCheck {
               const EvaluateSettings& settings)
       : domain_(std::move(domain)),
         units_(geometry->state().surface->units()),
-        one_(One(geometry)),
+        one_(One(domain_.boundary ? domain_.boundary : geometry)),
         solid_angle_(FieldSet::Create({{.dlp = one_}}).value(), Loose(settings)) {}
 
   std::size_t memory_bytes() const { return one_->memory_bytes() + solid_angle_.memory_bytes(); }
@@ -71,8 +70,8 @@ class DomainCheck {
         return;
       }
       const Vec3 point = units_.ToWorking({targets[3 * i], targets[3 * i + 1], targets[3 * i + 2]});
-      if (!is_side_known ||
-          domain_.errors->MayMiss(point, settings.tolerance, settings.derivatives()))
+      if (!is_side_known || (domain_.errors && domain_.errors->MayMiss(point, settings.tolerance,
+                                                                       settings.derivatives())))
         results.statuses[i] = TargetStatus::kToleranceMissed;
     });
     return absl::OkStatus();
@@ -121,7 +120,7 @@ struct PreparedFields::State {
   const Plan& ReadyPlan() const {
     return plan.Get([&] {
       const ExpectedBytes expected(LeastPlanBytes(set));
-      return Plan(LaplaceKernel(), surface(), caches->factorizations, fields, options);
+      return Plan(set.kernel(), surface(), caches->factorizations, fields, options);
     });
   }
   // From the layers to the fields. `is_dense` says that the targets lie in boxes.
@@ -185,7 +184,7 @@ std::size_t PreparedFields::memory_bytes() const {
 
 absl::Status PreparedFields::State::Check(std::span<const double> targets,
                                           const EvaluateSettings& settings) const {
-  absl::Status status = CheckOptions(settings);
+  absl::Status status = CheckOptions(set, settings);
   status.Update(CheckTargets(targets));
   if (status.ok() && (set.domain() || set.composition() != nullptr) &&
       settings.method != Method::kAuto)
@@ -196,7 +195,7 @@ absl::Status PreparedFields::State::Check(std::span<const double> targets,
 absl::StatusOr<Results> PreparedFields::State::Finish(std::span<const double> targets,
                                                       const EvaluateSettings& settings,
                                                       Results layers, bool is_dense) const {
-  if (set.composition() != nullptr) return set.composition()->Compose(targets, layers, settings);
+  if (set.composition() != nullptr) layers = set.composition()->Compose(targets, layers, settings);
   if (domain_check == nullptr) return layers;
   const absl::Status status =
       domain_check->Apply(targets, LayerSettings(set, settings), is_dense, layers);
@@ -221,7 +220,8 @@ absl::StatusOr<Results> PreparedFields::EvaluateDense(std::span<const double> ta
                                                       std::vector<std::size_t>& places) const {
   places.clear();
   if (absl::Status status = state_->Check(targets, settings); !status.ok()) return status;
-  if (targets.empty() || settings.method != Method::kAuto ||
+  // Boxes hold harmonic polynomials, which a flow is not.
+  if (targets.empty() || state_->set.fluid() || settings.method != Method::kAuto ||
       settings.far_method == FarMethod::kDirect)
     return Results{};
   const Plan& plan = state_->ReadyPlan();

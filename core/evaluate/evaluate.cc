@@ -30,7 +30,7 @@ class Worker {
         layout_(plan.layout()),
         near_sum_(std::move(near_sum)),
         far_(plan, by_multipoles),
-        sums_(plan.fields().size() * layout_.components) {}
+        sums_(plan.field_count() * layout_.components) {}
 
   void Evaluate(const Vec3& target, std::size_t index, Results& results) {
     const Units& units = surface_.units();
@@ -44,16 +44,23 @@ class Worker {
 
     // Each derivative brings a unit of length, and beyond the horizon a power of the distance.
     const double step = nearer / units.length;
+    std::size_t entry = index * plan_.field_count() * (layout_.components - layout_.steep);
     for (std::size_t i = 0; i < sums_.size(); ++i) {
-      const std::size_t entry = index * sums_.size() + i;
-      const double factor = plan_.fields()[i / layout_.components].scale() * nearer;
-      results.values[entry] = factor * sums_[i].value;
+      const ScaledField& field = plan_.field(i / layout_.components);
+      const double factor = field.scale() * nearer;
+      double& value = results.values[index * sums_.size() + i];
+      if (layout_.IsSteep(i)) {
+        value = factor * step * field.stiffness() * sums_[i].value;
+        continue;
+      }
+      value = factor * sums_[i].value;
       if (layout_.derivatives >= 1)
         std::ranges::copy(ToArray(factor * step * sums_[i].gradient),
                           &results.gradients[3 * entry]);
       if (layout_.derivatives >= 2)
         std::ranges::copy(ToArray(factor * step * step * sums_[i].hessian),
                           &results.hessians[6 * entry]);
+      ++entry;
     }
   }
 
@@ -94,7 +101,9 @@ class Worker {
     } else if (!far_.near_panels().empty()) {
       outcome.within_allowance = near_sum_->AddTo(Widen(point), far_.near_panels(), sums_);
     }
-    for (Jet& sum : sums_) {
+    for (std::size_t i = 0; i < sums_.size(); ++i) {
+      Jet& sum = sums_[i];
+      if (outcome.unbounded && layout_.IsSteep(i)) continue;
       const double derivatives =
           SquaredNorm(sum.gradient) + (layout_.derivatives >= 2 ? Norm(sum.hessian) : 0);
       if (std::isfinite(sum.value) && (outcome.unbounded || std::isfinite(derivatives))) continue;
@@ -121,7 +130,7 @@ Results EvaluatePlan(const Plan& plan, std::span<const double> targets,
                      const EvaluateSettings& options, NearSumFactory make_near_sum) {
   const std::size_t count = targets.size() / 3;
   Results results;
-  const std::size_t entries = count * plan.fields().size();
+  const std::size_t entries = count * plan.field_count();
   results.values.resize(entries * plan.layout().width(0));
   results.gradients.resize(entries * plan.layout().width(1));
   results.hessians.resize(entries * plan.layout().width(2));

@@ -26,6 +26,13 @@ Allowance AllowanceFor(const PanelSurface& surface, double tolerance, int deriva
               static_cast<double>(surface.panels().size()) * length / surface.summary().diameter};
 }
 
+Allowance AllowanceFor(const PanelSurface& surface, double tolerance, const Layout& layout) {
+  if (layout.steep == 0) return AllowanceFor(surface, tolerance, layout.derivatives);
+  Allowance allowance = AllowanceFor(surface, tolerance, layout.derivatives + 1);
+  allowance.lever = surface.summary().max_patch_diameter / surface.units().length;
+  return allowance;
+}
+
 Allowance PanelAllowance(Allowance allowance, const PanelSurface& surface, std::size_t panel) {
   // The shares that rules and fits take allow for this many rivals, as on a plain grid.
   constexpr double kUsualRivals = 14;
@@ -44,15 +51,26 @@ Allowance PanelAllowance(Allowance allowance, const PanelSurface& surface, std::
   return allowance;
 }
 
+void ScaledField::Sizes::Include(const SurfaceDensity* own_sigma, const SurfaceDensity* own_mu) {
+  if (own_sigma != nullptr) sigma = std::max(sigma, own_sigma->summary().max_abs);
+  if (own_mu != nullptr) mu = std::max(mu, own_mu->summary().max_abs);
+}
+
 ScaledField::ScaledField(const PanelSurface& surface, const SurfaceDensity* sigma,
-                         const SurfaceDensity* mu) {
-  const double max_sigma = sigma != nullptr ? sigma->summary().max_abs : 0;
-  const double max_mu = mu != nullptr ? mu->summary().max_abs : 0;
+                         const SurfaceDensity* mu)
+    : ScaledField(surface, sigma, mu, {}, 1) {}
+
+ScaledField::ScaledField(const PanelSurface& surface, const SurfaceDensity* sigma,
+                         const SurfaceDensity* mu, const Sizes& sizes, double stiffness)
+    : sizes_(sizes), stiffness_(stiffness) {
+  Sizes own;
+  own.Include(sigma, mu);
+  sizes_.Include(sigma, mu);
   const double diameter = surface.summary().diameter;
-  scale_ = max_mu + max_sigma * diameter;
+  scale_ = sizes_.mu + sizes_.sigma / stiffness * diameter;
   if (scale_ == 0) return;
-  sigma_factor_ = max_sigma * surface.units().length / scale_;
-  mu_factor_ = max_mu / scale_;
+  sigma_factor_ = own.sigma / stiffness * surface.units().length / scale_;
+  mu_factor_ = own.mu / scale_;
   typical_gradient_ = surface.units().length / diameter;
   if (sigma_factor_ > 0) sigma_ = sigma;
   if (mu_factor_ > 0) mu_ = mu;
@@ -64,8 +82,7 @@ Layers ScaledField::OnPanel(std::size_t panel) const {
                ? density->OnPanel(panel).Map([factor](double c) { return factor * c; })
                : Series2<double>();
   };
-  return {scaled(sigma_, sigma_factor_), scaled(mu_, mu_factor_), sigma_ != nullptr,
-          mu_ != nullptr};
+  return {scaled(sigma_, sigma_factor_), scaled(mu_, mu_factor_), sizes_.sigma > 0, sizes_.mu > 0};
 }
 
 Crossing ScaledField::Jump(std::int64_t line, Series1<double>& jump) const {
@@ -82,7 +99,8 @@ Plan::Plan(const Kernel& kernel, const PanelSurface& surface, const Factorizatio
     : kernel_(kernel),
       surface_(surface),
       fields_(fields),
-      allowance_(AllowanceFor(surface, options.tolerance, options.derivatives)),
+      layout_(kernel.shape().LayoutFor(options.derivatives)),
+      allowance_(AllowanceFor(surface, options.tolerance, layout_)),
       context_{kernel.MakeCloseField(surface, allowance_, factorizations),
                [this] { return DoPanelsFit(); }},
       roots_(surface.panels().size()),

@@ -21,11 +21,24 @@ namespace layerpot::core {
 // The densities of one field, and the factors that bring them to working units and a scale of 1.
 class ScaledField {
  public:
+  // max|sigma| and max|mu|, over all components of a field.
+  struct Sizes {
+    void Include(const SurfaceDensity* own_sigma, const SurfaceDensity* own_mu);
+
+    double sigma = 0;
+    double mu = 0;
+  };
+
   // Either density may be null.
   ScaledField(const PanelSurface& surface, const SurfaceDensity* sigma, const SurfaceDensity* mu);
+  // One component of a field, in a medium whose `stiffness` divides sigma and multiplies the steep
+  // components, as a viscosity does.
+  ScaledField(const PanelSurface& surface, const SurfaceDensity* sigma, const SurfaceDensity* mu,
+              const Sizes& sizes, double stiffness);
 
-  // max|mu| + max|sigma| * diameter, in the user's units.
+  // max|mu| + max|sigma| * diameter / stiffness, in the user's units.
   double scale() const { return scale_; }
+  double stiffness() const { return stiffness_; }
   // The size of the gradient that a smooth density of this magnitude gives.
   double typical_gradient() const { return typical_gradient_; }
   Layers OnPanel(std::size_t panel) const;
@@ -36,6 +49,8 @@ class ScaledField {
   // Null where the layer is absent or 0.
   const SurfaceDensity* sigma_ = nullptr;
   const SurfaceDensity* mu_ = nullptr;
+  Sizes sizes_;
+  double stiffness_;
   double sigma_factor_ = 0;
   double mu_factor_ = 0;
   double scale_ = 0;
@@ -44,6 +59,7 @@ class ScaledField {
 
 // The errors that the tolerance promise allows a target.
 Allowance AllowanceFor(const PanelSurface& surface, double tolerance, int derivatives);
+Allowance AllowanceFor(const PanelSurface& surface, double tolerance, const Layout& layout);
 
 // The part of that which one panel may count on.
 Allowance PanelAllowance(Allowance allowance, const PanelSurface& surface, std::size_t panel);
@@ -65,7 +81,12 @@ class Plan {
 
   const PanelSurface& surface() const { return surface_; }
   std::span<const ScaledField> fields() const { return fields_; }
-  Layout layout() const { return {kernel_.components(), allowance_.derivatives()}; }
+  // Each has a ScaledField for each component of its densities. This gives the first.
+  std::size_t field_count() const { return fields_.size() / kernel_.shape().densities; }
+  const ScaledField& field(std::size_t index) const {
+    return fields_[index * kernel_.shape().densities];
+  }
+  const Layout& layout() const { return layout_; }
   const Allowance& allowance() const { return allowance_; }
   // That of a panel with a closed form is made on first use.
   const SourceCell& root(std::size_t panel) const;
@@ -75,7 +96,7 @@ class Plan {
   const Sources& sources() const { return sources_; }
   const FarField& far_field() const { return *far_field_; }
   std::unique_ptr<DirectSum> MakeDirectSum() const {
-    return kernel_.MakeDirectSum(static_cast<int>(fields_.size()), allowance_.derivatives());
+    return kernel_.MakeDirectSum(static_cast<int>(fields_.size()), layout_.derivatives);
   }
   // False if some panel has no far rule that is good enough.
   bool meets_allowance() const { return meets_allowance_; }
@@ -92,6 +113,7 @@ class Plan {
   const Kernel& kernel_;
   const PanelSurface& surface_;
   std::span<const ScaledField> fields_;
+  Layout layout_;
   Allowance allowance_;
   SourceContext context_;
   std::vector<Lazy<SourceCell>> roots_;

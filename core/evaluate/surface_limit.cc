@@ -76,14 +76,15 @@ LimitOutcome AddSurfaceLimit(const Plan& plan, const SurfaceFoot& at, Side side,
 
   const double thickness = plan.surface().thickness();
   const Allowance& allowance = plan.allowance();
+  const Layout& layout = plan.layout();
   const auto inside = [&](double margin) { return limit_at(Inside(panel, at.foot.at, margin)); };
   const auto typical_gradient = [&](std::size_t index) {
-    return plan.fields()[index / plan.layout().components].typical_gradient();
+    return plan.field(index / layout.components).typical_gradient();
   };
   std::vector<Jet> limit = inside(0);
   const bool is_on_rim = allowance.has_gradient() && IsOnRim(panel, at.foot.at, thickness);
 
-  if (is_on_rim && allowance.has_hessian()) {
+  if (is_on_rim && layout.derivatives >= 2) {
     const double margin = std::max(kHessianMargin * width, kProbe * thickness);
     const std::vector<Jet> nearer = inside(margin);
     const std::vector<Jet> farther = inside(kSecondProbe * margin);
@@ -102,11 +103,16 @@ LimitOutcome AddSurfaceLimit(const Plan& plan, const SurfaceFoot& at, Side side,
 
   const std::vector<Jet> probe = inside(kProbe * thickness);
   for (std::size_t i = 0; i < sums.size(); ++i) {
-    const double growth = Norm(limit[i].gradient - probe[i].gradient);
-    if (growth <= kGrowth * (Norm(sums[i].gradient) + typical_gradient(i)) ||
-        growth <= kFitMismatch * (allowance.gradient + near_sum.extra_gradient_error()))
+    const bool is_steep = layout.IsSteep(i);
+    if (!is_steep && layout.derivatives == 0) continue;
+    const auto slope = [&](const Jet& jet) { return is_steep ? Vec3{jet.value} : jet.gradient; };
+    const double allowed =
+        is_steep || allowance.lever == 0 ? allowance.gradient : allowance.hessian * allowance.lever;
+    const double growth = Norm(slope(limit[i]) - slope(probe[i]));
+    if (growth <= kGrowth * (Norm(slope(sums[i])) + typical_gradient(i)) ||
+        growth <= kFitMismatch * (allowed + near_sum.extra_gradient_error()))
       continue;
-    sums[i] = {sums[i].value, kNaN * Vec3{}, kNaN * Symmetric3{}};
+    sums[i] = {is_steep ? kNaN : sums[i].value, kNaN * Vec3{}, kNaN * Symmetric3{}};
     outcome.unbounded = true;
   }
   return outcome;

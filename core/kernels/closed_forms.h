@@ -51,6 +51,9 @@ class ClosedForms {
   virtual std::size_t memory_bytes() const = 0;
 };
 
+// For a kernel that has none.
+std::unique_ptr<ClosedForms> NoClosedForms();
+
 }  // namespace layerpot::core
 
 #endif  // CORE_KERNELS_CLOSED_FORMS_H_

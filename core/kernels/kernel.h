@@ -11,7 +11,8 @@
 // Jump relations need no formula: a limit on the surface is the close field just beside it. Calls
 // are virtual once for each range of a target or each box, never for each source.
 //
-// `sums` always has a Jet for each component of each field.
+// `sums` always has a Jet for each component of each field. `fields` has, and counts, a Layers for
+// each component of each field's densities.
 
 #ifndef CORE_KERNELS_KERNEL_H_
 #define CORE_KERNELS_KERNEL_H_
@@ -89,13 +90,23 @@ class CloseField {
 
 class PanelSurface;
 
+// What a kernel's fields consist of.
+struct FieldShape {
+  Layout LayoutFor(int derivatives) const { return {components, derivatives, steep}; }
+
+  // The components of a density, and those of a result.
+  int densities = 1;
+  int components = 1;
+  // As Layout::steep. With any, the kernel's values have a lever: see Allowance.
+  int steep = 0;
+};
+
 // Has no state. What it makes keeps references to the arguments, except to `allowance`.
 class Kernel {
  public:
   virtual ~Kernel() = default;
 
-  // As Layout::components.
-  virtual int components() const = 0;
+  virtual FieldShape shape() const = 0;
 
   virtual std::unique_ptr<DirectSum> MakeDirectSum(int fields, int derivatives) const = 0;
   virtual std::unique_ptr<ClosedForms> MakeClosedForms(const PanelSurface& surface, int fields,

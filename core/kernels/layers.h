@@ -3,6 +3,7 @@
 #ifndef CORE_KERNELS_LAYERS_H_
 #define CORE_KERNELS_LAYERS_H_
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdint>
@@ -72,10 +73,20 @@ struct Allowance {
   double hessian = HUGE_VAL;
   // Panels over the surface's diameter: how errors that do not fade with distance pile up.
   double crowding = 0;
+  // Positive for a kernel whose values hold the layers' gradients, times the distance from the
+  // source. `gradient` is then for its steep components, and `hessian` times this length for its
+  // first derivatives.
+  double lever = 0;
+
+  // What that leaves to the layers of sources at `distance`.
+  Allowance OfLayers(double distance) const {
+    if (lever == 0) return *this;
+    return {value, std::min(gradient / 2, value / distance), hessian * lever / distance, crowding};
+  }
 
   bool has_gradient() const { return gradient < HUGE_VAL; }
   bool has_hessian() const { return hessian < HUGE_VAL; }
-  // As Layout::derivatives.
+  // Of the layers.
   int derivatives() const { return has_hessian() ? 2 : has_gradient() ? 1 : 0; }
 };
 

@@ -188,9 +188,9 @@ std::optional<int> ChooseOrder(const Cell& cell, std::span<const Layers> fields,
                                     kLeastGap * clearance.distance);
   const double widest_gap = std::max(gap, cell.radius() / 2);
   const double rounding = kSumRounding * dipole[0] / (widest_gap * widest_gap * widest_gap);
-  const std::array<double, 3> limits = {kShare * allowance.value,
-                                        kShare * allowance.gradient + rounding,
-                                        kShare * allowance.hessian + 3 * rounding / widest_gap};
+  const Allowance own = allowance.OfLayers(gap);
+  const std::array<double, 3> limits = {kShare * own.value, kShare * own.gradient + rounding,
+                                        kShare * own.hessian + 3 * rounding / widest_gap};
 
   std::array<TermCost, 2 * kMaxOrder + 1> costs;
   double power = std::min(1.0, gap / half_along);

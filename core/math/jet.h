@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstddef>
 
 #include "core/math/vec3.h"
 
@@ -35,7 +36,9 @@ struct Symmetric3 {
   Symmetric3& operator+=(const Symmetric3& other) { return *this = *this + other; }
 };
 
-inline std::array<double, 6> ToArray(const Symmetric3& a) {
+inline constexpr int kSymmetricEntries = 6;
+
+inline std::array<double, kSymmetricEntries> ToArray(const Symmetric3& a) {
   return {a.xx, a.xy, a.xz, a.yy, a.yz, a.zz};
 }
 
@@ -87,9 +90,20 @@ struct Layout {
   int components = 1;
   // The highest order of derivative: 0, 1 or 2.
   int derivatives = 0;
+  // The last so many components are *steep*: they scale as gradients do and may grow without bound,
+  // as a pressure does. A result has no derivatives of them.
+  int steep = 0;
 
+  // `index` counts the components of one field after another.
+  bool IsSteep(std::size_t index) const {
+    return static_cast<int>(index % components) >= components - steep;
+  }
   // The numbers of one order, for all components. 0 for an order that is not asked for.
-  int width(int order) const { return order <= derivatives ? components * kWidths[order] : 0; }
+  int width(int order) const {
+    return order == 0             ? components
+           : order <= derivatives ? (components - steep) * kWidths[order]
+                                  : 0;
+  }
   int size() const { return width(0) + width(1) + width(2); }
 };
 

@@ -190,6 +190,8 @@ void AddStatement(const FieldProblem& problem, RecordHasher& hasher) {
   hasher.AddReals("background_gradient", problem.background_gradient);
   if (problem.reaction) hasher.AddInteger("reaction", 1);
   if (problem.capacitance) hasher.AddInteger("capacitance", 1);
+  if (problem.fluid) hasher.AddReal("viscosity", problem.fluid->viscosity);
+  if (problem.resistance) hasher.AddInteger("resistance", 1);
 }
 
 }  // namespace

@@ -4,8 +4,10 @@
 #define SERVER_JOBS_CONVERT_H_
 
 #include <cstddef>
+#include <optional>
 #include <span>
 
+#include "absl/status/statusor.h"
 #include "core/evaluate/settings.h"
 #include "layerpot/v1/density.pb.h"
 #include "layerpot/v1/evaluate.pb.h"
@@ -17,6 +19,16 @@ namespace layerpot::server {
 // These take messages that have passed CheckUnderstood, as all requests have.
 Side ToSide(v1::Side side);
 DensityOptions ToOptions(const v1::Density& density);
+// The fluid of a set-up, or nothing for Laplace's kernel.
+template <typename Setup>
+absl::StatusOr<std::optional<Fluid>> ToFluid(const Setup& setup) {
+  if (setup.kernel() == v1::KERNEL_STOKES)
+    return setup.has_viscosity() ? Fluid{setup.viscosity()} : Fluid{};
+  if (setup.has_viscosity())
+    return absl::InvalidArgumentError("only the Stokes kernel takes a viscosity");
+  return std::nullopt;
+}
+
 core::EvaluateSettings ToOptions(const v1::EvaluateSetup& setup);
 
 v1::TargetStatus ToMessage(TargetStatus status);

@@ -51,7 +51,9 @@ absl::Status CheckSetup(const v1::EvaluateSetup& setup) {
                                           ? "the set-up has no fields"
                                           : "the set-up has both fields and a solution");
   }
-  return absl::OkStatus();
+  if (setup.has_viscosity() && !setup.solution_id().empty())
+    return absl::InvalidArgumentError("the set-up has a viscosity, but a solution has its own");
+  return ToFluid(setup).status();
 }
 
 // What a set-up asks to have evaluated.
@@ -92,7 +94,9 @@ absl::StatusOr<RequestedFields> ResolveFields(const v1::EvaluateSetup& setup,
       if (pin != nullptr) pins.push_back(pin);
     }
   }
-  absl::StatusOr<core::FieldSet> set = core::FieldSet::Create(std::move(fields));
+  const std::optional<Fluid> fluid = ToFluid(setup).value();
+  absl::StatusOr<core::FieldSet> set = fluid ? core::FieldSet::OfFlows(std::move(fields), *fluid)
+                                             : core::FieldSet::Create(std::move(fields));
   if (!set.ok()) return set.status();
   return RequestedFields{*std::move(set), std::move(name), std::move(pins)};
 }
@@ -110,6 +114,8 @@ absl::StatusOr<Evaluation> Evaluation::Start(const v1::EvaluateSetup& setup, Cat
           : FindSolved(setup.solution_id(), *geometry, catalog.registry(), task);
   if (!named.ok()) return named.status();
 
+  if (named->fields.fluid().has_value() != (setup.kernel() == v1::KERNEL_STOKES))
+    return absl::InvalidArgumentError("the set-up names another kernel than that of the solution");
   core::EvaluateSettings settings = ToOptions(setup);
   settings.threads = task.threads();
   auto job = core::EvaluationJob::Create(std::move(named->fields), named->name, settings);

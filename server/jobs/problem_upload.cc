@@ -5,7 +5,9 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "core/solve/regions/conditions.h"
 #include "layerpot/v1/problem.pb.h"
+#include "server/jobs/convert.h"
 #include "server/jobs/layer.h"
 #include "server/jobs/solve_options.h"
 #include "server/rpc/limits.h"
@@ -41,6 +43,14 @@ absl::Status ReadSetup(const v1::FieldSetup& setup, ProblemUpload& upload) {
   std::ranges::copy(setup.background_gradient(), problem.background_gradient.begin());
   problem.reaction = setup.reaction();
   problem.capacitance = setup.capacitance();
+  const absl::StatusOr<std::optional<Fluid>> fluid = ToFluid(setup);
+  if (!fluid.ok()) return fluid.status();
+  problem.fluid = *fluid;
+  problem.resistance = setup.resistance();
+  upload.settings.has_samples = setup.densities() || setup.surface();
+  // The solver checks that too, but a cached solution would not get there.
+  if (absl::Status status = core::CheckSamples(problem, upload.settings); !status.ok())
+    return status;
 
   upload.parts = {.regions = true, .densities = setup.densities(), .surface = setup.surface()};
   upload.settings.charges_only = setup.charges_only();
@@ -104,7 +114,10 @@ class ProblemBuilder {
     if (problem_.capacitance)
       fields =
           std::ranges::count(problem_.conditions, Condition::Kind::kDirichlet, &Condition::kind);
-    absl::Status status = CheckLimit("conductors in the matrix", fields, kMaxFields);
+    if (problem_.resistance) fields = core::kRigidMotions * problem_.conditions.size();
+    absl::Status status =
+        CheckLimit(problem_.resistance ? "motions in the matrix" : "conductors in the matrix",
+                   fields, kMaxFields);
     status.Update(
         CheckLimit("conditions times fields", problem_.conditions.size() * fields, kMaxCharges));
     return status;

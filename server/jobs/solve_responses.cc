@@ -69,6 +69,7 @@ absl::Status WriteRegions(const SolvedField& solved, std::size_t field, Call& ca
   writer.Write(solved.charges, [](auto& to) { return to.mutable_regions()->mutable_charges(); });
   writer.Write(solved.potentials,
                [](auto& to) { return to.mutable_regions()->mutable_potentials(); });
+  writer.Write(solved.forces, [](auto& to) { return to.mutable_regions()->mutable_forces(); });
   return writer.status();
 }
 

@@ -24,6 +24,9 @@ absl::StatusOr<core::SolveSettings> ToOptions(const v1::SolveRequest& request) {
         "the request has ", request.data_size(), " sets of data, but the limit is ", kMaxFields));
   }
   if (request.data().empty()) return absl::InvalidArgumentError("the request has no data");
+  if (request.kernel() == v1::KERNEL_STOKES)
+    return absl::InvalidArgumentError(
+        "Solve takes only Laplace's kernel; send a flow to SolveField");
   core::SolveSettings options;
   switch (request.problem()) {
     case v1::PROBLEM_INTERIOR_DIRICHLET:

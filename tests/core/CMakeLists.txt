@@ -9,6 +9,7 @@ layerpot_test(core_test
           evaluate/flat_mesh_test.cc evaluate/hard_shapes_test.cc
           evaluate/instruction_sets_test.cc evaluate/real_meshes_test.cc
           evaluate/smooth_surface_test.cc evaluate/tolerance_sweep_test.cc
+          kernels/stokes/flow_test.cc
   LIBRARIES layerpot_core_test_support layerpot_hwy layerpot::io)
 
 layerpot_test(core_parts_test

@@ -13,7 +13,7 @@ namespace {
 
 class Laplace final : public Kernel {
  public:
-  int components() const override { return 1; }
+  FieldShape shape() const override { return {}; }
 
   std::unique_ptr<DirectSum> MakeDirectSum(int fields, int derivatives) const override {
     return std::make_unique<SourceSum>(fields, derivatives);

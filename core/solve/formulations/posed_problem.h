@@ -48,6 +48,8 @@ struct FieldSettings {
   int threads = 1;
   // Whether to give SolvedField::fluxes too, for a problem with a condition on each body.
   bool has_fluxes = false;
+  // Whether the solution's densities or its surface will be asked for.
+  bool has_samples = false;
 };
 
 }  // namespace layerpot::core

@@ -15,9 +15,8 @@ namespace {
 
 // The layers are evaluated to this part of the error that u has anyway.
 constexpr double kEvaluationShare = 0.1;
-// A derivative may lose this factor. With edges, second derivatives lose only the second one more,
-// and never all their digits.
-constexpr double kDerivativeLoss = 100;
+// With edges, second derivatives lose only this factor more than gradients, and never all their
+// digits.
 constexpr double kSecondLoss = 10;
 constexpr double kLoosestHessian = 0.1;
 // A target is in a medium if the layers give its permittivity to this part.
@@ -54,6 +53,14 @@ Jet Quotient(const Jet& a, const Jet& b) {
 
 }  // namespace
 
+double LayerToleranceFor(const Answer& answer, double goal, const EvaluateSettings& settings,
+                         double share) {
+  const double reached = std::min(goal, std::ranges::max(answer.estimate.value_errors));
+  const double wanted = std::max(std::pow(10.0, -ToleranceDigits(settings.tolerance)), reached);
+  return std::clamp(kEvaluationShare * wanted * share, std::pow(10.0, -kMostDigits),
+                    std::pow(10.0, -kFewestDigits));
+}
+
 AnswerFields::AnswerFields(std::shared_ptr<const Answer> answer, AnswerContext context,
                            const FieldSet& layers)
     : answer_(std::move(answer)),
@@ -81,11 +88,7 @@ AnswerFields::AnswerFields(std::shared_ptr<const Answer> answer, AnswerContext c
 
 EvaluateSettings AnswerFields::LayerSettings(const EvaluateSettings& settings) const {
   EvaluateSettings own = settings;
-  const double reached =
-      std::min(context_.tolerance, std::ranges::max(answer_->estimate.value_errors));
-  const double wanted = std::max(std::pow(10.0, -ToleranceDigits(settings.tolerance)), reached);
-  own.tolerance = std::clamp(kEvaluationShare * wanted * share_, std::pow(10.0, -kMostDigits),
-                             std::pow(10.0, -kFewestDigits));
+  own.tolerance = LayerToleranceFor(*answer_, context_.tolerance, settings, share_);
   if (settings.side == Side::kAverage || context_.has_only_boundary) own.side = live_side_;
   return own;
 }

@@ -32,6 +32,13 @@ struct AnswerContext {
   double lasting_error = 0;
 };
 
+// A derivative may lose this factor against the goal.
+inline constexpr double kDerivativeLoss = 100;
+
+// The tolerance for the layers of an answer to `goal`, if its fields are `share` times their size.
+double LayerToleranceFor(const Answer& answer, double goal, const EvaluateSettings& settings,
+                         double share);
+
 class AnswerFields final : public Composition {
  public:
   // `layers` come from LayersOf.

@@ -193,6 +193,16 @@ class LayerMaker {
 
 }  // namespace
 
+std::vector<LayerPair> SingleLayersOf(const PanelSurface& given, const Answer& answer,
+                                      double factor) {
+  const LayerMaker maker(given, answer);
+  const auto per_length = [&](const Role&) { return factor / given.units().length; };
+  std::vector<LayerPair> layers(answer.fields.charges.rows());
+  for (int row = 0; row < answer.fields.charges.rows(); ++row)
+    layers[row].slp = maker.Make(answer.fields.charges[row], per_length, std::nullopt);
+  return layers;
+}
+
 std::vector<LayerPair> LayersOf(const PanelSurface& given, const Answer& answer) {
   const LayerMaker maker(given, answer);
   const auto per_length = [&](const Role&) { return 1 / given.units().length; };

@@ -15,6 +15,10 @@ namespace layerpot::core {
 // steps, one more pair follows: their double layer.
 std::vector<LayerPair> LayersOf(const PanelSurface& given, const Answer& answer);
 
+// Only the single layer of each row, times `factor`.
+std::vector<LayerPair> SingleLayersOf(const PanelSurface& given, const Answer& answer,
+                                      double factor);
+
 }  // namespace layerpot::core
 
 #endif  // CORE_SOLVE_REGIONS_ANSWER_LAYERS_H_

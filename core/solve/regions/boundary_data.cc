@@ -38,7 +38,7 @@ Nodes CheckPointsOf(const Setting& setting, const TileTree& tree, std::size_t co
 
 Matrix DataAtChecks(const Setting& setting, const TileTree& tree, const SampledData& samples) {
   const CheckedProblem& problem = setting.problem;
-  Matrix data(setting.field_count(), tree.Count(GridKind::kChecks));
+  Matrix data(static_cast<int>(problem.row_count()), tree.Count(GridKind::kChecks));
   // For each condition, how many of its checks have been passed.
   std::vector<std::size_t> passed(problem.layout.conditions.size());
   for (std::size_t k = 0; k < tree.elements().size(); ++k) {

@@ -22,8 +22,8 @@ using SampledData = std::map<std::pair<std::size_t, std::size_t>, std::vector<do
 // The checks on one condition's tiles, in the user's coordinates.
 Nodes CheckPointsOf(const Setting& setting, const TileTree& tree, std::size_t condition);
 
-// A row for each field: u on Dirichlet tiles, the charge density on Neumann tiles, times the
-// stretch, and 0 on the others.
+// A row for each component of each field: u on Dirichlet tiles, the charge density on Neumann
+// tiles, times the stretch, and 0 on the others.
 Matrix DataAtChecks(const Setting& setting, const TileTree& tree, const SampledData& samples);
 
 // How far, at most, the data on a tile are from the function that they sample, in the user's units.

@@ -173,6 +173,27 @@ absl::Status CheckDriving(const FieldProblem& statement) {
   return absl::OkStatus();
 }
 
+absl::Status CheckFlow(const FieldProblem& statement) {
+  if (!statement.fluid)
+    return statement.resistance ? absl::InvalidArgumentError("a resistance problem needs a fluid")
+                                : absl::OkStatus();
+  for (std::size_t k = 0; k < statement.conditions.size(); ++k) {
+    if (statement.conditions[k].kind == Kind::kDirichlet) continue;
+    return absl::InvalidArgumentError(
+        NameOf(statement.conditions[k].region, k) +
+        " needs a Dirichlet condition: a flow takes only given velocities");
+  }
+  if (statement.permittivity || !statement.media.empty() || !statement.sources.empty() ||
+      statement.reaction || statement.capacitance ||
+      statement.background_gradient != std::array<double, 3>{})
+    return absl::InvalidArgumentError(
+        "a flow takes no permittivities, charges, background gradient or capacitance");
+  if (statement.resistance && statement.domain)
+    return absl::InvalidArgumentError(
+        "a resistance problem takes no domain: its fluid fills all space");
+  return CheckFluid(*statement.fluid);
+}
+
 // The fault of one condition's data, or nothing.
 std::string DataFault(const CheckedProblem& problem, std::size_t index) {
   const Kind kind = problem.statement().conditions[index].kind;
@@ -182,8 +203,13 @@ std::string DataFault(const CheckedProblem& problem, std::size_t index) {
   if (!data.empty() && (kind == Kind::kInterface || problem.statement().capacitance))
     return kind == Kind::kInterface ? "is an interface, which takes no data"
                                     : "has data, but a capacitance problem takes none";
-  if (data.size() > 1 && data.size() != problem.field_count)
-    return absl::StrCat("has data for ", Counted(data.size(), "field"), ", but another region for ",
+  if (!data.empty() && problem.statement().resistance)
+    return "has data, but a resistance problem takes none";
+  if (data.size() % problem.components() != 0)
+    return absl::StrCat("has ", Counted(data.size(), "component"), ", but a velocity has three");
+  if (const std::size_t fields = data.size() / problem.components();
+      fields > 1 && fields != problem.field_count)
+    return absl::StrCat("has data for ", Counted(fields, "field"), ", but another region for ",
                         problem.field_count);
   for (const PosedDatum& datum : data) {
     if (!IsUsable(datum.constant))
@@ -206,15 +232,16 @@ void DescribeConditions(CheckedProblem& problem) {
         .name = NameOf(condition.region, k),
         .is_uniform = std::ranges::all_of(problem.posed.data[k], &PosedDatum::is_constant),
         .net = {},
-        .may_jump = condition.kind == Kind::kDirichlet && !statement.capacitance,
+        .may_jump =
+            condition.kind == Kind::kDirichlet && !statement.capacitance && !statement.resistance,
         .inside = condition.inside,
         .outside = condition.outside,
         .as_wound = condition.as_wound};
     if (traits.is_conductor() && traits.is_uniform) traits.net = k;
     if (traits.net && traits.may_jump) {
       std::vector<double> values;
-      for (std::size_t field = 0; field < problem.field_count; ++field)
-        values.push_back(problem.DatumOf(k, field).constant);
+      for (std::size_t row = 0; row < problem.row_count(); ++row)
+        values.push_back(problem.DatumOf(k, row).constant);
       traits.net = nets.try_emplace(std::move(values), k).first->second;
     }
     problem.layout.conditions.push_back(std::move(traits));
@@ -246,24 +273,29 @@ absl::StatusOr<CheckedProblem> CheckedProblem::Create(PosedProblem posed) {
   CheckedProblem problem{.posed = std::move(posed), .layout = {}, .driven = {}};
   const FieldProblem& statement = problem.statement();
   problem.posed.data.resize(statement.conditions.size());
-  absl::Status status = CheckDriving(statement);
+  absl::Status status = CheckFlow(statement);
+  status.Update(CheckDriving(statement));
   status.Update(CheckPermittivities(statement));
   if (!status.ok()) return status;
   for (std::size_t k = 0; k < statement.conditions.size(); ++k) {
-    problem.field_count = std::max(problem.field_count, problem.posed.data[k].size());
+    problem.field_count =
+        std::max(problem.field_count, problem.posed.data[k].size() / problem.components());
     if (statement.capacitance && statement.conditions[k].kind == Kind::kDirichlet)
       problem.driven.push_back(k);
   }
   if (statement.capacitance && problem.driven.empty())
     return absl::InvalidArgumentError("there is no conductor, so there is no capacitance");
   if (statement.capacitance) problem.field_count = problem.driven.size();
+  if (statement.resistance) problem.field_count = kRigidMotions * statement.conditions.size();
   for (std::size_t k = 0; k < statement.conditions.size(); ++k) {
     if (const std::string fault = DataFault(problem, k); !fault.empty())
       return absl::InvalidArgumentError(
           absl::StrCat(NameOf(statement.conditions[k].region, k), " ", fault));
   }
   DescribeConditions(problem);
-  problem.layout.domain = statement.domain;
+  problem.layout.is_flow = statement.fluid.has_value();
+  // A flow is solved for on both sides, and cut to its domain when it is evaluated.
+  if (!statement.fluid) problem.layout.domain = statement.domain;
   problem.layout.permittivity = statement.permittivity;
   for (const PointSource& source : statement.sources) {
     const auto [x, y, z] = source.position;
@@ -276,10 +308,10 @@ absl::StatusOr<CheckedProblem> CheckedProblem::Create(PosedProblem posed) {
 
 const PanelSurface& CheckedProblem::surface() const { return *posed.geometry->state().surface; }
 
-PosedDatum CheckedProblem::DatumOf(std::size_t condition, std::size_t field) const {
-  if (statement().capacitance) return {.constant = driven[field] == condition ? 1.0 : 0.0};
+PosedDatum CheckedProblem::DatumOf(std::size_t condition, std::size_t row) const {
+  if (statement().capacitance) return {.constant = driven[row] == condition ? 1.0 : 0.0};
   return posed.data[condition].empty() ? PosedDatum{}
-                                       : posed.data[condition][DatumIndex(condition, field)];
+                                       : posed.data[condition][DatumIndex(condition, row)];
 }
 
 std::string CheckedProblem::LayoutKey() const {
@@ -297,6 +329,12 @@ std::string CheckedProblem::LayoutKey() const {
   AppendRuns(layout.patch_conditions, key);
   AppendRuns(layout.patch_media, key);
   return key;
+}
+
+absl::Status CheckSamples(const FieldProblem& statement, const FieldSettings& settings) {
+  if (!statement.fluid || !settings.has_samples) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      "the solution of a flow has no densities or surface to give; evaluate it at the nodes");
 }
 
 absl::Status CheckOptions(const FieldSettings& settings) {

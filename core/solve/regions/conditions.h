@@ -13,6 +13,8 @@
 
 namespace layerpot::core {
 
+inline constexpr int kRigidMotions = Fluid::kRigidMotions;
+
 // A problem that has passed the checks that need no search of its surface.
 struct CheckedProblem {
   // INVALID_ARGUMENT names the condition, and the face where there is one.
@@ -20,10 +22,13 @@ struct CheckedProblem {
 
   const PanelSurface& surface() const;
   const FieldProblem& statement() const { return posed.statement; }
-  // The datum of a condition in a field, and its place among that condition's data.
-  PosedDatum DatumOf(std::size_t condition, std::size_t field) const;
-  std::size_t DatumIndex(std::size_t condition, std::size_t field) const {
-    return posed.data[condition].size() > 1 ? field : 0;
+  // Those of a datum, and of the unknown. A *row* is one component of one field.
+  int components() const { return statement().fluid ? Fluid::kDensityComponents : 1; }
+  std::size_t row_count() const { return field_count * components(); }
+  // The datum of a condition in a row, and its place among that condition's data.
+  PosedDatum DatumOf(std::size_t condition, std::size_t row) const;
+  std::size_t DatumIndex(std::size_t condition, std::size_t row) const {
+    return row % posed.data[condition].size();
   }
   // Problems on one geometry with the same key have the same Arrangement.
   std::string LayoutKey() const;
@@ -36,6 +41,8 @@ struct CheckedProblem {
 };
 
 absl::Status CheckOptions(const FieldSettings& settings);
+// Whether the solution can give what FieldSettings::has_samples asks for.
+absl::Status CheckSamples(const FieldProblem& statement, const FieldSettings& settings);
 
 }  // namespace layerpot::core
 

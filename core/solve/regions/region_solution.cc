@@ -78,12 +78,7 @@ class RegionSolution final : public SolvedProblem {
   }
 
   std::size_t memory_bytes() const override {
-    std::size_t bytes = answer_->memory_bytes() + context_.incident->memory_bytes() +
-                        4 * answer_->fields.charges.memory_bytes();
-    for (const TileElement& element : answer_->elements)
-      bytes += kBytesPerPanel + kBytesPerTerm * element.tile.shape.c.size() +
-               2 * kBytesPerSeries * summary().fields.size();
-    return bytes;
+    return BytesWithLayers(*answer_) + context_.incident->memory_bytes();
   }
 
  private:
@@ -109,13 +104,37 @@ class RegionSolution final : public SolvedProblem {
 
 }  // namespace
 
+SolvedProblem::Verdict VerdictOf(const RegionSolve& solve, SolveReport report,
+                                 std::uint64_t samples) {
+  std::uint64_t fingerprint = Mix(samples, report.refinements);
+  for (const TileElement& element : solve.answer()->elements)
+    fingerprint = Mix(Mix(fingerprint, element.orders[0]), element.orders[1]);
+  return {std::move(report), solve.was_cut_short(), fingerprint};
+}
+
+double LastingError(const RegionSolve& solve) {
+  const Estimate& estimate = solve.answer()->estimate;
+  double error = 0;
+  for (std::size_t field = 0; field < estimate.fields.size(); ++field) {
+    error =
+        std::max(error, (solve.setting().arrangement.jump ? 0 : estimate.overall_errors[field]) +
+                            estimate.fixed_errors[field]);
+  }
+  return error;
+}
+
+std::size_t BytesWithLayers(const Answer& answer) {
+  std::size_t bytes = answer.memory_bytes() + 4 * answer.fields.charges.memory_bytes();
+  for (const TileElement& element : answer.elements)
+    bytes += kBytesPerPanel + kBytesPerTerm * element.tile.shape.c.size() +
+             2 * kBytesPerSeries * answer.fields.charges.rows();
+  return bytes;
+}
+
 std::shared_ptr<const SolvedProblem> SolutionOf(const RegionSolve& solve, SolveReport report,
                                                 std::uint64_t samples) {
   const Setting setting = solve.setting();
   const Answer& answer = *solve.answer();
-  std::uint64_t fingerprint = Mix(samples, report.refinements);
-  for (const TileElement& element : answer.elements)
-    fingerprint = Mix(Mix(fingerprint, element.orders[0]), element.orders[1]);
   const std::vector<ConditionTraits>& conditions = setting.problem.layout.conditions;
   AnswerContext context{
       .units = setting.problem.surface().units(),
@@ -126,16 +145,10 @@ std::shared_ptr<const SolvedProblem> SolutionOf(const RegionSolve& solve, SolveR
       .is_reaction = setting.problem.statement().reaction,
       .has_only_boundary = setting.problem.layout.domain &&
                            std::ranges::none_of(conditions, &ConditionTraits::is_interface),
-      .tolerance = report.tolerance};
-  for (std::size_t field = 0; field < report.fields.size(); ++field) {
-    context.lasting_error =
-        std::max(context.lasting_error,
-                 (setting.arrangement.jump ? 0 : answer.estimate.overall_errors[field]) +
-                     answer.estimate.fixed_errors[field]);
-  }
+      .tolerance = report.tolerance,
+      .lasting_error = LastingError(solve)};
   auto solution = std::make_shared<const RegionSolution>(
-      SolvedProblem::Verdict{std::move(report), solve.was_cut_short(), fingerprint}, setting,
-      solve.answer(), std::move(context));
+      VerdictOf(solve, std::move(report), samples), setting, solve.answer(), std::move(context));
   if (!setting.is_charges_only) solution->Fields();
   return solution;
 }

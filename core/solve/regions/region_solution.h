@@ -15,6 +15,14 @@ namespace layerpot::core {
 std::shared_ptr<const SolvedProblem> SolutionOf(const RegionSolve& solve, SolveReport report,
                                                 std::uint64_t samples);
 
+// What the solutions of all formulations need.
+SolvedProblem::Verdict VerdictOf(const RegionSolve& solve, SolveReport report,
+                                 std::uint64_t samples);
+// The relative error that does not fade with the distance from the surface.
+double LastingError(const RegionSolve& solve);
+// Of an answer, once it has been handed to the engine.
+std::size_t BytesWithLayers(const Answer& answer);
+
 }  // namespace layerpot::core
 
 #endif  // CORE_SOLVE_REGIONS_REGION_SOLUTION_H_

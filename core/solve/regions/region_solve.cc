@@ -50,12 +50,36 @@ constexpr double kLayerLeeway = 3;
 
 struct OutOfTime {};
 
+class PotentialRounds final : public Formulation {
+ public:
+  absl::StatusOr<Answer> Solve(
+      const Setting& setting, const TileTree& tree, const Matrix& data, const RoundOptions& options,
+      absl::FunctionRef<void(const SolveProgress&)> report) const override {
+    absl::StatusOr<RoundResult> result = SolveRound(setting, tree, data, options, report);
+    if (!result.ok()) return result.status();
+    absl::StatusOr<Estimate> estimate = EstimateErrors(setting, tree, data, *result, options.work);
+    if (!estimate.ok()) return estimate.status();
+    return Answer{{}, 0, std::move(result->fields), *std::move(estimate), result->far_medium};
+  }
+
+  std::size_t OperatorBytes(const Setting&, const TileTree& tree) const override {
+    return tree.NearEntries() * sizeof(double);
+  }
+};
+
 }  // namespace
 
-RegionSolve::RegionSolve(std::shared_ptr<const CheckedProblem> problem,
+const Formulation& PotentialFormulation() {
+  static const PotentialRounds formulation;
+  return formulation;
+}
+
+RegionSolve::RegionSolve(const Formulation& formulation,
+                         std::shared_ptr<const CheckedProblem> problem,
                          std::shared_ptr<const Arrangement> arrangement,
                          const FieldSettings& settings, Clock::time_point start)
-    : problem_(std::move(problem)),
+    : formulation_(formulation),
+      problem_(std::move(problem)),
       arrangement_(std::move(arrangement)),
       incident_(std::make_shared<const Incident>(*problem_, *arrangement_)),
       settings_(settings),
@@ -64,16 +88,18 @@ RegionSolve::RegionSolve(std::shared_ptr<const CheckedProblem> problem,
       ambition_(settings.tolerance || problem_->field_count > kSmallJobFields
                     ? tolerance_
                     : std::min(tolerance_, kSmallJobGoal)) {
-  Elements elements =
-      FirstElements(setting(), tolerance_, settings.max_nodes > 0 ? settings.max_nodes : SIZE_MAX);
-  max_nodes_ = settings.max_nodes > 0
-                   ? settings.max_nodes
-                   : std::max(kUsualMostNodes, kUsualMostGrowth * elements.NodeCount());
+  Elements elements = FirstElements(setting(), tolerance_,
+                                    std::min(settings.max_nodes > 0 ? settings.max_nodes : SIZE_MAX,
+                                             formulation.MostFirstNodes()));
+  max_nodes_ = settings.max_nodes > 0 ? settings.max_nodes
+                                      : std::max(kUsualMostNodes / problem_->components(),
+                                                 kUsualMostGrowth * elements.NodeCount());
   line_count_ = elements.line_count;
   // The first round is coarse, and seldom good to more than this.
   const double likely = arrangement_->has_edges ? kEdgeGoal / 10 : kSmoothGoal;
   tree_ = std::make_unique<const TileTree>(std::move(elements.all),
-                                           LayerTolerance(std::max(tolerance_, likely), 1));
+                                           LayerTolerance(std::max(tolerance_, likely), 1),
+                                           problem_->components());
 }
 
 // Errors of the layers are relative to the strongest medium, and those of u to the weakest.
@@ -160,9 +186,10 @@ RegionSolve::Sequel RegionSolve::ChooseSequel(const Answer& answer) const {
   const double growth = static_cast<double>(finer.NodeCount()) / static_cast<double>(nodes);
   const double expected = std::max(goal, error / std::pow(std::max(growth, 2.0), 5));
   Sequel sequel{.tree = std::make_unique<const TileTree>(
-                    std::move(finer.all), LayerTolerance(expected, estimate.cancellation)),
+                    std::move(finer.all), LayerTolerance(expected, estimate.cancellation),
+                    problem_->components()),
                 .line_count = finer.line_count};
-  const std::size_t bytes = sequel.tree->NearEntries() * sizeof(double);
+  const std::size_t bytes = formulation_.OperatorBytes(setting(), *sequel.tree);
   if (bytes > settings_.max_operator_bytes ||
       std::cmp_equal(round, settings_.max_refinements.value_or(-1))) {
     return {
@@ -198,12 +225,10 @@ absl::Status RegionSolve::Step(const SampledData& samples,
     return absl::OkStatus();
   };
   const Matrix data = DataAtChecks(setting, *tree_, samples);
-  absl::StatusOr<RoundResult> result;
-  absl::StatusOr<Estimate> estimate;
+  absl::StatusOr<Answer> result;
   try {
     options.work.poll();
-    result = SolveRound(setting, *tree_, data, options, report);
-    if (result.ok()) estimate = EstimateErrors(setting, *tree_, data, *result, options.work);
+    result = formulation_.Solve(setting, *tree_, data, options, report);
   } catch (const OutOfTime&) {
     return stop("the time ran out", true);
   }
@@ -213,16 +238,12 @@ absl::Status RegionSolve::Step(const SampledData& samples,
     return stop("GMRES did not converge on a finer one", false);
   if (!result.ok()) return result.status();
 
-  if (!estimate.ok()) return estimate.status();
-  auto answer =
-      std::make_shared<const Answer>(Answer{{tree_->elements().begin(), tree_->elements().end()},
-                                            line_count_,
-                                            std::move(result->fields),
-                                            *std::move(estimate),
-                                            result->far_medium});
+  result->elements.assign(tree_->elements().begin(), tree_->elements().end());
+  result->line_count = line_count_;
+  auto answer = std::make_shared<const Answer>(*std::move(result));
   Sequel sequel = ChooseSequel(*answer);
   history_.push_back(RefinableError(answer->estimate));
-  iterations_ = std::max(iterations_, result->iterations);
+  iterations_ = std::max(iterations_, answer->estimate.fields[0].iterations);
   if (history_.back() <= std::ranges::min(history_)) best_ = answer;
   answer_ = std::move(answer);
   if (sequel.tree == nullptr) return stop(std::move(sequel.obstacle), sequel.is_cut_short);

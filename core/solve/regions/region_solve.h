@@ -32,13 +32,31 @@ struct Answer {
   double far_medium = 1;
 };
 
+// What the rounds leave to the kind of problem. It has no state.
+class Formulation {
+ public:
+  virtual ~Formulation() = default;
+
+  // Solves on `tree` and estimates the errors. Leaves out Answer::elements and line_count.
+  virtual absl::StatusOr<Answer> Solve(
+      const Setting& setting, const TileTree& tree, const Matrix& data, const RoundOptions& options,
+      absl::FunctionRef<void(const SolveProgress&)> report) const = 0;
+  // What that keeps of the near pairs.
+  virtual std::size_t OperatorBytes(const Setting& setting, const TileTree& tree) const = 0;
+  // The first round has lower orders if it would have more nodes than this.
+  virtual std::size_t MostFirstNodes() const { return SIZE_MAX; }
+};
+
+// That of round.h.
+const Formulation& PotentialFormulation();
+
 // For one thread at a time. A step that throws changes nothing.
 class RegionSolve {
  public:
   using Clock = std::chrono::steady_clock;
 
   // Chooses the first discretization. The time limit counts from `start`.
-  RegionSolve(std::shared_ptr<const CheckedProblem> problem,
+  RegionSolve(const Formulation& formulation, std::shared_ptr<const CheckedProblem> problem,
               std::shared_ptr<const Arrangement> arrangement, const FieldSettings& settings,
               Clock::time_point start);
 
@@ -79,6 +97,7 @@ class RegionSolve {
   Sequel ChooseSequel(const Answer& answer) const;
   bool IsLate() const;
 
+  const Formulation& formulation_;
   std::shared_ptr<const CheckedProblem> problem_;
   std::shared_ptr<const Arrangement> arrangement_;
   std::shared_ptr<const Incident> incident_;

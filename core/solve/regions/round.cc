@@ -21,17 +21,6 @@ constexpr double kLeastCoupling = 1e-3;
 // Charges that must cancel may miss that by this part of their size.
 constexpr double kMostImbalance = 1e-2;
 
-Matrix ProjectRows(const TileTree& tree, const Matrix& at_checks, int rows, int threads) {
-  Matrix at_nodes(rows, tree.Count(GridKind::kNodes));
-  ParallelFor(tree.elements().size(), threads, [&](std::size_t k) {
-    const GridMap map = GridMap::Projection(tree.elements()[k]);
-    for (int row = 0; row < at_checks.rows(); ++row)
-      map.Apply(at_checks[row] + tree.First(GridKind::kChecks, k),
-                at_nodes[row] + tree.First(GridKind::kNodes, k));
-  });
-  return at_nodes;
-}
-
 // Each floating conductor has a field of its own after the problem's, in which it is at 1.
 std::vector<std::uint32_t> FloatingConditions(const Setting& setting) {
   std::vector<std::uint32_t> floating;
@@ -167,6 +156,38 @@ absl::StatusOr<Matrix> FloatingMix(const Setting& setting, const TileTree& tree,
 }
 
 }  // namespace
+
+Matrix ProjectRows(const TileTree& tree, const Matrix& at_checks, int rows, int threads) {
+  Matrix at_nodes(rows, tree.Count(GridKind::kNodes));
+  ParallelFor(tree.elements().size(), threads, [&](std::size_t k) {
+    const GridMap map = GridMap::Projection(tree.elements()[k]);
+    for (int row = 0; row < at_checks.rows(); ++row)
+      map.Apply(at_checks[row] + tree.First(GridKind::kChecks, k),
+                at_nodes[row] + tree.First(GridKind::kNodes, k));
+  });
+  return at_nodes;
+}
+
+Matrix InterpolateRows(const TileTree& tree, const Matrix& at_nodes, int threads) {
+  Matrix at_checks(at_nodes.rows(), tree.Count(GridKind::kChecks));
+  ParallelFor(tree.elements().size(), threads, [&](std::size_t k) {
+    const TileElement& element = tree.elements()[k];
+    const GridMap map =
+        GridMap::Interpolation(element, element.GridAlong(Axis::kU, GridKind::kChecks),
+                               element.GridAlong(Axis::kV, GridKind::kChecks));
+    for (int row = 0; row < at_nodes.rows(); ++row)
+      map.Apply(at_nodes[row] + tree.First(GridKind::kNodes, k),
+                at_checks[row] + tree.First(GridKind::kChecks, k));
+  });
+  return at_checks;
+}
+
+absl::Status NotConverged(const GmresSummary& summary, int nodes, double goal) {
+  return absl::AbortedError(
+      absl::StrFormat("GMRES did not converge: its residual is %.2g after %d iterations on %d "
+                      "nodes, and the goal is %.2g",
+                      summary.residual, summary.iterations, nodes, goal));
+}
 
 absl::StatusOr<RoundResult> SolveRound(const Setting& setting, const TileTree& tree,
                                        const Matrix& data, const RoundOptions& options,

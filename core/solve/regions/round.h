@@ -59,6 +59,16 @@ struct RoundOptions {
   TileWork work;
 };
 
+// From the checks to the nodes, by least squares. The result has `rows`, of which those beyond
+// `at_checks` are 0.
+Matrix ProjectRows(const TileTree& tree, const Matrix& at_checks, int rows, int threads);
+
+// From the nodes to the checks.
+Matrix InterpolateRows(const TileTree& tree, const Matrix& at_nodes, int threads);
+
+// ABORTED, for a run of GMRES on `nodes` that fell short of `goal`.
+absl::Status NotConverged(const GmresSummary& summary, int nodes, double goal);
+
 // `data` come from DataAtChecks. ABORTED if GMRES does not converge, and INVALID_ARGUMENT if the
 // problem has no solution or many.
 absl::StatusOr<RoundResult> SolveRound(const Setting& setting, const TileTree& tree,

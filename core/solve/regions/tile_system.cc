@@ -154,7 +154,7 @@ absl::StatusOr<Matrix> TileSystem::Assemble(const TileFields& known) {
     diagonal[i] = is_conductor_[i] ? 0 : -means_[i];
     factors[i] = is_conductor_[i] ? 1 : steps_[i];
   }
-  inverse_.emplace(tree_, layers_, factors, diagonal, work_);
+  inverse_ = layers_.Inverse(factors, diagonal);
   return residuals;
 }
 
@@ -201,7 +201,7 @@ absl::StatusOr<TileFields> TileSystem::Cancel(
     return values;
   };
   const auto precondition = [&](const Matrix& values) {
-    return inverse_.value().Apply(scaled(values, true));
+    return inverse_->Apply(scaled(values, true));
   };
   const int at_once = std::clamp(kMostNumbersAtOnce / cols, 1, kMostFieldsAtOnce);
   for (int first = 0; first < residuals.rows(); first += at_once) {
@@ -219,12 +219,7 @@ absl::StatusOr<TileFields> TileSystem::Cancel(
         },
         solution);
     iterations_ = std::max(iterations_, summary.iterations);
-    if (!summary.converged) {
-      return absl::AbortedError(
-          absl::StrFormat("GMRES did not converge: its residual is %.2g after %d iterations on %d "
-                          "nodes, and the goal is %.2g",
-                          summary.residual, summary.iterations, cols, tolerance));
-    }
+    if (!summary.converged) return NotConverged(summary, cols, tolerance);
     solution = precondition(solution);
     for (int row = 0; row < solution.rows(); ++row) {
       for (int i = 0; i < cols; ++i)

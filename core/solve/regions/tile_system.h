@@ -3,7 +3,7 @@
 #ifndef CORE_SOLVE_REGIONS_TILE_SYSTEM_H_
 #define CORE_SOLVE_REGIONS_TILE_SYSTEM_H_
 
-#include <optional>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -62,7 +62,7 @@ class TileSystem {
   std::vector<double> means_;
   double far_medium_;
   TileLayers layers_;
-  std::optional<NearInverse> inverse_;
+  std::unique_ptr<const NearInverse> inverse_;
   int iterations_ = 0;
 };
 

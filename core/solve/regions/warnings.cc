@@ -19,11 +19,13 @@ std::vector<std::string> Warnings(const Setting& setting, std::span<const TileEl
                         context.Place(*point)));
   }
   if (const std::optional<Vec3>& point = setting.arrangement.jump) {
+    const bool is_flow = context.layout.is_flow;
     warnings.push_back(absl::StrFormat(
-        "two regions at different potentials share an edge at %s. Their charges are then infinite, "
-        "and those given mean "
-        "nothing; the field away from that edge does. Leave a gap for finite charges",
-        context.Place(*point)));
+        "two regions at different %1$s share an edge at %2$s. Their %3$s are then infinite, and "
+        "those "
+        "given mean nothing; the field away from that edge does. Leave a gap for finite %3$s",
+        is_flow ? "velocities" : "potentials", context.Place(*point),
+        is_flow ? "forces" : "charges"));
   }
   if (shortfall.error <= shortfall.tolerance) return warnings;
   const auto worst = [&](const auto& measure) {

@@ -17,17 +17,13 @@ constexpr int kNearestNodes = 4;
 // Of those, a leaf takes up to this many for each of its own, and a few more.
 constexpr int kOverlapPerNode = 2;
 constexpr int kLeastOverlap = 16;
+// With several components a node, the elimination would otherwise outweigh all iterations.
+constexpr int kOverlapPerVector = 1;
 
-struct Member {
-  auto operator<=>(const Member&) const = default;
-
-  int node = 0;
-  std::uint32_t leaf = 0;
-  std::uint32_t element = 0;
-};
+using Member = NearInverse::Member;
 
 // The nodes of a leaf and those round it, ascending.
-std::vector<Member> Neighbourhood(const TileTree& tree, std::uint32_t index) {
+std::vector<Member> Neighbourhood(const TileTree& tree, std::uint32_t index, int components) {
   const auto points = tree.points(GridKind::kNodes);
   const TileTree::Cluster& leaf = tree.clusters()[index];
   std::vector<Member> own;
@@ -55,7 +51,8 @@ std::vector<Member> Neighbourhood(const TileTree& tree, std::uint32_t index) {
       }
     }
   }
-  const std::size_t most = (1 + kOverlapPerNode) * own.size() + kLeastOverlap;
+  const std::size_t most =
+      (1 + (components > 1 ? kOverlapPerVector : kOverlapPerNode)) * own.size() + kLeastOverlap;
   std::vector<bool> is_taken(others.size());
   for (int rank = 0; rank < kNearestNodes; ++rank) {
     for (const auto& list : nearest) {
@@ -69,60 +66,50 @@ std::vector<Member> Neighbourhood(const TileTree& tree, std::uint32_t index) {
   return own;
 }
 
-// The transpose of the matrix on `members`, with room for `extra` columns.
-Matrix TransposedBlock(const TileTree& tree, const TileLayers& layers,
-                       std::span<const Member> members, int extra) {
-  const int size = static_cast<int>(members.size());
-  const auto points = tree.points(GridKind::kNodes);
-  const auto first_of = [&](std::uint32_t leaf) {
-    return tree.First(GridKind::kNodes, tree.clusters()[leaf].begin);
-  };
-  Matrix block(size, size + extra);
-  std::vector<int> columns(size);
-  for (int j = 0; j < size; ++j) {
-    const Member& source = members[j];
-    const bool is_new_leaf = j == 0 || source.leaf != members[j - 1].leaf;
-    for (int i = 0, first = 0; i < size && is_new_leaf; ++i) {
-      if (i == 0 || members[i].leaf != members[i - 1].leaf)
-        first = layers.Column(source.leaf, members[i].leaf);
-      columns[i] = first < 0 ? -1 : first + members[i].node - first_of(members[i].leaf);
-    }
-    const double* row = layers.Block(source.leaf)[source.node - first_of(source.leaf)];
-    // Between leaves that are far from each other, a node stands for its polynomial.
-    const double charge =
-        layers.HasUnknownCharge(source.element) ? points[source.node].weight / (4 * kPi) : 0;
-    for (int i = 0; i < size; ++i) {
-      block[j][i] = columns[i] >= 0
-                        ? row[columns[i]]
-                        : charge / Norm(points[members[i].node].point - points[source.node].point);
-    }
+int FirstNodeOf(const TileTree& tree, std::uint32_t leaf) {
+  return tree.First(GridKind::kNodes, tree.clusters()[leaf].begin);
+}
+
+// As Row::columns.
+void FindColumns(const TileTree& tree, const NearLeaves& near, std::uint32_t source,
+                 std::span<const Member> members, std::vector<int>& columns) {
+  columns.resize(members.size());
+  int first = 0;
+  for (std::size_t i = 0; i < members.size(); ++i) {
+    if (i == 0 || members[i].leaf != members[i - 1].leaf)
+      first = near.Column(source, members[i].leaf);
+    columns[i] = first < 0 ? -1 : first + members[i].node - FirstNodeOf(tree, members[i].leaf);
   }
-  return block;
 }
 
 }  // namespace
 
-NearInverse::NearInverse(const TileTree& tree, const TileLayers& layers,
-                         std::span<const double> factors, std::span<const double> diagonal,
-                         const TileWork& work)
-    : leaves_(tree.leaves().size()), threads_(work.threads) {
+NearInverse::NearInverse(const TileTree& tree, const NearLeaves& near, int components,
+                         absl::FunctionRef<void(const Row&, double*)> fill, const TileWork& work)
+    : leaves_(tree.leaves().size()), components_(components), threads_(work.threads) {
   ParallelFor(leaves_.size(), threads_, [&](std::size_t k) {
     work.poll();
-    const TileTree::Cluster& cluster = tree.clusters()[tree.leaves()[k]];
-    const std::vector<Member> members = Neighbourhood(tree, tree.leaves()[k]);
+    const std::vector<Member> members = Neighbourhood(tree, tree.leaves()[k], components);
     const int size = static_cast<int>(members.size());
-    const int count = tree.Count(GridKind::kNodes, cluster);
+    const int count = tree.Count(GridKind::kNodes, tree.clusters()[tree.leaves()[k]]);
     LeafInverse& leaf = leaves_[k];
-    leaf.first = tree.First(GridKind::kNodes, cluster.begin);
-    Matrix system = TransposedBlock(tree, layers, members, count);
+    leaf.first = FirstNodeOf(tree, tree.leaves()[k]);
+    // The transpose of the matrix, beside the columns of the identity for the leaf's own nodes.
+    Matrix system(components * size, components * (size + count));
+    std::vector<int> columns;
     for (int j = 0; j < size; ++j) {
-      const int node = leaf.nodes.emplace_back(members[j].node);
-      for (int i = 0; i < size; ++i) system[j][i] *= factors[node];
-      system[j][j] += diagonal[node];
-      if (node >= leaf.first && node < leaf.first + count) system[j][size + node - leaf.first] = 1;
-      // Unknowns differ in size by many powers of ten, which would mislead the pivoting.
-      const double scale = 1 / std::abs(system[j][j]);
-      for (int i = 0; i < system.cols(); ++i) system[j][i] *= scale;
+      const Member& source = members[j];
+      const int own = leaf.nodes.emplace_back(source.node) - leaf.first;
+      if (j == 0 || source.leaf != members[j - 1].leaf)
+        FindColumns(tree, near, source.leaf, members, columns);
+      for (int component = 0; component < components; ++component) {
+        double* row = system[component * size + j];
+        fill({members, j, component, source.node - FirstNodeOf(tree, source.leaf), columns}, row);
+        if (own >= 0 && own < count) row[components * size + component * count + own] = 1;
+        // Unknowns differ in size by many powers of ten, which would mislead the pivoting.
+        const double scale = 1 / std::abs(row[component * size + j]);
+        for (int i = 0; i < system.cols(); ++i) row[i] *= scale;
+      }
     }
     leaf.weights = Eliminate(std::move(system));
     bytes_ += leaf.weights.memory_bytes() + leaf.nodes.capacity() * sizeof(int);
@@ -133,13 +120,16 @@ Matrix NearInverse::Apply(const Matrix& values) const {
   Matrix result(values.rows(), values.cols());
   ParallelFor(leaves_.size(), threads_, [&](std::size_t k) {
     const LeafInverse& leaf = leaves_[k];
-    Matrix local = Matrix::Unfilled(values.rows(), leaf.weights.rows());
+    Matrix local = Matrix::Unfilled(values.rows() / components_, leaf.weights.rows());
     for (int row = 0; row < values.rows(); ++row) {
-      for (int i = 0; i < local.cols(); ++i) local[row][i] = values[row][leaf.nodes[i]];
+      double* to = local[row / components_] + row % components_ * leaf.nodes.size();
+      for (const int node : leaf.nodes) *to++ = values[row][node];
     }
     const Matrix own = Multiply(local, leaf.weights);
+    const int count = own.cols() / components_;
     for (int row = 0; row < values.rows(); ++row)
-      std::copy_n(own[row], own.cols(), result[row] + leaf.first);
+      std::copy_n(own[row / components_] + row % components_ * count, count,
+                  result[row] + leaf.first);
   });
   return result;
 }

@@ -7,34 +7,56 @@
 #ifndef CORE_SOLVE_TILE_OPERATORS_NEAR_INVERSE_H_
 #define CORE_SOLVE_TILE_OPERATORS_NEAR_INVERSE_H_
 
+#include <cstdint>
 #include <span>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "core/math/matrix.h"
 #include "core/runtime/memory.h"
-#include "core/solve/tile_operators/tile_layers.h"
+#include "core/solve/tile_operators/near_leaves.h"
 
 namespace layerpot::core {
 
 // Thread-safe.
 class NearInverse {
  public:
-  // The matrix is that of layers.Multiply with its columns times `factors`, plus `diagonal`.
-  NearInverse(const TileTree& tree, const TileLayers& layers, std::span<const double> factors,
-              std::span<const double> diagonal, const TileWork& work);
+  // A node of a leaf's neighbourhood.
+  struct Member {
+    auto operator<=>(const Member&) const = default;
 
-  // Each row is a vector of values at the nodes.
+    int node = 0;
+    std::uint32_t leaf = 0;
+    std::uint32_t element = 0;
+  };
+  // Asks for what one component of the unknown at one member adds to the equations at all.
+  struct Row {
+    std::span<const Member> members;
+    int index = 0;
+    int component = 0;
+    // In the block of that member's leaf: its own row, and the column of each member, or -1.
+    int row = 0;
+    std::span<const int> columns;
+  };
+
+  // A node has `components` unknowns and equations. `fill` writes one component of the equations
+  // after another, and is called on any thread.
+  NearInverse(const TileTree& tree, const NearLeaves& near, int components,
+              absl::FunctionRef<void(const Row&, double*)> fill, const TileWork& work);
+
+  // `values` has a row for each component of each vector, and a column for each node.
   Matrix Apply(const Matrix& values) const;
 
  private:
   struct LeafInverse {
     int first = 0;
     std::vector<int> nodes;
-    // A row for each of `nodes`, and a column for each of the leaf's own.
+    // For each component: a row for each of `nodes`, and a column for each of the leaf's own.
     Matrix weights;
   };
 
   std::vector<LeafInverse> leaves_;
+  int components_;
   int threads_;
   ByteCounter bytes_;
 };

@@ -14,6 +14,7 @@
 
 #include "core/math/lanes-inl.h"
 #include "core/quadrature/sinh_rule.h"
+#include "core/solve/tile_operators/dyad-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace layerpot::core::HWY_NAMESPACE {
@@ -37,8 +38,14 @@ struct Sector {
   double stray = 0;
 };
 
+// For S and D, or for the entries of the dyad.
+template <int kLayers>
 class PolarRule {
  public:
+  // Where each layer's moments go, or null.
+  using Outputs = std::array<double*, kLayers>;
+  using RingSums = std::array<std::array<double, kMaxTileOrder>, kLayers>;
+
   PolarRule(const TileBasis& basis, const TilePart& part, Uv target)
       : basis_(basis),
         element_(basis.element),
@@ -79,7 +86,7 @@ class PolarRule {
 
   static bool IsEmpty(const Sector& sector) { return std::abs(sector.end - sector.b) < 1e-12; }
 
-  void Add(const Sector& sector, double* single, double* dipole) {
+  void Add(const Sector& sector, const Outputs& outputs) {
     const Axis along = sector.along_u ? Axis::kU : Axis::kV;
     const Axis across = sector.along_u ? Axis::kV : Axis::kU;
     const int rays = PlaceRays(sector, part_.Degree(along));
@@ -95,8 +102,8 @@ class PolarRule {
     for (int ring = 0; ring < radial.size(); ++ring) {
       const double radius = (1 + radial.nodes()[ring]) / 2;
       const double b = sector.b + radius * height;
-      std::array<std::array<double, kMaxTileOrder>, 2> sums;
-      SumRing(sector, radius, b, rays, dipole != nullptr, sums);
+      RingSums sums;
+      SumRing(sector, radius, b, rays, kLayers == 2 && outputs[1] != nullptr, sums);
       std::array<double, kMaxTileOrder> factors;
       // Negative for a target beyond the base.
       outer.At(b,
@@ -105,8 +112,8 @@ class PolarRule {
                factors.data());
       const int step_a = sector.along_u ? 1 : outer.size();
       const int step_b = sector.along_u ? inner.size() : 1;
-      for (const int layer : {0, 1}) {
-        double* moments = layer == 0 ? single : dipole;
+      for (int layer = 0; layer < kLayers; ++layer) {
+        double* moments = outputs[layer];
         for (int j = 0; j < outer.size() && moments != nullptr; ++j) {
           for (int i = 0; i < inner.size(); ++i)
             moments[j * step_b + i * step_a] += factors[j] * sums[layer][i];
@@ -149,7 +156,7 @@ class PolarRule {
 
   // Sums over the rays, at the fraction `radius` of their lengths.
   void SumRing(const Sector& sector, double radius, double b, int rays, bool has_dipole,
-               std::array<std::array<double, kMaxTileOrder>, 2>& sums) const {
+               RingSums& sums) const {
     const int along = sector.along_u ? 0 : 1;
     const Series2<Vec3>& shape = element_.tile.shape;
     const int terms = sector.along_u ? shape.nu : shape.nv;
@@ -179,8 +186,10 @@ class PolarRule {
     const Cardinals& cardinals = basis_.cardinals[along];
     const Grading& grading = element_.grading[along];
     const double outer_slope = (sector.along_u ? -1 : 1) * element_.Stretch(1 - along, b);
-    Lanes totals[2][kMaxTileOrder];
-    for (int k = 0; k < cardinals.size(); ++k) totals[0][k] = totals[1][k] = hn::Zero(d);
+    Lanes totals[kLayers][kMaxTileOrder];
+    for (auto& layer : totals) {
+      for (int k = 0; k < cardinals.size(); ++k) layer[k] = hn::Zero(d);
+    }
     for (int i = 0; i < rays; i += kLanes) {
       const Lanes t =
           hn::MulAdd(hn::Set(d, radius), hn::Load(d, rays_[0] + i), hn::Set(d, sector.a));
@@ -214,6 +223,11 @@ class PolarRule {
                                                         hn::Mul(slope, Dot(offset, normal))),
                                                 hn::Mul(inverse2, hn::Sqrt(inverse2)))
                                       : hn::Zero(d);
+      Dyad kernels(hn::Mul(single, inverse2), offset);
+      if constexpr (kLayers == 2) {
+        kernels.entries[0] = single;
+        kernels.entries[1] = dipole;
+      }
       Lanes before[kMaxTileOrder];
       before[0] = hn::Set(d, 1);
       for (int k = 1; k < cardinals.size(); ++k)
@@ -221,12 +235,12 @@ class PolarRule {
       Lanes after = hn::Set(d, 1);
       for (int k = cardinals.size() - 1; k >= 0; --k) {
         const Lanes cardinal = hn::Mul(before[k], after);
-        totals[0][k] = hn::MulAdd(cardinal, single, totals[0][k]);
-        totals[1][k] = hn::MulAdd(cardinal, dipole, totals[1][k]);
+        for (int layer = 0; layer < kLayers; ++layer)
+          totals[layer][k] = hn::MulAdd(cardinal, kernels.entries[layer], totals[layer][k]);
         after = hn::Mul(after, hn::Sub(t, hn::Set(d, cardinals.node(k))));
       }
     }
-    for (int layer = 0; layer < (has_dipole ? 2 : 1); ++layer) {
+    for (int layer = 0; layer < (kLayers == 2 && !has_dipole ? 1 : kLayers); ++layer) {
       for (int k = 0; k < cardinals.size(); ++k)
         sums[layer][k] = cardinals.scale(k) * Total(totals[layer][k]);
     }
@@ -242,19 +256,34 @@ class PolarRule {
   Tangents<Vec3> there_;
 };
 
-bool AddPolar(const TileBasis& basis, const TilePart& part, Uv target, double* single,
-              double* dipole) {
-  PolarRule rule(basis, part, target);
+template <int kLayers>
+bool AddSectors(const TileBasis& basis, const TilePart& part, Uv target,
+                const std::array<double*, kLayers>& outputs) {
+  if (std::max(part.Unevenness(Axis::kU), part.Unevenness(Axis::kV)) > kMostUnevenness)
+    return false;
+  PolarRule<kLayers> rule(basis, part, target);
   std::array<Sector, 4> sectors;
   for (int side = 0; side < 4; ++side) {
     sectors[side] = rule.SectorAt(side);
     if (!(sectors[side].stray <= kMostStray)) return false;
   }
   for (const Sector& sector : sectors) {
-    if (!PolarRule::IsEmpty(sector))
-      rule.Add(sector, single, basis.element.tile.is_flat ? nullptr : dipole);
+    if (!PolarRule<kLayers>::IsEmpty(sector)) rule.Add(sector, outputs);
   }
   return true;
+}
+
+bool AddPolar(const TileBasis& basis, const TilePart& part, Uv target, double* single,
+              double* dipole) {
+  return AddSectors<2>(basis, part, target,
+                       {single, basis.element.tile.is_flat ? nullptr : dipole});
+}
+
+bool AddDyadic(const TileBasis& basis, const TilePart& part, Uv target, double* dyads) {
+  std::array<double*, kSymmetricEntries> outputs;
+  for (int entry = 0; entry < kSymmetricEntries; ++entry)
+    outputs[entry] = dyads + entry * basis.element.Size();
+  return AddSectors<kSymmetricEntries>(basis, part, target, outputs);
 }
 
 }  // namespace layerpot::core::HWY_NAMESPACE
@@ -264,11 +293,15 @@ HWY_AFTER_NAMESPACE();
 namespace layerpot::core {
 
 HWY_EXPORT(AddPolar);
+HWY_EXPORT(AddDyadic);
 
 bool AddPolarMoments(const TileBasis& basis, const TilePart& part, Uv target, double* single,
                      double* dipole) {
-  return std::max(part.Unevenness(Axis::kU), part.Unevenness(Axis::kV)) <= kMostUnevenness &&
-         HWY_DYNAMIC_DISPATCH(AddPolar)(basis, part, target, single, dipole);
+  return HWY_DYNAMIC_DISPATCH(AddPolar)(basis, part, target, single, dipole);
+}
+
+bool AddPolarDyads(const TileBasis& basis, const TilePart& part, Uv target, double* dyads) {
+  return HWY_DYNAMIC_DISPATCH(AddDyadic)(basis, part, target, dyads);
 }
 
 }  // namespace layerpot::core

@@ -20,6 +20,9 @@ inline constexpr double kMostUnevenness = 0.7;
 bool AddPolarMoments(const TileBasis& basis, const TilePart& part, Uv target, double* single,
                      double* dipole);
 
+// The same for MomentJob::is_dyadic.
+bool AddPolarDyads(const TileBasis& basis, const TilePart& part, Uv target, double* dyads);
+
 }  // namespace layerpot::core
 
 #endif  // CORE_SOLVE_TILE_OPERATORS_POLAR_RULE_H_

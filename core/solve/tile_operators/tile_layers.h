@@ -7,11 +7,14 @@
 
 #include <array>
 #include <cstdint>
-#include <optional>
+#include <memory>
+#include <span>
 #include <vector>
 
 #include "core/math/matrix.h"
 #include "core/runtime/memory.h"
+#include "core/solve/tile_operators/near_inverse.h"
+#include "core/solve/tile_operators/near_leaves.h"
 #include "core/solve/tile_operators/tile_multipoles.h"
 #include "core/solve/tile_operators/tile_part.h"
 #include "core/solve/tile_operators/tile_tree.h"
@@ -32,18 +35,11 @@ class TileLayers {
   // The layers at the checks.
   Matrix Check(const TileDensities& densities) const;
 
-  // The kept block of the leaf `source`: a row for each of its nodes.
-  const Matrix& Block(std::uint32_t source) const { return blocks_[source]; }
-  // The first column there of the leaf `target`, or -1 if that is not near.
-  int Column(std::uint32_t source, std::uint32_t target) const;
-  bool HasUnknownCharge(std::size_t element) const { return has_unknown_charge_[element]; }
+  // Of Multiply with its columns times `factors`, plus `diagonal`.
+  std::unique_ptr<const NearInverse> Inverse(std::span<const double> factors,
+                                             std::span<const double> diagonal) const;
 
  private:
-  class Targets;
-
-  // Sums near(leaf), which has the columns of that leaf's block, over all leaves.
-  template <typename Near>
-  Matrix SumOverLeaves(int fields, GridKind kind, const Near& near) const;
   // `kept` may be null.
   Matrix Integrate(std::uint32_t leaf, const TileDensities& densities, GridKind kind,
                    Matrix* kept) const;
@@ -56,9 +52,7 @@ class TileLayers {
   TileMultipoles multipoles_;
   // By cluster.
   std::vector<Matrix> blocks_;
-  // Collocation for a charge is not stable on a graded tile with a skew corner. The near layers at
-  // its nodes are therefore projected from its checks, as Galerkin's method would have them.
-  std::vector<std::optional<GridMap>> projections_;
+  NearLeaves leaves_;
   ByteCounter bytes_;
 };
 

@@ -18,6 +18,7 @@
 
 #include "core/kernels/laplace/close/flat_triangles.h"
 #include "core/math/lanes-inl.h"
+#include "core/solve/tile_operators/dyad-inl.h"
 #include "core/solve/tile_operators/polar_rule.h"
 #include "core/solve/tile_operators/rectangle_rule.h"
 
@@ -77,7 +78,8 @@ struct Destination {
 // The Gauss rules on one part, made as they are needed.
 class PartRules {
  public:
-  void Reset(const TileBasis& basis, const TilePart& part) {
+  void Reset(const TileBasis& basis, const TilePart& part, bool is_dyadic) {
+    is_dyadic_ = is_dyadic;
     basis_ = &basis;
     part_ = &part;
     made_ = {};
@@ -99,6 +101,7 @@ class PartRules {
     const LineRule& u = Rule(Axis::kU, nu);
     const LineRule& v = Rule(Axis::kV, nv);
     const Lanes3 offset = Sub(target, Broadcast(part_->center()));
+    if (is_dyadic_) return SumDyadic(u, v, offset, to[0]);
     if (to[1].base == nullptr && is_constant_) return SumConstant(u, v, offset, to[0].base);
     if (to[1].base == nullptr) return Sum<true, false>(u, v, offset, to);
     to[0].base == nullptr ? Sum<false, true>(u, v, offset, to) : Sum<true, true>(u, v, offset, to);
@@ -211,6 +214,41 @@ class PartRules {
     }
   }
 
+  void SumDyadic(const LineRule& u, const LineRule& v, const Lanes3& offset,
+                 const Destination& to) {
+    const Tag d;
+    const int pu = basis_->element.orders[0];
+    const int pv = basis_->element.orders[1];
+    const CurvedNode* curved = basis_->element.tile.is_flat ? nullptr : CurvedNodes(u, v).data();
+    Lanes kernels[kSymmetricEntries][kMaxRuleOrder];
+    Lanes rows[kSymmetricEntries][kMaxRuleOrder * kMaxTileOrder];
+    for (int j = 0; j < v.size; ++j) {
+      const Vec3 along = flat_.du + v.offsets[j] * flat_.twist;
+      for (int i = 0; i < u.size; ++i) {
+        const CurvedNode node =
+            curved != nullptr ? *curved++
+                              : CurvedNode{u.offsets[i] * along + v.offsets[j] * flat_.dv,
+                                           {},
+                                           core::Dot(flat_.area, {1, u.offsets[i], v.offsets[j]})};
+        const Lanes3 chord = Sub(offset, Broadcast(node.offset));
+        const Lanes squared = Dot(chord, chord);
+        const Dyad dyad(hn::Div(hn::Set(d, node.area), hn::Mul(squared, hn::Sqrt(squared))), chord);
+        for (int entry = 0; entry < kSymmetricEntries; ++entry)
+          kernels[entry][i] = dyad.entries[entry];
+      }
+      for (int entry = 0; entry < kSymmetricEntries; ++entry)
+        Contract(u, pu, kernels[entry],
+                 [&](int a, Lanes sum) { rows[entry][a * v.size + j] = sum; });
+    }
+    for (int entry = 0; entry < kSymmetricEntries; ++entry) {
+      for (int a = 0; a < pu; ++a) {
+        Contract(v, pv, &rows[entry][a * v.size], [&](int b, Lanes sum) {
+          hn::Store(sum, d, to.base + ((entry * pv + b) * pu + a) * to.stride);
+        });
+      }
+    }
+  }
+
   // Calls take(k, the sum over the rule of `values` times cardinal polynomial k).
   template <typename Take>
   static HWY_INLINE void Contract(const LineRule& rule, int order, const Lanes* values,
@@ -243,6 +281,7 @@ class PartRules {
     Vec3 twist, du, dv, area;
   } flat_;
   bool is_constant_ = false;
+  bool is_dyadic_ = false;
   // A bit for each order.
   std::array<std::uint64_t, 2> made_ = {};
   std::array<std::array<LineRule, kMaxRuleOrder>, 2> rules_;
@@ -311,15 +350,16 @@ class MomentWorker {
   void Run(const TileBasis& basis, const MomentJob& job) {
     basis_ = &basis;
     job_ = &job;
-    size_ = basis.element.Size();
+    size_ = (job.is_dyadic ? kSymmetricEntries : 1) * basis.element.Size();
     const Tile& tile = basis.element.tile;
     const bool has_closed_form = tile.is_flat && tile.has_apex() && size_ == 1;
     const TilePart whole(basis, {});
-    rules_.Reset(basis, whole);
+    rules_.Reset(basis, whole, job.is_dyadic);
     close_.clear();
     double least_clearance = std::max(whole.Clearance(Axis::kU), whole.Clearance(Axis::kV));
-    rectangle_reach_ =
-        IsRectangle(tile) ? least_clearance = RectangleReach(whole, least_clearance) : 0;
+    rectangle_reach_ = IsRectangle(tile)&& !job.is_dyadic
+                           ? least_clearance = RectangleReach(whole, least_clearance)
+                           : 0;
     const double radius = Norm(Max(whole.box().high, -1.0 * whole.box().low));
     const int most_nodes = has_closed_form ? kClosedFormNodes : kMaxRuleOrder * kMaxRuleOrder;
     std::array<std::array<int, 2>, kRungs> orders = {};
@@ -482,15 +522,18 @@ class MomentWorker {
     const Uv target = basis_->element.Parameters(job_->own_grid, close_[slot] - job_->first_own);
     const Uv at = part.square().FromWhole(target);
     if (std::max(std::abs(at.u), std::abs(at.v)) > kPolarMargin) return false;
-    if (AddPolarMoments(*basis_, part, target, SumsOf(0, slot), SumsOf(1, slot))) return true;
+    if (job_->is_dyadic ? AddPolarDyads(*basis_, part, target, SumsOf(0, slot))
+                        : AddPolarMoments(*basis_, part, target, SumsOf(0, slot), SumsOf(1, slot)))
+      return true;
     holds_target = true;
     return false;
   }
 
   void Serve(const TilePart& part) {
     if (served_.size() > kLanes) std::ranges::sort(served_, {}, &Served::distance);
-    rules_.Reset(*basis_, part);
-    alignas(64) double moments[2][kMaxTileSize * kLanes];
+    rules_.Reset(*basis_, part, job_->is_dyadic);
+    alignas(64) double storage[kSymmetricEntries * kMaxTileSize * kLanes];
+    const std::array<double*, 2> moments = {storage, storage + kMaxTileSize * kLanes};
     for (std::size_t k = 0; k < served_.size(); k += kLanes) {
       const std::size_t end = std::min(k + kLanes, served_.size());
       double distance = HUGE_VAL;
@@ -511,6 +554,7 @@ class MomentWorker {
 
   const TileBasis* basis_ = nullptr;
   const MomentJob* job_ = nullptr;
+  // The moments of one layer at one target.
   int size_ = 0;
   // 0 unless the tile is a rectangle.
   double rectangle_reach_ = 0;

@@ -23,6 +23,9 @@ struct MomentJob {
   int single_row = 0;
   Matrix* dipole = nullptr;
   int dipole_row = 0;
+  // Gives `single` six times the rows, for the kernel of S times each entry of e e^T in the order
+  // of Symmetric3. e is the direction from the source to the target. `dipole` must be null.
+  bool is_dyadic = false;
 };
 
 void TileMoments(const TileElement& element, const RuleTable& table, const MomentJob& job);

@@ -49,6 +49,24 @@ TileMultipoles::TileMultipoles(const TileTree& tree, int threads) : tree_(tree) 
   }
 }
 
+std::vector<double> TileMultipoles::SampleOn(std::size_t leaf, const double* density) const {
+  const LeafRule& rule = rules_[leaf];
+  const std::uint32_t first = tree_.clusters()[tree_.leaves()[leaf]].begin;
+  std::vector<double> values(rule.points.size());
+  for (std::size_t k = 0; k < rule.maps.size(); ++k)
+    rule.maps[k].Apply(density + tree_.First(GridKind::kNodes, first + k), &values[rule.firsts[k]]);
+  return values;
+}
+
+Matrix TileMultipoles::Within(const Sphere& sphere, std::span<const TilePoint> points) {
+  Matrix columns(3, static_cast<int>(points.size()));
+  for (int i = 0; i < columns.cols(); ++i) {
+    const Vec3 offset = 1 / sphere.radius * (points[i].point - sphere.center);
+    for (int axis = 0; axis < 3; ++axis) columns[axis][i] = offset[axis];
+  }
+  return columns;
+}
+
 Expansion TileMultipoles::Multipole(std::size_t leaf, const TileDensities& densities) const {
   const TileTree::Cluster& cluster = tree_.clusters()[tree_.leaves()[leaf]];
   const LeafRule& rule = rules_[leaf];
@@ -57,43 +75,30 @@ Expansion TileMultipoles::Multipole(std::size_t leaf, const TileDensities& densi
   const double inverse = 1 / cluster.bounds.radius;
   const bool has_charges = densities.charges.rows() > 0;
   const bool has_dipoles = densities.dipoles.rows() > 0;
-  Matrix points(3, count);
-  for (int i = 0; i < count; ++i) {
-    for (int axis = 0; axis < 3; ++axis)
-      points[axis][i] = inverse * (rule.points[i].point - cluster.bounds.center)[axis];
-  }
   const Expansion::Strengths layout{.has_charges = has_charges, .has_dipoles = has_dipoles};
   Matrix strengths(count, layout.width() * fields);
-  std::vector<double> values(count);
-  const auto sample = [&](const double* density) {
-    for (std::size_t k = 0; k < rule.maps.size(); ++k)
-      rule.maps[k].Apply(density + tree_.First(GridKind::kNodes, cluster.begin + k),
-                         &values[rule.firsts[k]]);
-  };
+  std::vector<double> values;
   for (int field = 0; field < fields; ++field) {
     const int first = layout.width() * field;
-    if (has_charges) sample(densities.charges[field]);
+    if (has_charges) values = SampleOn(leaf, densities.charges[field]);
     for (int i = 0; i < count && has_charges; ++i)
       strengths[i][first] = values[i] * rule.points[i].weight / (4 * kPi);
-    if (has_dipoles) sample(densities.dipoles[field]);
+    if (has_dipoles) values = SampleOn(leaf, densities.dipoles[field]);
     for (int i = 0; i < count && has_dipoles; ++i) {
       const TilePoint& at = rule.points[i];
       const Vec3 dipole = values[i] * at.weight * at.stretch * inverse / (4 * kPi) * at.normal;
       std::ranges::copy(ToArray(dipole), strengths[i] + first + (has_charges ? 1 : 0));
     }
   }
-  return Expansion::OfPoints(points, strengths, layout, cluster.bounds, tree_.degree());
+  return Expansion::OfPoints(Within(cluster.bounds, rule.points), strengths, layout, cluster.bounds,
+                             tree_.degree());
 }
 
 void TileMultipoles::AddLocal(const Expansion& local, const TileTree::Cluster& leaf, GridKind kind,
                               Matrix& values) const {
   const int first = tree_.First(kind, leaf.begin);
-  Matrix points(3, tree_.Count(kind, leaf));
-  for (int i = 0; i < points.cols(); ++i) {
-    const Vec3 offset =
-        1 / leaf.bounds.radius * (tree_.points(kind)[first + i].point - leaf.bounds.center);
-    for (int axis = 0; axis < 3; ++axis) points[axis][i] = offset[axis];
-  }
+  const Matrix points =
+      Within(leaf.bounds, tree_.points(kind).subspan(first, tree_.Count(kind, leaf)));
   Matrix terms = Matrix::Unfilled(local.field_count(), HarmonicCount(local.degree()));
   for (int k = 0; k < terms.cols(); ++k) {
     const double factor = SchmidtFactor(k);
@@ -108,15 +113,23 @@ void TileMultipoles::AddLocal(const Expansion& local, const TileTree::Cluster& l
 void TileMultipoles::AddTo(const TileDensities& densities, GridKind kind, const TileWork& work,
                            Matrix& values) const {
   if (!tree_.has_far_pairs() || densities.field_count() == 0) return;
+  Run({.count = densities.field_count(),
+       .expand = [&](std::size_t leaf) { return Multipole(leaf, densities); },
+       .carry = Translate,
+       .take = [&](const Expansion& local,
+                   const TileTree::Cluster& leaf) { AddLocal(local, leaf, kind, values); }},
+      work);
+}
+
+void TileMultipoles::Run(const Pass& pass, const TileWork& work) const {
   const std::span<const TileTree::Cluster> clusters = tree_.clusters();
   const int degree = tree_.degree();
-  const int fields = densities.field_count();
+  const int fields = pass.count;
   const auto scratch =
       ByteCounter::Reserving(2 * clusters.size() * fields * HarmonicCount(degree) * sizeof(double));
   std::vector<Expansion> multipoles(clusters.size());
-  ParallelFor(rules_.size(), work.threads, [&](std::size_t leaf) {
-    multipoles[tree_.leaves()[leaf]] = Multipole(leaf, densities);
-  });
+  ParallelFor(rules_.size(), work.threads,
+              [&](std::size_t leaf) { multipoles[tree_.leaves()[leaf]] = pass.expand(leaf); });
   for (auto level = levels_.rbegin(); level != levels_.rend(); ++level) {
     ParallelFor(level->size(), work.threads, [&](std::size_t k) {
       const std::uint32_t index = (*level)[k];
@@ -124,8 +137,8 @@ void TileMultipoles::AddTo(const TileDensities& densities, GridKind kind, const 
       if (child == 0) return;
       std::array<Move, 2> moves = {
           {{&multipoles[child], degree, degree}, {&multipoles[child + 1], degree, degree}}};
-      Translate(Translation::kMultipoleToMultipole, moves,
-                multipoles[index] = Expansion(clusters[index].bounds, degree, fields));
+      pass.carry(Translation::kMultipoleToMultipole, moves,
+                 multipoles[index] = Expansion(clusters[index].bounds, degree, fields));
     });
   }
   // A cluster that is farther than it must be needs fewer terms.
@@ -149,12 +162,12 @@ void TileMultipoles::AddTo(const TileDensities& densities, GridKind kind, const 
                          degree_for(from.radius / (distance - cluster.bounds.radius)),
                          degree_for(cluster.bounds.radius / (distance - from.radius))});
       }
-      Translate(Translation::kMultipoleToLocal, moves, local);
-      if (cluster.children == 0) return AddLocal(local, cluster, kind, values);
+      pass.carry(Translation::kMultipoleToLocal, moves, local);
+      if (cluster.children == 0) return pass.take(local, cluster);
       for (const std::uint32_t child : {cluster.children, cluster.children + 1}) {
         Move move{&local, degree, degree};
-        Translate(Translation::kLocalToLocal, {&move, 1},
-                  locals[child] = Expansion(clusters[child].bounds, degree, fields));
+        pass.carry(Translation::kLocalToLocal, {&move, 1},
+                   locals[child] = Expansion(clusters[child].bounds, degree, fields));
       }
     });
   }

@@ -14,6 +14,8 @@ namespace {
 
 // Over the pairs of a target, an expansion's error is about this part of kWorstRatio^degree.
 constexpr double kUsualError = 7e-4;
+// Vector fields take the gradients of expansions, which err more.
+constexpr double kUsualVectorError = 10 * kUsualError;
 constexpr int kLeastDegree = 3;
 // A leaf has up to this many nodes for each degree. Near and far pairs then cost about the same.
 constexpr int kLeafNodesPerDegree = 5;
@@ -29,10 +31,13 @@ constexpr int kMostLeafNodes = 64;
 
 }  // namespace
 
-TileTree::TileTree(std::vector<TileElement> elements, double tolerance)
+TileTree::TileTree(std::vector<TileElement> elements, double tolerance, int components)
     : tolerance_(tolerance),
+      components_(components),
       degree_(std::clamp(
-          static_cast<int>(std::ceil(std::log(tolerance / kUsualError) / std::log(kWorstRatio))),
+          static_cast<int>(
+              std::ceil(std::log(tolerance / (components > 1 ? kUsualVectorError : kUsualError)) /
+                        std::log(kWorstRatio))),
           kLeastDegree, kMaxHarmonicDegree)) {
   std::vector<Sphere> spheres;
   spheres.reserve(elements.size());
@@ -62,6 +67,12 @@ TileTree::TileTree(std::vector<TileElement> elements, double tolerance)
                      kMostLeafNodes)}));
   Pair(0, 0);
   for (const std::uint32_t leaf : leaves_) std::ranges::sort(clusters_[leaf].near);
+}
+
+TileTree TileTree::WithTolerance(double tolerance) const {
+  std::vector<TileElement> elements(elements_.size());
+  for (std::size_t k = 0; k < elements_.size(); ++k) elements[given_[k]] = elements_[k];
+  return {std::move(elements), tolerance, components_};
 }
 
 // The nodes alone do not integrate an uneven area element well enough for a charge.
@@ -97,7 +108,8 @@ void TileTree::Pair(std::uint32_t a, std::uint32_t b) {
   Cluster& second = clusters_[b];
   const auto [small, large] = std::minmax(first.bounds.radius, second.bounds.radius);
   if (large <= kWorstRatio * (Norm(first.bounds.center - second.bounds.center) - small) &&
-      Count(GridKind::kNodes) > std::max(kDenseNodesPerDegree * degree_, kLeastDenseNodes)) {
+      components_ * Count(GridKind::kNodes) >
+          std::max(kDenseNodesPerDegree * degree_, kLeastDenseNodes)) {
     first.far.push_back(b);
     second.far.push_back(a);
     has_far_pairs_ = true;

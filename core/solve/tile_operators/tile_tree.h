@@ -34,8 +34,12 @@ class TileTree {
   // Expansions converge by at least this factor a degree.
   static constexpr double kWorstRatio = 0.5;
 
-  // Reorders the elements. `tolerance` is that of the layers.
-  TileTree(std::vector<TileElement> elements, double tolerance);
+  // Reorders the elements. `tolerance` is that of the layers. Their densities have so many
+  // `components`.
+  TileTree(std::vector<TileElement> elements, double tolerance, int components = 1);
+
+  // The same elements, in the same order.
+  TileTree WithTolerance(double tolerance) const;
 
   std::span<const TileElement> elements() const { return elements_; }
   // Where element `index` stood in the constructor's argument.
@@ -72,6 +76,7 @@ class TileTree {
   std::vector<TileElement> elements_;
   std::vector<std::uint32_t> given_;
   double tolerance_;
+  int components_;
   int degree_;
   std::array<std::vector<int>, 2> firsts_;
   std::array<std::vector<TilePoint>, 2> points_;

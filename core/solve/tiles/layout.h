@@ -46,6 +46,8 @@ struct ProblemLayout {
   std::vector<double> patch_media;
   // For a condition and a permittivity that is stated on it: who states it.
   std::map<std::pair<std::uint32_t, double>, std::string> medium_names;
+  // It does not bear on the tiles, but on the words of messages.
+  bool is_flow = false;
   std::optional<Side> domain;
   std::optional<double> permittivity;
   // In working coordinates.

@@ -31,6 +31,12 @@ bool IsMergeable(const TilingContext& context, const Tile& tile) {
 
 absl::Status ShortCircuit(const TilingContext& context, const Tile& a, const Tile& b,
                           const Vec3& point) {
+  if (context.layout.is_flow) {
+    return absl::InvalidArgumentError(
+        absl::StrFormat("%s and %s touch at %s, so they cannot move differently. Move them apart, "
+                        "or make them one body",
+                        context.Traits(a).name, context.Traits(b).name, context.Place(point)));
+  }
   return absl::InvalidArgumentError(absl::StrFormat(
       "short circuit: the conductors %s and %s touch at %s. Move them apart, or make them one",
       context.Traits(a).name, context.Traits(b).name, context.Place(point)));

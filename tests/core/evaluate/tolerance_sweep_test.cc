@@ -87,22 +87,27 @@ struct Target {
   // From the patch's free edge.
   double edge_distance = 0;
   LayerPotentials exact;
+  std::array<StokesFlow, 2> flows = {};
 };
 
 class Problem {
  public:
-  explicit Problem(unsigned seed) : random_(seed) {
+  // With `is_flow`, `fields` are the components of two flows: a single and a double layer.
+  explicit Problem(unsigned seed, bool is_flow = false) : random_(seed), is_flow_(is_flow) {
     const bool is_triangle = seed % 3 == 0;
     order_ = 2 + random_.Below(is_triangle ? 9 : 15);
     patch_ = RandomPatch(random_, order_, is_triangle);
     const double decay = seed % 4 == 0 ? 0.3 : 1;
-    sigma_ = RandomDensity(random_, order_, is_triangle, decay);
-    mu_ = RandomDensity(random_, order_, is_triangle, decay);
+    const int components = is_flow ? 3 : 1;
+    for (int k = 0; k < components; ++k) {
+      sigma_[k] = RandomDensity(random_, order_, is_triangle, decay);
+      mu_[k] = RandomDensity(random_, order_, is_triangle, decay);
+    }
 
     const GaussRule gauss(order_);
     TrianglePatches input;
-    std::vector<double> sigma;
-    std::vector<double> mu;
+    std::array<std::vector<double>, 3> sigma;
+    std::array<std::vector<double>, 3> mu;
     for (int j = 0; j < order_; ++j) {
       for (int i = 0; i < (is_triangle ? order_ - j : order_); ++i) {
         Real u = gauss.nodes[i];
@@ -117,13 +122,18 @@ class Problem {
         }
         const Vec3 point = Narrow(patch_(u, v)[0]);
         input.points.insert(input.points.end(), {point.x, point.y, point.z});
-        sigma.push_back(static_cast<double>(sigma_(u, v)[0]));
-        mu.push_back(static_cast<double>(mu_(u, v)[0]));
+        for (int k = 0; k < components; ++k) {
+          sigma[k].push_back(static_cast<double>(sigma_[k](u, v)[0]));
+          mu[k].push_back(static_cast<double>(mu_[k](u, v)[0]));
+        }
       }
     }
     geometry = is_triangle ? MakeGeometry(input) : MakeGeometry(QuadPatches{order_, input.points});
-    fields = {{.slp = OrThrow(core::BuiltDensity::Create(geometry, sigma))},
-              {.dlp = OrThrow(core::BuiltDensity::Create(geometry, mu))}};
+    fields.resize(is_flow ? 6 : 2);
+    for (int k = 0; k < components; ++k) {
+      fields[k].slp = OrThrow(core::BuiltDensity::Create(geometry, sigma[k]));
+      fields[components + k].dlp = OrThrow(core::BuiltDensity::Create(geometry, mu[k]));
+    }
   }
 
   // Over the inside, near an edge, over an edge or a corner, anywhere round the patch, or over
@@ -153,8 +163,12 @@ class Problem {
     if (!is_inside) direction = Unit(direction + (kind == 4 ? 3 : 0.5) * random_.InCube());
     target.point = Narrow(patch_(u, v)[0]) + target.distance * direction;
     target.edge_distance = EdgeDistance(patch_, target.point);
-    target.exact = Integrate(patch_, sigma_, mu_, {target.point.x, target.point.y, target.point.z},
-                             {u, v, target.distance < 1e-4});
+    const Point point = {target.point.x, target.point.y, target.point.z};
+    if (is_flow_) {
+      target.flows = IntegrateFlows(patch_, sigma_, mu_, point, {u, v});
+    } else {
+      target.exact = Integrate(patch_, sigma_[0], mu_[0], point, {u, v, target.distance < 1e-4});
+    }
     return target;
   }
 
@@ -166,10 +180,11 @@ class Problem {
 
  private:
   Random random_;
+  bool is_flow_;
   int order_ = 0;
   Patch patch_;
-  Chebyshev sigma_;
-  Chebyshev mu_;
+  std::array<Chebyshev, 3> sigma_;
+  std::array<Chebyshev, 3> mu_;
 };
 
 // The error over what is promised, for the value and for the gradient.
@@ -308,12 +323,80 @@ TEST_P(ToleranceSweep, KeepsThePromiseInBoxes) {
   }
 }
 
+// The errors over what is promised, for the velocity, the pressure and the gradient.
+std::array<double, 3> FlowRatios(const Problem& problem, const Target& target,
+                                 const Evaluation& got, std::size_t index, std::size_t flow,
+                                 double tolerance) {
+  // What long doubles leave of terms that grow as 1 / distance.
+  constexpr double kReferenceRounding = 1e-17;
+  const GeometryInfo& summary = problem.geometry->summary();
+  const double h = summary.max_patch_diameter;
+  const double e = target.edge_distance;
+  const double shrink = std::min(1.0, summary.diameter / target.distance);
+  const double rounding = problem.RimRounding() / e;
+  const double slope_rounding =
+      flow == 0 ? 2 * rounding : 2 * rounding / e + kReferenceRounding / target.distance;
+  const std::array bounds = {
+      tolerance * shrink + (flow == 1 ? rounding : 0),
+      100 * tolerance / h * shrink * shrink + slope_rounding,
+      100 * tolerance / std::min(e, h / 100) * shrink * shrink + slope_rounding};
+  std::array<double, 3> ratios = {};
+  for (std::size_t k = 0; k < (got.results.gradients.empty() ? 4 : 13); ++k) {
+    const std::size_t entry = 2 * index + flow;
+    const double value =
+        k < 4 ? got.results.values[4 * entry + k] : got.results.gradients[9 * entry + k - 4];
+    const int kind = k < 3 ? 0 : k == 3 ? 1 : 2;
+    ratios[kind] =
+        std::max(ratios[kind], std::abs(value - static_cast<double>(target.flows[flow][k])) /
+                                   (bounds[kind] * got.scales[flow]));
+  }
+  return ratios;
+}
+
+class FlowSweep : public ::testing::TestWithParam<int> {};
+
+TEST_P(FlowSweep, KeepsThePromise) {
+  Problem problem(GetParam(), /*is_flow=*/true);
+  const core::FieldSet flows = OrThrow(core::FieldSet::OfFlows(problem.fields, {}));
+  std::vector<Target> targets;
+  std::vector<double> points;
+  for (const int kind : {0, 1, GetParam() % 2 == 0 ? 2 : 3, 4, 4, 4})
+    std::ranges::copy(ToArray(targets.emplace_back(problem.MakeTarget(kind)).point),
+                      std::back_inserter(points));
+
+  std::array<double, 3> worst = {};
+  for (int digits = 3 + GetParam() % 3; digits <= 12; digits += 3) {
+    const double tolerance = std::pow(10.0, -digits);
+    const Evaluation got{OrThrow(core::EvaluateOnce(
+                             flows, points,
+                             {.tolerance = tolerance,
+                              .gradient = (digits / 3 + GetParam() / 6) % 2 == 0,
+                              .far_method = GetParam() / 3 % 2 == 0 ? core::FarMethod::kMultipole
+                                                                    : core::FarMethod::kAuto})),
+                         flows.Scales()};
+    for (std::size_t k = 0; k < 2 * targets.size(); ++k) {
+      SCOPED_TRACE(::testing::Message() << "SD"[k % 2] << " at target " << k / 2 << ", distance "
+                                        << targets[k / 2].distance << ", tolerance " << tolerance);
+      EXPECT_EQ(got.results.statuses[k / 2], TargetStatus::kFine);
+      const std::array ratios = FlowRatios(problem, targets[k / 2], got, k / 2, k % 2, tolerance);
+      for (int kind = 0; kind < 3; ++kind) {
+        EXPECT_LE(ratios[kind], 1) << "upg"[kind];
+        worst[kind] = std::max(worst[kind], ratios[kind]);
+      }
+    }
+  }
+  std::cout << "worst error over its bound: velocity " << worst[0] << ", pressure " << worst[1]
+            << ", gradient " << worst[2] << "\n";
+}
+
 int SeedCount() {
   const char* count = std::getenv("LAYERPOT_SWEEP_SEEDS");
   return count != nullptr ? static_cast<int>(std::strtol(count, nullptr, 10)) : 32;
 }
 
 INSTANTIATE_TEST_SUITE_P(Seeds, ToleranceSweep, ::testing::Range(0, SeedCount()));
+// A flow takes several times as long.
+INSTANTIATE_TEST_SUITE_P(Seeds, FlowSweep, ::testing::Range(0, SeedCount() / 4));
 
 TEST(Reference, BothFormsOfTheDerivativesAgree) {
   Random random(5);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <functional>
 #include <numbers>
 #include <utility>
 
@@ -103,7 +104,18 @@ class Integrator {
     }
   }
 
+  void AddPatch(const Patch& patch) {
+    std::vector<Param> corners = patch.Corners();
+    for (Param& corner : corners) corner = {corner[0] - options_.u, corner[1] - options_.v};
+    AddArea({corners[0], corners[1], corners[2], corners.back()}, 0);
+    for (std::size_t k = 0; k < corners.size() && options_.by_parts; ++k)
+      AddLine(corners[k], corners[(k + 1) % corners.size()], 0);
+  }
+
   LayerPotentials result;
+  // If set, it takes each node in place of `result`: its parameters, its offset from the target,
+  // and its area vector over 4 pi.
+  std::function<void(const Param&, const Point&, const Point&)> visit;
 
  private:
   Point At(const Param& p) const { return patch_(p[0], p[1])[0]; }
@@ -132,6 +144,9 @@ class Integrator {
   void AddNode(const Param& p, Real weight, LayerPotentials& sum) const {
     const auto [r, ru, rv] = patch_(p[0], p[1]);
     const Point normal = Cross(ru, rv);
+    if (visit)
+      return visit({options_.u + p[0], options_.v + p[1]}, r,
+                   {weight * normal[0], weight * normal[1], weight * normal[2]});
     const Real charge =
         weight * sigma_(options_.u + p[0], options_.v + p[1])[0] * Distance(normal, {});
     const auto [mu, mu_u, mu_v] = mu_(options_.u + p[0], options_.v + p[1]);
@@ -254,12 +269,45 @@ std::vector<std::array<Real, 2>> Patch::Corners() const {
 LayerPotentials Integrate(const Patch& patch, const Chebyshev& sigma, const Chebyshev& mu,
                           const Point& target, const ReferenceOptions& options) {
   Integrator integrator(patch, sigma, mu, target, options);
-  std::vector<Param> corners = patch.Corners();
-  for (Param& corner : corners) corner = {corner[0] - options.u, corner[1] - options.v};
-  integrator.AddArea({corners[0], corners[1], corners[2], corners.back()}, 0);
-  for (std::size_t k = 0; k < corners.size() && options.by_parts; ++k)
-    integrator.AddLine(corners[k], corners[(k + 1) % corners.size()], 0);
+  integrator.AddPatch(patch);
   return integrator.result;
+}
+
+std::array<StokesFlow, 2> IntegrateFlows(const Patch& patch, const std::array<Chebyshev, 3>& f,
+                                         const std::array<Chebyshev, 3>& q, const Point& target,
+                                         const ReferenceOptions& options) {
+  std::array<StokesFlow, 2> flows = {};
+  Integrator integrator(patch, f[0], q[0], target, {options.u, options.v, false});
+  integrator.visit = [&](const Param& at, const Point& offset, const Point& n) {
+    const Point r = {-offset[0], -offset[1], -offset[2]};
+    Point force;
+    Point layer;
+    for (int i = 0; i < 3; ++i) {
+      force[i] = f[i](at[0], at[1])[0] * Distance(n, {});
+      layer[i] = q[i](at[0], at[1])[0];
+    }
+    const Real square = 1 / Dot(r, r);
+    const Real cube = square * std::sqrt(square);
+    const Real push = Dot(r, force);
+    const Real stress = 3 * Dot(r, layer) * Dot(r, n) * square;
+    flows[0][3] += push * cube;
+    flows[1][3] += 2 * (stress - Dot(layer, n)) * cube;
+    for (int i = 0; i < 3; ++i) {
+      flows[0][i] += (force[i] / square + r[i] * push) * cube / 2;
+      flows[1][i] += r[i] * stress * cube;
+      for (int j = 0; j < 3; ++j) {
+        flows[0][4 + 3 * i + j] +=
+            (r[i] * force[j] - force[i] * r[j] + push * (kAxes[i][j] - 3 * r[i] * r[j] * square)) *
+            cube / 2;
+        flows[1][4 + 3 * i + j] +=
+            (stress * (kAxes[i][j] - 5 * r[i] * r[j] * square) +
+             3 * r[i] * (layer[j] * Dot(r, n) + n[j] * Dot(r, layer)) * square) *
+            cube;
+      }
+    }
+  };
+  integrator.AddPatch(patch);
+  return flows;
 }
 
 }  // namespace layerpot::testing

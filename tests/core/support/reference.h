@@ -58,6 +58,15 @@ struct ReferenceOptions {
 LayerPotentials Integrate(const Patch& patch, const Chebyshev& sigma, const Chebyshev& mu,
                           const Point& target, const ReferenceOptions& options);
 
+// The velocity, the pressure, and the gradient of each component of the velocity.
+using StokesFlow = std::array<Real, 13>;
+
+// Of the force `f` and of the double layer `q`, from their plain kernels. The pressure and the
+// gradient of the double layer lose a factor of 1 / distance to cancellation.
+std::array<StokesFlow, 2> IntegrateFlows(const Patch& patch, const std::array<Chebyshev, 3>& f,
+                                         const std::array<Chebyshev, 3>& q, const Point& target,
+                                         const ReferenceOptions& options);
+
 }  // namespace layerpot::testing
 
 #endif  // TESTS_CORE_SUPPORT_REFERENCE_H_

@@ -3,8 +3,18 @@
 //   S[sigma](x) = integral of sigma(r) / (4 pi |x - r|) dS
 //   D[mu](x)    = integral of mu(r) (x - r) . n / (4 pi |x - r|^3) dS
 //
-// so that D[1] is -1 inside a closed surface and 0 outside. Gradients are with respect to x. Later
-// releases may add enumerators, and members at the end of these structs.
+// so that D[1] is -1 inside a closed surface and 0 outside. Gradients are with respect to x.
+//
+// In a fluid of viscosity mu, with r the vector from the surface to x, they are
+//
+//   S[f]  u = integral of (f / |r| + r (r . f) / |r|^3) / (8 pi mu)
+//         p = integral of (r . f) / (4 pi |r|^3)
+//   D[q]  u = integral of 3 r (r . q) (r . n) / (4 pi |r|^5)
+//         p = integral of mu (3 (r . q) (r . n) / |r|^5 - q . n / |r|^3) / (2 pi)
+//
+// so that D[q] of a constant q is -q inside.
+//
+// Later releases may add enumerators, and members at the end of these structs.
 
 #ifndef LAYERPOT_FIELD_H_
 #define LAYERPOT_FIELD_H_
@@ -56,6 +66,17 @@ struct Field {
   std::optional<Density> dlp = std::nullopt;
 };
 
+// Turns fields into Stokes flows. Each three fields are then the x, y and z components of one
+// flow's densities, and a flow's result is its velocity and its pressure.
+struct Fluid {
+  static constexpr std::size_t kDensityComponents = 3;
+  static constexpr std::size_t kResultComponents = 4;
+  // Of one body: three translations, and three rotations.
+  static constexpr std::size_t kRigidMotions = 6;
+
+  double viscosity = 1;
+};
+
 // What the engine made of a density.
 struct DensityInfo {
   double max_abs = 0;
@@ -103,7 +124,8 @@ struct EvaluateOptions {
   Method method = Method::kAuto;
   // Second derivatives, and gradients with them. With h the nearest patch's diameter and e the
   // distance to the nearest edge of any patch, each is within
-  // 100 * tolerance * scale / (h * min(e, h / 100)). Not with Method::kQuaternion.
+  // 100 * tolerance * scale / (h * min(e, h / 100)). Not with Method::kQuaternion, and not for
+  // flows.
   bool hessian = false;
 };
 
@@ -123,13 +145,16 @@ enum class TargetStatus : std::uint8_t {
 };
 
 struct Results {
-  // (targets, fields). Never NaN.
+  // (targets, fields). Never NaN. For flows (targets, flows, 4): the velocity, and the pressure,
+  // which is promised as a gradient is, times the viscosity, and may be NaN as that may.
   std::vector<double> values = {};
-  // (targets, fields, 3), or empty if not asked for.
+  // (targets, fields, 3), or empty if not asked for. For flows (targets, flows, 3, 3): the gradient
+  // of each component of the velocity, which is promised as h times a second derivative is.
   std::vector<double> gradients = {};
   // (targets).
   std::vector<TargetStatus> statuses = {};
-  // (fields): what the tolerance multiplies, max|mu| + max|sigma| * diameter.
+  // (fields): what the tolerance multiplies, max|mu| + max|sigma| * diameter. For a flow,
+  // sigma is the force over the viscosity.
   std::vector<double> scales = {};
   // With Method::kQuaternion, the largest residual of the density fits that these targets used,
   // over the field's scale. It takes the place of the tolerance, as an estimate. A target whose

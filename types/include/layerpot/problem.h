@@ -92,6 +92,14 @@ struct FieldProblem {
   // 1 and the others are at 0. Entry (i, j) of the capacitance matrix is then the charge of
   // conductor i in field j.
   bool capacitance = false;
+  // Makes it a problem of Stokes flow, with kDirichlet conditions only and no media or sources.
+  // Their data are the velocity: x, y and z for each field, or none for 0. No fluid may cross a
+  // closed body in all. The solution has no `densities` or `surface`.
+  std::optional<Fluid> fluid = std::nullopt;
+  // With a fluid and no domain: takes each region as a rigid body with no `data`, and gives six
+  // fields for each. It moves along x, y and z, and turns about them through its centroid, while
+  // the others rest. Entry (i, j) of the resistance matrix is then forces[i] of field j.
+  bool resistance = false;
 };
 
 struct FieldOptions {

@@ -70,6 +70,10 @@ struct SolvedField {
   std::vector<double> potentials = {};
   // Half the sum over the sources of charge u + dipole . grad u, with u less their own fields.
   double energy = 0;
+  // For a flow, in place of those three. Six for each condition: the force that its region exerts
+  // on the fluid all round it, and the torque about its centroid. That is the centroid of its
+  // volume if it is closed, and else of its area.
+  std::vector<double> forces = {};
 };
 
 // A solution on flat triangles that follow the surface, for pictures. They are small where the

@@ -72,7 +72,7 @@ class Potential {
   // As Client::With. A stream's timeout holds for each of its batches.
   Potential With(const CallOptions& limits) const;
 
-  // One entry for each field.
+  // One entry for each field, and so three for each flow.
   const std::vector<FieldInfo>& info() const;
 
   // `targets` has shape (n, 3).
@@ -134,6 +134,9 @@ class Geometry {
   absl::StatusOr<layerpot::Potential> Potential(Field field) const;
   // The same for several fields, which are then evaluated together.
   absl::StatusOr<layerpot::Potential> Potentials(std::vector<Field> fields) const;
+  // Stokes flows, as in Flows({{.slp = fx}, {.slp = fy}, {.slp = fz}}).
+  absl::StatusOr<layerpot::Potential> Flows(std::vector<Field> components,
+                                            const Fluid& fluid = {}) const;
 
   // `targets` has shape (n, 3). They may be the points of the nodes. This makes no call, so it is
   // the products that refuse bad values.

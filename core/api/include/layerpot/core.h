@@ -18,6 +18,7 @@
 #define LAYERPOT_CORE_H_
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -39,7 +40,7 @@ struct Options {
 // One or more fields on a geometry.
 class Potential {
  public:
-  // One entry for each field.
+  // One entry for each field, and so three for each flow.
   const std::vector<FieldInfo>& info() const;
 
   // `targets` has shape (n, 3).
@@ -88,6 +89,9 @@ class Geometry {
   absl::StatusOr<local::Potential> Potential(const Field& field) const;
   // The same for several fields, which are then evaluated together.
   absl::StatusOr<local::Potential> Potentials(const std::vector<Field>& fields) const;
+  // Stokes flows, as in Flows({{.slp = fx}, {.slp = fy}, {.slp = fz}}).
+  absl::StatusOr<local::Potential> Flows(const std::vector<Field>& components,
+                                         const Fluid& fluid = {}) const;
 
   // Builds the near field of `targets`, of shape (n, 3). They may be the points of the nodes.
   absl::StatusOr<local::Operator> Operator(LayerKind layer, std::span<const double> targets,
@@ -107,6 +111,8 @@ class Geometry {
  private:
   struct State;
   explicit Geometry(std::shared_ptr<State> state);
+  absl::StatusOr<local::Potential> Make(const std::vector<Field>& fields,
+                                        const std::optional<Fluid>& fluid) const;
   std::shared_ptr<State> state_;
 };
 

@@ -16,9 +16,8 @@
 
 namespace layerpot::core {
 
-// Adds each field at `target`, which must not lie on the cell, to `sums`. Each part that it makes
-// takes one from `work_left`. Returns false if the allowance may be missed: if that ran out, or
-// if the target is so close that second derivatives lose it to rounding.
+// Adds each field at `target`, which must not lie on the cell, to `sums`. `work_left` and the
+// result are those of ForEachSurfaceNode.
 bool AddAdaptively(const Cell& cell, std::span<const Layers> fields, const ExactVec3& target,
                    const Contour& contour, JumpLookup jumps, const Allowance& allowance,
                    int& work_left, std::span<Jet> sums);

@@ -69,26 +69,34 @@ const Series1<double>* VortexStrength(const Cell& cell, const ContourPiece& piec
   return &storage;
 }
 
-void AddVortexRests(const Cell& cell, std::span<const Layers> fields, const ExactVec3& target,
-                    const Contour& contour, JumpLookup jumps, std::span<Jet> sums) {
-  Series1<double> storage;
+void ForEachRest(const Cell& cell, const ExactVec3& target, const Contour& contour,
+                 absl::FunctionRef<void(const ContourPiece&, double, const LineNode&)> visit) {
   for (const ContourPiece& piece : contour) {
     for (const auto& [t, step] :
          {std::pair(piece.from, -piece.from_rest), std::pair(piece.to, piece.to_rest)}) {
       if (step == 0) continue;
       const Uv at = OnSide(piece.side, t);
-      const Vec3 offset = Round(ValueAt(cell.exact(), at) - target);
       const Tangents<Vec3> point = TangentsAt(cell.shape(), at);
-      const Vec3 tangent =
-          (piece.side < 2 ? 1.0 : -1.0) * (piece.side % 2 == 0 ? point.du : point.dv);
-      const Vec3 unit = (step / (4 * kPi * std::pow(Norm(offset), 3))) * Cross(tangent, offset);
-      for (std::size_t field = 0; field < fields.size(); ++field) {
-        const Series1<double> trace = Trace(fields[field].mu, piece.side);
-        if (const auto* strength = VortexStrength(cell, piece, field, trace, jumps, storage))
-          sums[field] += ValueAt(*strength, t) * InverseSquareField(unit, offset);
-      }
+      visit(piece, t,
+            {Round(ValueAt(cell.exact(), at) - target),
+             (piece.side < 2 ? step : -step) * (piece.side % 2 == 0 ? point.du : point.dv)});
     }
   }
+}
+
+void AddVortexRests(const Cell& cell, std::span<const Layers> fields, const ExactVec3& target,
+                    const Contour& contour, JumpLookup jumps, std::span<Jet> sums) {
+  Series1<double> storage;
+  ForEachRest(
+      cell, target, contour, [&](const ContourPiece& piece, double t, const LineNode& node) {
+        const Vec3 unit =
+            (1 / (4 * kPi * std::pow(Norm(node.offset), 3))) * Cross(node.dr, node.offset);
+        for (std::size_t field = 0; field < fields.size(); ++field) {
+          const Series1<double> trace = Trace(fields[field].mu, piece.side);
+          if (const auto* strength = VortexStrength(cell, piece, field, trace, jumps, storage))
+            sums[field] += ValueAt(*strength, t) * InverseSquareField(unit, node.offset);
+        }
+      });
 }
 
 }  // namespace layerpot::core

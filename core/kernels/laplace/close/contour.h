@@ -53,8 +53,19 @@ inline Jet InverseSquareField(const Vec3& gradient, const Vec3& offset) {
   return {0, gradient, Traceless(Outer((3 / SquaredNorm(offset)) * gradient, offset))};
 }
 
-// Adds to the derivatives the bits of vortex line that the rounded ends of the pieces miss. A gap
-// of 1e-16 of a long side, next to a cell of size d, would otherwise cost 1e-16 / d^2.
+// A node of a rule along a line, in working coordinates.
+struct LineNode {
+  // From the target.
+  Vec3 offset;
+  Vec3 dr;
+};
+
+// Calls visit(piece, t, node) for the bits of the contour that the rounded ends of its pieces miss.
+// A gap of 1e-16 of a long side, next to a cell of size d, would otherwise cost 1e-16 / d^2.
+void ForEachRest(const Cell& cell, const ExactVec3& target, const Contour& contour,
+                 absl::FunctionRef<void(const ContourPiece&, double, const LineNode&)> visit);
+
+// Adds their vortex line to the derivatives.
 void AddVortexRests(const Cell& cell, std::span<const Layers> fields, const ExactVec3& target,
                     const Contour& contour, JumpLookup jumps, std::span<Jet> sums);
 

@@ -57,69 +57,17 @@ int LeastDegree(const Cell& cell, std::span<const Layers> fields, double negligi
   return degree;
 }
 
-// A grid on a cell, in the coordinates of the fit.
-class Stencil {
- public:
-  Stencil(const Cell& cell, const Grid& u, const Grid& v, int degree)
-      : u_(u), v_(v), radius_(cell.radius()) {
-    const std::vector<Tangents<Vec3>> samples = SampleTangents(cell.shape(), u, v);
-    const auto local = [&](const Vec3& a) { return (1 / radius_) * cell.frame().ToLocal(a); };
-    Matrix points(3, static_cast<int>(samples.size()));
-    duals_.reserve(samples.size());
-    for (int k = 0; k < points.cols(); ++k) {
-      const Vec3 point = local(samples[k].value);
-      for (int axis = 0; axis < 3; ++axis) points[axis][k] = point[axis];
-      const Vec3 du = local(samples[k].du);
-      const Vec3 dv = local(samples[k].dv);
-      const Vec3 area = Cross(du, dv);
-      const double inverse = 1 / Norm(area);
-      const Vec3 normal = inverse * area;
-      duals_.push_back({inverse * Cross(dv, normal), inverse * Cross(normal, du), normal});
-    }
-    harmonics_ = TabulateHarmonics(points, degree);
+Matrix SampleField(const Stencil& stencil, const Layers& field, double radius) {
+  const std::vector<Tangents<double>> mu = stencil.SampleVariation(field.mu);
+  const std::vector<double> sigma = Sample(field.sigma, stencil.u(), stencil.v());
+  Matrix data(4, stencil.size());
+  for (int k = 0; k < stencil.size(); ++k) {
+    const Vec3 gradient = stencil.duals(k).ToGlobal({mu[k].du, mu[k].dv, -sigma[k] * radius});
+    for (int axis = 0; axis < 3; ++axis) data[axis][k] = gradient[axis];
+    data[3][k] = mu[k].value;
   }
-
-  int size() const { return harmonics_.cols(); }
-  const Matrix& harmonics() const { return harmonics_; }
-  const Vec3& normal(int k) const { return duals_[k].e3; }
-
-  // Rows 0 to 2 are what grad f should be, and row 3 is f less the constant term of mu.
-  Matrix Data(const Layers& field) const {
-    Series2<double> variation = field.mu;
-    variation.c[0] = 0;
-    const std::vector<Tangents<double>> mu = SampleTangents(variation, u_, v_);
-    const std::vector<double> sigma = Sample(field.sigma, u_, v_);
-    Matrix data(4, size());
-    for (int k = 0; k < size(); ++k) {
-      const Vec3 gradient = duals_[k].ToGlobal({mu[k].du, mu[k].dv, -sigma[k] * radius_});
-      for (int axis = 0; axis < 3; ++axis) data[axis][k] = gradient[axis];
-      data[3][k] = mu[k].value;
-    }
-    return data;
-  }
-
-  // `data` minus the polynomial. Row 3 means nothing unless the stencil has the polynomial's
-  // degree.
-  Matrix Residual(const Matrix& data, std::span<const double> coefficients) const {
-    Matrix parts(4, harmonics_.rows());
-    for (int axis = 0; axis < 3; ++axis) Differentiate(coefficients, axis, parts[axis]);
-    std::copy_n(coefficients.begin(), std::min<std::size_t>(coefficients.size(), parts.cols()),
-                parts[3]);
-    Matrix residual = Multiply(parts, harmonics_);
-    for (int row = 0; row < 4; ++row) {
-      for (int k = 0; k < size(); ++k) residual[row][k] = data[row][k] - residual[row][k];
-    }
-    return residual;
-  }
-
- private:
-  const Grid& u_;
-  const Grid& v_;
-  double radius_;
-  // The surface gradients of u and v, and the normal.
-  std::vector<Frame> duals_;
-  Matrix harmonics_;
-};
+  return data;
+}
 
 Vec3 Column(const Matrix& matrix, int k) { return {matrix[0][k], matrix[1][k], matrix[2][k]}; }
 
@@ -168,15 +116,14 @@ double GradientBound(std::span<const double> coefficients, int degree, double di
 }
 
 // Sets the polynomial's constant, and returns whether the fit is good enough.
-bool Finish(const Stencil& check, const Layers& field, int degree, double value_limit,
-            double gradient_limit, std::span<double> coefficients) {
-  const Matrix data = check.Data(field);
+bool Finish(const Stencil& check, const Matrix& data, double constant, int degree,
+            double value_limit, double gradient_limit, std::span<double> coefficients) {
   const Matrix residual = check.Residual(data, coefficients);
   const auto [low, high] = std::minmax_element(residual[3], residual[3] + check.size());
-  coefficients[0] = field.mu.c[0] + (*low + *high) / 2;
+  coefficients[0] = constant + (*low + *high) / 2;
   double flux = 0;
   for (int k = 0; k < check.size(); ++k)
-    flux = std::max(flux, std::abs(Dot(Column(residual, k), check.normal(k))));
+    flux = std::max(flux, std::abs(Dot(Column(residual, k), check.duals(k).e3)));
   // The reduction expands f about the target, where terms grow as they would 3 radii out.
   const double rounding = 2e-17 * GradientBound(coefficients, degree, 3);
   const double size = LargestColumn(data);
@@ -209,13 +156,14 @@ double GradientLimit(const Cell& cell, std::span<const Layers> fields, int degre
                   kHessianShare * allowance.hessian * length * length);
 }
 
-std::optional<HarmonicFit> FitDegree(const Cell& cell, std::span<const Layers> fields, int degree,
-                                     const Allowance& allowance,
+std::optional<HarmonicFit> FitDegree(const Cell& cell, std::span<const Layers> fields,
+                                     const CauchyData& data, int degree, const Allowance& allowance,
                                      const Factorizations& factorizations) {
   const double value_limit = kValueShare * allowance.value;
   const double gradient_limit = GradientLimit(cell, fields, degree, allowance);
   const std::size_t count = HarmonicCount(degree);
-  HarmonicFit fit{degree, std::vector<double>(fields.size() * count), 0, kLoosestEdgeTolerance};
+  HarmonicFit fit{degree, std::vector<double>(data.constants.size() * count), 0,
+                  kLoosestEdgeTolerance};
   const auto coefficients = [&](std::size_t field) {
     return std::span(fit.coefficients).subspan(field * count, count);
   };
@@ -231,8 +179,9 @@ std::optional<HarmonicFit> FitDegree(const Cell& cell, std::span<const Layers> f
           return Cholesky(GradientGram(MultiplySymmetric(stencil.harmonics(), transposed), degree));
         },
         spare);
-    for (std::size_t field = 0; field < fields.size(); ++field) {
-      SolveGradient(stencil, transposed, factor, stencil.Data(fields[field]),
+    const std::vector<Matrix> samples = data.sample(stencil);
+    for (std::size_t field = 0; field < samples.size(); ++field) {
+      SolveGradient(stencil, transposed, factor, samples[field],
                     0.1 * std::min(value_limit, gradient_limit), coefficients(field));
     }
   }
@@ -240,8 +189,10 @@ std::optional<HarmonicFit> FitDegree(const Cell& cell, std::span<const Layers> f
   const int terms = ResidualTerms(cell, fields, degree);
   const Grid check_v = CheckGrid(terms + 2, cell.apex());
   const Stencil check(cell, Grid::Lobatto(terms + 2), check_v, degree);
-  for (std::size_t field = 0; field < fields.size(); ++field) {
-    if (!Finish(check, fields[field], degree, value_limit, gradient_limit, coefficients(field)))
+  const std::vector<Matrix> samples = data.sample(check);
+  for (std::size_t field = 0; field < samples.size(); ++field) {
+    if (!Finish(check, samples[field], data.constants[field], degree, value_limit, gradient_limit,
+                coefficients(field)))
       return std::nullopt;
     // Edge rules count on the integrand out to about this many radii.
     const double growth = GradientBound(coefficients(field), degree, 2.4) + 1e-100;
@@ -261,34 +212,49 @@ std::optional<HarmonicFit> FitDegree(const Cell& cell, std::span<const Layers> f
 std::optional<HarmonicFit> FitLayers(const Cell& cell, std::span<const Layers> fields,
                                      const Allowance& allowance,
                                      const Factorizations& factorizations) {
+  const auto sample = [&](const Stencil& stencil) {
+    std::vector<Matrix> samples;
+    for (const Layers& field : fields)
+      samples.push_back(SampleField(stencil, field, cell.radius()));
+    return samples;
+  };
+  CauchyData data{.constants = {}, .sample = sample};
+  for (const Layers& field : fields) data.constants.push_back(field.mu.c[0]);
+  return FitCauchyData(cell, fields, data, allowance, factorizations);
+}
+
+std::optional<HarmonicFit> FitCauchyData(const Cell& cell, std::span<const Layers> fields,
+                                         const CauchyData& data, const Allowance& allowance,
+                                         const Factorizations& factorizations) {
   if (!cell.is_simple()) return std::nullopt;
   // A density that the panel could not fit is a hard one, and two more degrees save it a halving.
-  const int usual = DegreeFor(cell.is_half() ? allowance.value / 100 : allowance.value);
+  const int extra = data.extra_degree;
+  const int usual = DegreeFor(allowance.value / (cell.is_half() ? 100 : 1) / (extra > 0 ? 100 : 1));
   const double negligible =
       std::min(kValueShare * allowance.value, GradientLimit(cell, fields, usual, allowance));
 
   // A constant mu needs no fit, and on a flat cell a polynomial density has an exact one.
-  const int exact = LeastDegree(cell, fields, std::max(0.02 * negligible, 1e-15));
+  const int exact = extra + LeastDegree(cell, fields, std::max(0.02 * negligible, 1e-15));
   const bool is_flat = cell.bounds().high.z - cell.bounds().low.z < 1e-10 * cell.radius();
-  if (exact == 0 || (is_flat && exact <= std::max(usual - 1, 8))) {
-    if (auto fit = FitDegree(cell, fields, exact, allowance, factorizations)) return fit;
+  if (exact == extra || (is_flat && exact <= std::max(usual - 1, 8))) {
+    if (auto fit = FitDegree(cell, fields, data, exact, allowance, factorizations)) return fit;
   }
   const double aspect = cell.length(Axis::kU) / cell.length(Axis::kV);
   const bool is_thin = std::max(aspect, 1 / aspect) > (cell.apex() != 0 ? 2 : 1) * kMaxAspect;
-  const int least = LeastDegree(cell, fields, std::max(4 * negligible, 1e-14));
+  const int least = extra + LeastDegree(cell, fields, std::max(4 * negligible, 1e-14));
   if (is_thin || least > usual) return std::nullopt;
   // The usual degree allows for gradients. Values of a smooth density often do with less.
   if (!allowance.has_gradient() && !cell.is_half() && least <= usual - 2) {
-    if (auto fit = FitDegree(cell, fields, usual - 2, allowance, factorizations)) return fit;
+    if (auto fit = FitDegree(cell, fields, data, usual - 2, allowance, factorizations)) return fit;
   }
   // Second derivatives ask a small cell for more digits than the normal equations of a high degree
   // can give. There a low degree does better, and is enough.
   if (allowance.has_hessian() && cell.is_half()) {
     for (int degree = least + 2 - least % 2; degree < usual; degree += 2) {
-      if (auto fit = FitDegree(cell, fields, degree, allowance, factorizations)) return fit;
+      if (auto fit = FitDegree(cell, fields, data, degree, allowance, factorizations)) return fit;
     }
   }
-  return FitDegree(cell, fields, usual, allowance, factorizations);
+  return FitDegree(cell, fields, data, usual, allowance, factorizations);
 }
 
 }  // namespace layerpot::core

@@ -17,8 +17,10 @@
 #include <span>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "core/geometry/cell.h"
 #include "core/kernels/factorization.h"
+#include "core/kernels/laplace/close/stencil.h"
 #include "core/kernels/layers.h"
 
 namespace layerpot::core {
@@ -39,6 +41,21 @@ struct HarmonicFit {
 std::optional<HarmonicFit> FitLayers(const Cell& cell, std::span<const Layers> fields,
                                      const Allowance& allowance,
                                      const Factorizations& factorizations);
+
+// Harmonic functions whose data on a cell are made from its layers.
+struct CauchyData {
+  // For each function, the constant that its samples lack.
+  std::vector<double> constants;
+  // The samples of all functions.
+  absl::FunctionRef<std::vector<Matrix>(const Stencil&)> sample;
+  // How much higher their degree is than that of the layers' own fits.
+  int extra_degree = 0;
+};
+
+// The same for such functions. `allowance` is theirs.
+std::optional<HarmonicFit> FitCauchyData(const Cell& cell, std::span<const Layers> fields,
+                                         const CauchyData& data, const Allowance& allowance,
+                                         const Factorizations& factorizations);
 
 }  // namespace layerpot::core
 

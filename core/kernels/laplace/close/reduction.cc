@@ -19,12 +19,13 @@ constexpr double kSidePrecision = 0.05;
 // Up to this many polynomials are moved to the target one by one.
 constexpr std::size_t kFewPolynomials = 5;
 
-// A bound on the series out to the `reach` of an edge.
-double GrowthOf(const Series1<double>& series, double reach) {
-  double bound = 0;
-  for (auto c = series.rbegin(); c != series.rend(); ++c)
-    bound = bound * (2 * reach - 1) + std::abs(*c);
-  return bound;
+// 1 if the ray from the target along e3 misses the cell, and -1 if that along -e3 does.
+double FreeDirection(const LocalTarget& target) {
+  const Box& bounds = target.cell.bounds();
+  const Vec3 point = target.cell.radius() * target.point;
+  if (point.z > bounds.high.z) return 1;
+  if (point.z < bounds.low.z) return -1;
+  return FindFoot(target.cell, target.exact, kSidePrecision).height() >= 0 ? 1 : -1;
 }
 
 // Writes W of each harmonic about the target from degree 1 on: the contour integral of
@@ -81,42 +82,86 @@ void FindGradients(int degree, const Vec3* moments, FunctionalEntry* potentials)
 
 }  // namespace
 
+CellHarmonics::CellHarmonics(const Cell& cell, HarmonicFit fit, int derivatives)
+    : fit_(std::move(fit)), derivatives_(derivatives) {
+  for (int side = 0; side < 4; ++side) edges_.emplace_back(cell, side);
+  if (derivatives < 2) return;
+  const std::size_t terms = HarmonicCount(fit_.degree);
+  const std::size_t lower = HarmonicCount(fit_.degree - 1);
+  slopes_.resize(3 * count() * lower);
+  for (std::size_t index = 0; index < count(); ++index) {
+    for (int axis = 0; axis < 3; ++axis) {
+      Differentiate(std::span(fit_.coefficients).subspan(index * terms, terms), axis,
+                    slopes_.data() + (3 * index + axis) * lower);
+    }
+  }
+}
+
+std::size_t CellHarmonics::memory_bytes() const {
+  std::size_t bytes = (fit_.coefficients.size() + slopes_.size()) * sizeof(double);
+  for (const EdgeCurve& edge : edges_) bytes += sizeof(edge) + 2 * edge.curve.size() * sizeof(Vec3);
+  return bytes;
+}
+
+void CellHarmonics::Integrate(const LocalTarget& target, ReductionWorkspace& workspace) const {
+  const std::size_t fields = count();
+  const EdgeRule& rule = workspace.rule;
+  const int terms = HarmonicCount(fit_.degree);
+  workspace.moments.resize(std::max<std::size_t>(workspace.moments.size(), terms));
+  HarmonicMoments(rule.nodes(), rule.count(), fit_.degree, workspace.moments.data());
+  const ContourMoments contour{target.point, rule.SolidAngleTerm(FreeDirection(target)),
+                               workspace.moments.data()};
+  workspace.results.assign((derivatives_ >= 2 ? 4 : 1) * fields, {});
+  const std::span<FunctionalEntry> fits = std::span(workspace.results).first(fields);
+  const std::span<FunctionalEntry> slopes = std::span(workspace.results).subspan(fields);
+  if (workspace.results.size() <= kFewPolynomials && fit_.degree <= kMaxContractedDegree) {
+    ContractMoments(contour, fit_.coefficients.data(), fit_.degree, derivatives_ >= 1, fits);
+    if (!slopes_.empty()) ContractMoments(contour, slopes_.data(), fit_.degree - 1, true, slopes);
+    return;
+  }
+
+  workspace.potentials.assign(terms, {});
+  FunctionalEntry* potentials = workspace.potentials.data();
+  potentials[0].value = contour.solid_angle;
+  FindPotentials(fit_.degree, contour.moments, potentials);
+  if (derivatives_ >= 1) FindGradients(fit_.degree, contour.moments, potentials);
+  RecenterFunctional(target.point, fit_.degree, potentials);
+  for (std::size_t i = 0; i < fits.size(); ++i)
+    fits[i] = ApplyFunctional(potentials, &fit_.coefficients[i * terms], terms);
+  const int lower = HarmonicCount(fit_.degree - 1);
+  for (std::size_t i = 0; i < slopes.size(); ++i)
+    slopes[i] = ApplyFunctional(potentials, slopes_.data() + i * lower, lower);
+}
+
+Jet CellHarmonics::ResultOf(std::size_t index, const ReductionWorkspace& workspace) const {
+  Jet result{workspace.results[index].value, workspace.results[index].gradient};
+  for (int axis = 0; axis < 3 && derivatives_ >= 2; ++axis) {
+    Vec3 unit;
+    unit[axis] = 1;
+    result.hessian += Outer(unit, workspace.results[count() + 3 * index + axis].gradient);
+  }
+  return result;
+}
+
 ReducedCell::ReducedCell(const Cell& cell, std::span<const Layers> fields, HarmonicFit fit,
                          const Allowance& allowance)
-    : cell_(cell), fit_(std::move(fit)), allowance_(allowance) {
-  for (int side = 0; side < 4; ++side) edges_.emplace_back(cell, side);
-  if (!allowance.has_gradient()) return;
+    : cell_(cell),
+      harmonics_(cell, std::move(fit), allowance.derivatives()),
+      allowance_(allowance) {
   for (const Layers& field : fields) {
-    for (int side = 0; side < 4; ++side) traces_.push_back(Trace(field.mu, side));
-  }
-  if (!allowance.has_hessian()) return;
-  const std::size_t count = HarmonicCount(fit_.degree);
-  const std::size_t lower = HarmonicCount(fit_.degree - 1);
-  slopes_.resize(3 * fields.size() * lower);
-  for (std::size_t field = 0; field < fields.size(); ++field) {
-    for (int side = 0; side < 4; ++side) side_fields_.emplace_back(cell, fields[field], side);
-    for (int axis = 0; axis < 3; ++axis) {
-      Differentiate(std::span(fit_.coefficients).subspan(field * count, count), axis,
-                    slopes_.data() + (3 * field + axis) * lower);
+    for (int side = 0; side < 4; ++side) {
+      if (allowance.has_gradient()) traces_.push_back(Trace(field.mu, side));
+      if (allowance.has_hessian()) side_fields_.emplace_back(cell, field, side);
     }
   }
 }
 
 std::size_t ReducedCell::memory_bytes() const {
-  std::size_t bytes = sizeof(*this) + (fit_.coefficients.size() + slopes_.size()) * sizeof(double);
+  std::size_t bytes = sizeof(*this) + harmonics_.memory_bytes();
   for (const SideField& side : side_fields_) bytes += side.memory_bytes();
-  for (const EdgeCurve& edge : edges_) bytes += sizeof(edge) + 2 * edge.curve.size() * sizeof(Vec3);
   for (const Series1<double>& trace : traces_)
     bytes += sizeof(Series1<double>) + trace.size() * sizeof(double);
   return bytes;
-}
-
-double ReducedCell::FreeDirection(const LocalTarget& target) const {
-  const Box& bounds = cell_.bounds();
-  const Vec3 point = cell_.radius() * target.point;
-  if (point.z > bounds.high.z) return 1;
-  if (point.z < bounds.low.z) return -1;
-  return FindFoot(cell_, target.exact, kSidePrecision).height() >= 0 ? 1 : -1;
 }
 
 Vec3 ReducedCell::ToWorking(const Vec3& gradient) const {
@@ -131,7 +176,7 @@ void ReducedCell::AddPiece(const LocalTarget& target, const ContourPiece& piece,
                            const Surroundings& around, ReductionWorkspace& workspace,
                            std::span<Jet> sums) const {
   const std::size_t fields = allowance_.has_gradient() ? sums.size() : 0;
-  const EdgeCurve& edge = edges_[piece.side];
+  const EdgeCurve& edge = harmonics_.edge(piece.side);
   double strongest = 0;
   for (std::size_t field = 0; field < fields; ++field) {
     const Series1<double>* strength = VortexStrength(
@@ -145,12 +190,13 @@ void ReducedCell::AddPiece(const LocalTarget& target, const ContourPiece& piece,
 
   const double first_share = kLineShare * allowance_.gradient * cell_.radius();
   const double second_share = kLineShare * allowance_.hessian * cell_.radius() * cell_.radius();
-  EdgeTolerance tolerance = {fit_.edge_tolerance};
+  EdgeTolerance tolerance = {harmonics_.fit().edge_tolerance};
   if (strongest > 0) {
     tolerance.first = first_share / strongest;
     tolerance.second = second_share / strongest;
   }
-  if (has_side_field) tolerance.first = std::min(tolerance.first, second_share / fit_.steepness);
+  if (has_side_field)
+    tolerance.first = std::min(tolerance.first, second_share / harmonics_.fit().steepness);
 
   EdgeRule& rule = workspace.rule;
   const int begin = rule.count();
@@ -167,37 +213,6 @@ void ReducedCell::AddPiece(const LocalTarget& target, const ContourPiece& piece,
   }
 }
 
-void ReducedCell::Integrate(const LocalTarget& target, std::size_t fields,
-                            ReductionWorkspace& workspace) const {
-  const EdgeRule& rule = workspace.rule;
-  const int count = HarmonicCount(fit_.degree);
-  workspace.moments.resize(std::max<std::size_t>(workspace.moments.size(), count));
-  HarmonicMoments(rule.nodes(), rule.count(), fit_.degree, workspace.moments.data());
-  const ContourMoments contour{target.point, rule.SolidAngleTerm(FreeDirection(target)),
-                               workspace.moments.data()};
-  workspace.results.assign((allowance_.has_hessian() ? 4 : 1) * fields, {});
-  const std::span<FunctionalEntry> fits = std::span(workspace.results).first(fields);
-  const std::span<FunctionalEntry> slopes = std::span(workspace.results).subspan(fields);
-  if (workspace.results.size() <= kFewPolynomials && fit_.degree <= kMaxContractedDegree) {
-    ContractMoments(contour, fit_.coefficients.data(), fit_.degree, allowance_.has_gradient(),
-                    fits);
-    if (!slopes_.empty()) ContractMoments(contour, slopes_.data(), fit_.degree - 1, true, slopes);
-    return;
-  }
-
-  workspace.potentials.assign(count, {});
-  FunctionalEntry* potentials = workspace.potentials.data();
-  potentials[0].value = contour.solid_angle;
-  FindPotentials(fit_.degree, contour.moments, potentials);
-  if (allowance_.has_gradient()) FindGradients(fit_.degree, contour.moments, potentials);
-  RecenterFunctional(target.point, fit_.degree, potentials);
-  for (std::size_t i = 0; i < fits.size(); ++i)
-    fits[i] = ApplyFunctional(potentials, &fit_.coefficients[i * count], count);
-  const int lower = HarmonicCount(fit_.degree - 1);
-  for (std::size_t i = 0; i < slopes.size(); ++i)
-    slopes[i] = ApplyFunctional(potentials, slopes_.data() + i * lower, lower);
-}
-
 void ReducedCell::AddTo(const ExactVec3& exact_target, const Surroundings& around,
                         ReductionWorkspace& workspace, std::span<Jet> sums) const {
   const LocalTarget target(cell_, exact_target);
@@ -206,19 +221,12 @@ void ReducedCell::AddTo(const ExactVec3& exact_target, const Surroundings& aroun
   workspace.rule.Clear();
   for (const ContourPiece& piece : around.contour) AddPiece(target, piece, around, workspace, sums);
 
-  Integrate(target, sums.size(), workspace);
+  harmonics_.Integrate(target, workspace);
   for (std::size_t field = 0; field < sums.size(); ++field) {
-    const auto& [value, gradient] = workspace.results[field];
-    sums[field].value += value;
-    sums[field].gradient += ToWorking(gradient);
-    if (!allowance_.has_hessian()) continue;
-    Symmetric3 hessian;
-    for (int axis = 0; axis < 3; ++axis) {
-      Vec3 unit;
-      unit[axis] = 1;
-      hessian += Outer(unit, workspace.results[sums.size() + 3 * field + axis].gradient);
-    }
-    sums[field].hessian += ToWorking(hessian);
+    const Jet result = harmonics_.ResultOf(field, workspace);
+    sums[field].value += result.value;
+    sums[field].gradient += ToWorking(result.gradient);
+    if (allowance_.has_hessian()) sums[field].hessian += ToWorking(result.hessian);
   }
 }
 

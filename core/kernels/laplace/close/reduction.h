@@ -32,6 +32,7 @@
 #include "core/kernels/laplace/close/functional.h"
 #include "core/kernels/laplace/close/side_field.h"
 #include "core/kernels/layers.h"
+#include "core/math/harmonics.h"
 
 namespace layerpot::core {
 
@@ -56,6 +57,42 @@ struct Surroundings {
   std::int64_t first_cancelling_line;
 };
 
+// A bound on a series along an edge, out to the edge's `reach`.
+template <typename T>
+double GrowthOf(const Series1<T>& series, double reach) {
+  double bound = 0;
+  for (auto c = series.rbegin(); c != series.rend(); ++c)
+    bound = bound * (2 * reach - 1) + Norm(*c);
+  return bound;
+}
+
+// Harmonic polynomials on a cell, and those terms of their W that follow from the moments: all but
+// the vortex line and EdgeRule::SideHessian. Thread-safe.
+class CellHarmonics {
+ public:
+  CellHarmonics(const Cell& cell, HarmonicFit fit, int derivatives);
+
+  const HarmonicFit& fit() const { return fit_; }
+  const EdgeCurve& edge(int side) const { return edges_[side]; }
+
+  // Takes the workspace's rule, which goes all round the cell.
+  void Integrate(const LocalTarget& target, ReductionWorkspace& workspace) const;
+  // After that, the terms of one polynomial, in the coordinates of the fit.
+  Jet ResultOf(std::size_t index, const ReductionWorkspace& workspace) const;
+
+  // Beside its own size.
+  std::size_t memory_bytes() const;
+
+ private:
+  std::size_t count() const { return fit_.coefficients.size() / HarmonicCount(fit_.degree); }
+
+  HarmonicFit fit_;
+  int derivatives_;
+  std::vector<EdgeCurve> edges_;
+  // With second derivatives, the coefficients of the x, y and z derivatives of each polynomial.
+  std::vector<double> slopes_;
+};
+
 // A cell with its fitted densities, ready for targets at any distance. Thread-safe.
 class ReducedCell final : public CellFit {
  public:
@@ -69,29 +106,21 @@ class ReducedCell final : public CellFit {
   std::size_t memory_bytes() const override;
 
  private:
-  // 1 if the ray from the target along e3 misses the cell, and -1 if that along -e3 does.
-  double FreeDirection(const LocalTarget& target) const;
   // Appends a piece to the workspace's rule, and adds its own line integrals while the nodes are at
   // hand.
   void AddPiece(const LocalTarget& target, const ContourPiece& piece, const Surroundings& around,
                 ReductionWorkspace& workspace, std::span<Jet> sums) const;
-  // Fills the workspace's results from its rule.
-  void Integrate(const LocalTarget& target, std::size_t fields,
-                 ReductionWorkspace& workspace) const;
   // From the coordinates of the fit to working ones.
   Vec3 ToWorking(const Vec3& gradient) const;
   Symmetric3 ToWorking(const Symmetric3& hessian) const;
 
   const Cell& cell_;
-  HarmonicFit fit_;
+  CellHarmonics harmonics_;
   Allowance allowance_;
-  std::vector<EdgeCurve> edges_;
   // mu on side k for field i at 4 i + k. Empty without gradients.
   std::vector<Series1<double>> traces_;
-  // The rest is empty without second derivatives. In the same order:
+  // In the same order. Empty without second derivatives.
   std::vector<SideField> side_fields_;
-  // The coefficients of the x, y and z derivatives of each field's fit.
-  std::vector<double> slopes_;
 };
 
 }  // namespace layerpot::core

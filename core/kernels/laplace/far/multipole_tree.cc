@@ -37,19 +37,24 @@ double ShareFor(const SphereTree& tree) {
   return 0.1 / std::max(5.0, 1 + std::log2(tree.nodes()[0].bounds.radius / smallest));
 }
 
+int ExpansionDegree(double share, const Allowance& allowance) {
+  // With a lever, a term is multiplied by about its degree.
+  constexpr double kLeverLoss = 10;
+  const double limit =
+      kUsualFall * share * allowance.value / (allowance.lever > 0 ? kLeverLoss : 1);
+  return std::min(kMaxHarmonicDegree,
+                  static_cast<int>(std::ceil(std::log(limit) / std::log(kUsualRatio))));
+}
+
 }  // namespace
 
-MultipoleTree::MultipoleTree(const Clusters& clusters, const Sources& sources,
-                             const LinearTriangles& triangles, const Allowance& allowance,
-                             ByteCounter& bytes)
+MultipoleTree::MultipoleTree(const Clusters& clusters, const Potentials& potentials,
+                             const Allowance& allowance, ByteCounter& bytes)
     : tree_(clusters),
-      sources_(sources),
-      triangles_(triangles),
+      potentials_(potentials),
       allowance_(allowance),
       share_(ShareFor(clusters.tree())),
-      degree_(std::min(kMaxHarmonicDegree,
-                       static_cast<int>(std::ceil(std::log(kUsualFall * share_ * allowance.value) /
-                                                  std::log(kUsualRatio))))),
+      degree_(ExpansionDegree(share_, allowance)),
       bytes_(bytes),
       clusters_(clusters.tree().nodes().size()) {
   bytes_ += clusters_.size() * sizeof(clusters_[0]);
@@ -69,42 +74,21 @@ const MultipoleTree::Cluster& MultipoleTree::Get(std::uint32_t node) const {
 }
 
 MultipoleTree::Cluster MultipoleTree::FromPanels(std::uint32_t node) const {
-  const SourceRange range = tree_.SourcesOf(node);
-  const SourceRange flat = tree_.ClosedFormsOf(node);
-  Cluster cluster{Expansion(tree_[node].bounds, degree_, sources_.field_count())};
-  if (range.size() > 0) cluster.expansion.AddSources(sources_, range);
-  if (flat.size() > 0) cluster.expansion.AddTriangles(triangles_, flat);
-  for (int field = 0; field < sources_.field_count(); ++field) {
-    double charge = 0;
-    double dipole = 0;
-    for (int i = range.begin; i < range.end; ++i) {
-      charge += std::abs(sources_.charge(field, i));
-      dipole += Norm(sources_.dipole(field, i));
-    }
-    for (int i = flat.begin; i < flat.end; ++i) {
-      const double third = Norm(triangles_.AreaNormal(i)) / 6;
-      for (int corner = 0; corner < 3; ++corner) {
-        const auto [sigma, mu] = triangles_.Densities(i, field, corner);
-        charge += third * std::abs(sigma);
-        dipole += third * std::abs(mu);
-      }
-    }
-    cluster.charge = std::max(cluster.charge, charge);
-    cluster.dipole = std::max(cluster.dipole, dipole);
-  }
+  Cluster cluster{Expansion(tree_[node].bounds, degree_, potentials_.count())};
+  cluster.strength = potentials_.Expand(node, cluster.expansion);
   return cluster;
 }
 
 MultipoleTree::Cluster MultipoleTree::FromChildren(std::uint32_t node) const {
-  Cluster cluster{Expansion(tree_[node].bounds, degree_, sources_.field_count())};
+  Cluster cluster{Expansion(tree_[node].bounds, degree_, potentials_.count())};
   std::array<Move, 2> moves;
   for (std::uint32_t k = 0; k < 2; ++k) {
     const Cluster& child = Get(tree_[node].children + k);
     moves[k] = {&child.expansion, degree_, degree_};
-    cluster.charge += child.charge;
-    cluster.dipole += child.dipole;
+    cluster.strength.charge += child.strength.charge;
+    cluster.strength.dipole += child.strength.dipole;
   }
-  Translate(Translation::kMultipoleToMultipole, moves, cluster.expansion);
+  potentials_.Carry(Translation::kMultipoleToMultipole, moves, cluster.expansion);
   return cluster;
 }
 
@@ -123,11 +107,11 @@ void MultipoleTree::Prepare(int threads) const {
   Get(0);
 }
 
-double MultipoleTree::TermLimit(int l, double length, double magnitude) const {
+double MultipoleTree::TermLimit(const Allowance& allowance, int l, double length,
+                                double magnitude) const {
   const double step = length / (l + 1);
-  double limit = std::min(allowance_.value, allowance_.gradient * step);
-  if (allowance_.has_hessian())
-    limit = std::min(limit, allowance_.hessian * step * length / (l + 2));
+  double limit = std::min(allowance.value, allowance.gradient * step);
+  if (allowance.has_hessian()) limit = std::min(limit, allowance.hessian * step * length / (l + 2));
   return share_ * limit + kTermRounding * magnitude;
 }
 
@@ -141,20 +125,22 @@ std::optional<Move> MultipoleTree::MoveTo(std::uint32_t node, const Sphere& regi
     return std::nullopt;
   }
   const Cluster& cluster = Get(node);
-  const double magnitude = (cluster.charge + cluster.dipole / radius) / nearest;
+  const Allowance allowance = allowance_.OfLayers(distance);
+  const double magnitude = (cluster.strength.charge + cluster.strength.dipole / radius) / nearest;
 
   // Degree l of the multipole adds at most norms[l] ratio^l / nearest. The degrees beyond those
   // known are taken to be as large as a density of that very degree would make them.
   const double ratio = radius / nearest;
   std::array<double, kMaxHarmonicDegree + 2> powers = {1 / nearest};
   for (int l = 0; l <= degree_; ++l) powers[l + 1] = powers[l] * ratio;
-  double error = kUnknownDegreeShare * (cluster.charge + cluster.dipole * (degree_ + 1) / radius) *
+  double error = kUnknownDegreeShare *
+                 (cluster.strength.charge + cluster.strength.dipole * (degree_ + 1) / radius) *
                  powers[degree_ + 1] / (1 - ratio);
-  if (error > TermLimit(degree_ + 1, nearest, magnitude)) return std::nullopt;
+  if (error > TermLimit(allowance, degree_ + 1, nearest, magnitude)) return std::nullopt;
   Move move{&cluster.expansion, degree_, 0};
   for (; move.from_degree > 0; --move.from_degree) {
     error += cluster.norms[move.from_degree] * powers[move.from_degree];
-    if (error > TermLimit(move.from_degree, nearest, magnitude)) break;
+    if (error > TermLimit(allowance, move.from_degree, nearest, magnitude)) break;
   }
   if (region.radius == 0) return move;
 
@@ -169,7 +155,7 @@ std::optional<Move> MultipoleTree::MoveTo(std::uint32_t node, const Sphere& regi
   power = 1;
   for (int j = 0; j <= degree_ + 1; ++j, power *= region.radius / distance) {
     for (int l = move.from_degree; l > 0; --l) sums[l - 1] += sums[l];
-    if (j > 0 && sums[0] * power * tail <= TermLimit(j, region.radius, magnitude)) {
+    if (j > 0 && sums[0] * power * tail <= TermLimit(allowance, j, region.radius, magnitude)) {
       move.to_degree = j - 1;
       return move;
     }
@@ -189,11 +175,12 @@ void MultipoleTree::Prefetch(std::uint32_t node) const {
 
 int MultipoleTree::DegreeNeeded(const Expansion& local) const {
   const Expansion::Norms norms = local.DegreeNorms();
+  const Allowance allowance = allowance_.OfLayers(local.sphere().radius);
   double error = 0;
   int degree = local.degree();
   for (; degree > 0; --degree) {
     error += norms[degree];
-    if (error > TermLimit(degree, local.sphere().radius, 0)) break;
+    if (error > TermLimit(allowance, degree, local.sphere().radius, 0)) break;
   }
   return degree;
 }

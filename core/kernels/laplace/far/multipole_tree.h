@@ -9,10 +9,9 @@
 #include <vector>
 
 #include "core/kernels/laplace/far/expansion.h"
+#include "core/kernels/laplace/far/potentials.h"
 #include "core/kernels/laplace/far/translation.h"
-#include "core/kernels/laplace/flat/linear_triangles.h"
 #include "core/kernels/layers.h"
-#include "core/kernels/sources.h"
 #include "core/runtime/lazy.h"
 #include "core/runtime/memory.h"
 #include "core/tree/clusters.h"
@@ -23,8 +22,8 @@ namespace layerpot::core {
 class MultipoleTree {
  public:
   // All arguments but `allowance` must outlive this object.
-  MultipoleTree(const Clusters& clusters, const Sources& sources, const LinearTriangles& triangles,
-                const Allowance& allowance, ByteCounter& bytes);
+  MultipoleTree(const Clusters& clusters, const Potentials& potentials, const Allowance& allowance,
+                ByteCounter& bytes);
 
   int degree() const { return degree_; }
   const Expansion& ExpansionOf(std::uint32_t node) const { return Get(node).expansion; }
@@ -47,9 +46,7 @@ class MultipoleTree {
  private:
   struct Cluster {
     Expansion expansion;
-    // The sums of the strengths' magnitudes, in the field where they are largest.
-    double charge = 0;
-    double dipole = 0;
+    Potentials::Strength strength = {};
     Expansion::Norms norms = {};
   };
 
@@ -58,11 +55,10 @@ class MultipoleTree {
   Cluster FromPanels(std::uint32_t node) const;
   Cluster FromChildren(std::uint32_t node) const;
   // What a term of degree l may be, if each derivative multiplies it by about l / `length`.
-  double TermLimit(int l, double length, double magnitude) const;
+  double TermLimit(const Allowance& allowance, int l, double length, double magnitude) const;
 
   const Clusters& tree_;
-  const Sources& sources_;
-  const LinearTriangles& triangles_;
+  const Potentials& potentials_;
   Allowance allowance_;
   double share_;
   int degree_;
