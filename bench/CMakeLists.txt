@@ -2,7 +2,7 @@ find_package(CLI11 CONFIG REQUIRED)
 find_package(Eigen3 3.4 CONFIG REQUIRED)
 
 add_executable(layerpot-bench capacitance.cc conductors.cc dense.cc fastcap2.cc flat_meshes.cc
-               fmm3d.cc harness.cc kernels.cc main.cc operators.cc problem.cc products.cc
+               flows.cc fmm3d.cc harness.cc kernels.cc main.cc operators.cc problem.cc products.cc
                report.cc service.cc solver.cc)
 target_link_libraries(layerpot-bench
   PRIVATE layerpot::client layerpot::io layerpot::proto layerpot_core_evaluate layerpot_process

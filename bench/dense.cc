@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "bench/fmm3d.h"
 #include "bench/problem.h"
 #include "core/geometry/shapes.h"
 
@@ -103,6 +104,22 @@ Rows OnBothShapes(const Programs& programs, const std::string& name, const Targe
     rows.push_back({absl::StrCat(name, ", ", shape, ", warm"), warm.processor_seconds, std::nullopt,
                     warm.errors});
   }
+  // The warm row of the first shape, against its peers.
+  constexpr int kBatch = 30'000;
+  const std::vector<double> points = targets(kShapes[0], 1);
+  const double warm = rows[1].amount;
+  const double batches = static_cast<double>(points.size()) / (3 * kBatch);
+  rows.push_back(
+      {absl::StrCat(name, ", ", kShapes[0], ", warm, against the wire"), warm,
+       Peer{"an RPC that computes nothing", batches * BareRoundTrip(kBatch, /*repeats=*/25)}});
+  const ServerProcess server(programs, 1);
+  const Nodes nodes =
+      server.client()
+          .Register({.parts = {BuiltInShape{absl::StrCat(kShapes[0], ":36x48:p=7")}}})
+          .value()
+          .ReadNodes()
+          .value();
+  rows.push_back({"the same, against FMM3D", warm, TimeFmm3d(programs.python, nodes, points)});
   return rows;
 }
 

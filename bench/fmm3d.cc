@@ -33,6 +33,15 @@ std::optional<Peer> TimeFmm3d(const std::string& python, const Nodes& nodes,
   return Peer{absl::StrFormat("FMM3D (error %.0e)", error), seconds};
 }
 
+std::optional<Peer> TimeStokesFmm3d(const std::string& python, const Nodes& nodes,
+                                    std::span<const double> targets) {
+  if (python.empty()) return std::nullopt;
+  const Scratch scratch;
+  SaveSources(nodes, GreenDensities(nodes, 0).mu, scratch);
+  scratch.Save("targets.npy", targets, 3);
+  return Peer{"stfmm3d", std::stod(scratch.Run(python, {LAYERPOT_FMM3D_SCRIPT, "--stokes"}))};
+}
+
 std::optional<Peer> TimeFmm3dAtNodes(const std::string& python, const Nodes& nodes,
                                      std::span<const double> mu) {
   if (python.empty()) return std::nullopt;

@@ -17,6 +17,10 @@ namespace layerpot::bench {
 std::optional<Peer> TimeFmm3d(const std::string& python, const Nodes& nodes,
                               std::span<const double> targets);
 
+// For the velocity and the pressure of a Stokeslet and a stresslet at each node.
+std::optional<Peer> TimeStokesFmm3d(const std::string& python, const Nodes& nodes,
+                                    std::span<const double> targets);
+
 // For the double layer of `mu` at the nodes themselves, as in an iteration of a solver.
 std::optional<Peer> TimeFmm3dAtNodes(const std::string& python, const Nodes& nodes,
                                      std::span<const double> mu);

@@ -1,7 +1,8 @@
 """Times FMM3D's plain sum, on one thread, over the arrays in the current folder.
 
 Prints the seconds and the largest error of a value. With --at-nodes it sums the dipoles alone
-at their own points, as an iteration of a solver would, and prints the seconds.
+at their own points, as an iteration of a solver would, and prints the seconds. With --stokes it
+sums Stokeslets and stresslets, whose strengths do not bear on the time, and prints the seconds.
 """
 
 import os
@@ -22,6 +23,21 @@ def main() -> None:
     if sys.argv[1:] == ["--at-nodes"]:
         start = time.perf_counter()
         fmm3dpy.lfmm3d(eps=1e-9, sources=points, dipvec=weights * mu * normals, pg=1)
+        print(time.perf_counter() - start)
+        return
+
+    if sys.argv[1:] == ["--stokes"]:
+        targets, strengths = np.load("targets.npy").T, weights * mu * points
+        start = time.perf_counter()
+        fmm3dpy.stfmm3d(
+            eps=1e-9,
+            sources=points,
+            stoklet=strengths,
+            strslet=strengths,
+            strsvec=normals,
+            targets=targets,
+            ifppregtarg=2,
+        )
         print(time.perf_counter() - start)
         return
 

@@ -30,7 +30,10 @@ class Echo final : public v1::LayerpotService::Service {
     v1::EvaluateRequest request;
     v1::EvaluateResponse response;
     while (stream->Read(&request)) {
-      *response.mutable_results()->mutable_gradients() = request.targets().points();
+      v1::ResultBatch& results = *response.mutable_results();
+      *results.mutable_gradients() = request.targets().points();
+      results.mutable_values()->Resize(results.gradients_size() / 3, 1);
+      results.mutable_statuses()->Resize(results.values_size(), v1::TARGET_STATUS_FINE);
       stream->Write(response);
     }
     return grpc::Status::OK;
@@ -93,7 +96,7 @@ Usage Scratch::Measure(const std::string& program,
           .peak_gibibytes = static_cast<double>(used.ru_maxrss) / (1 << 20)};
 }
 
-double BareRoundTrip() {
+double BareRoundTrip(int targets, int repeats) {
   Echo echo;
   int port = 0;
   const auto server = grpc::ServerBuilder()
@@ -105,9 +108,9 @@ double BareRoundTrip() {
   grpc::ClientContext context;
   const auto stream = stub->Evaluate(&context);
   v1::EvaluateRequest request;
-  request.mutable_targets()->mutable_points()->Resize(3, 1);
+  request.mutable_targets()->mutable_points()->Resize(3 * targets, 1);
   v1::EvaluateResponse response;
-  const double seconds = MedianTime(2000, [&](int) {
+  const double seconds = MedianTime(repeats, [&](int) {
     if (!stream->Write(request) || !stream->Read(&response))
       throw std::runtime_error("the echo server does not answer");
   });

@@ -64,8 +64,9 @@ class Scratch {
   testing::ScratchFolder folder_;
 };
 
-// The median seconds for one target to go to a gRPC server that computes nothing, and back.
-double BareRoundTrip();
+// The median seconds for a batch of targets to go to a gRPC server that computes nothing, and to
+// come back with a value and a gradient each.
+double BareRoundTrip(int targets = 1, int repeats = 2000);
 
 }  // namespace layerpot::bench
 

@@ -13,6 +13,7 @@
 #include "bench/capacitance.h"
 #include "bench/dense.h"
 #include "bench/flat_meshes.h"
+#include "bench/flows.h"
 #include "bench/kernels.h"
 #include "bench/operators.h"
 #include "bench/products.h"
@@ -52,6 +53,8 @@ std::vector<Workload> AllWorkloads() {
           {"operator", BenchOperator},
           {"operator-loops", BenchOperatorLoops, false},
           {"dirichlet", BenchDirichlet},
+          {"stokes", BenchFlows, false},
+          {"resistance", BenchResistance, false},
           {"buses", BenchBuses, false},
           {"spot", BenchSpot, false},
           {"meshes", BenchSharedMeshes, false},

@@ -10,15 +10,9 @@
 #include "core/math/vec3.h"
 
 namespace layerpot::bench {
-namespace {
 
 using core::Jet;
 using core::Vec3;
-
-const core::Shape& WholeCruller() {
-  static const auto& shape = *new core::Shape(core::Shape::Parse("cruller:1x1").value());
-  return shape;
-}
 
 Vec3 PointAt(std::span<const double> points, std::size_t i) {
   return {points[3 * i], points[3 * i + 1], points[3 * i + 2]};
@@ -28,6 +22,13 @@ bool IsInside(const Vec3& x) {
   const double radial = std::hypot(x.x, x.y) - 1;
   return std::hypot(radial, x.z) <
          0.5 + 0.065 * std::cos(5 * std::atan2(x.y, x.x) + 3 * std::atan2(x.z, radial));
+}
+
+namespace {
+
+const core::Shape& WholeCruller() {
+  static const auto& shape = *new core::Shape(core::Shape::Parse("cruller:1x1").value());
+  return shape;
 }
 
 Jet PointCharge(const Vec3& x, int variant) {

@@ -9,9 +9,15 @@
 #include <string>
 #include <vector>
 
+#include "core/math/vec3.h"
 #include "layerpot/client.h"
 
 namespace layerpot::bench {
+
+// Row `i` of an array of shape (n, 3).
+core::Vec3 PointAt(std::span<const double> points, std::size_t i);
+// Whether a point is inside the cruller.
+bool IsInside(const core::Vec3& x);
 
 // Seeded. Each call gives new targets, of shape (count, 3).
 class TargetMaker {

@@ -88,6 +88,14 @@ void AddProductTo(const Matrix& a, const Matrix& b, int first_row, Matrix& sum) 
   }
 }
 
+void WidenInto(const float* from, int rows, int cols, double* to, std::size_t stride) {
+  const hn::Rebind<float, Tag> narrow;
+  for (int row = 0; row < rows; ++row, to += stride) {
+    for (int col = 0; col < cols; col += kLanes, from += kLanes)
+      hn::Store(hn::PromoteTo(Tag(), hn::LoadU(narrow, from)), Tag(), to + col);
+  }
+}
+
 }  // namespace layerpot::core::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -96,6 +104,7 @@ namespace layerpot::core {
 
 HWY_EXPORT(MultiplyInto);
 HWY_EXPORT(AddProductTo);
+HWY_EXPORT(WidenInto);
 
 Matrix Matrix::Transposed() const {
   Matrix result(cols_, rows_);
@@ -103,6 +112,10 @@ Matrix Matrix::Transposed() const {
     for (int i = 0; i < rows_; ++i) result[j][i] = (*this)[i][j];
   }
   return result;
+}
+
+void Matrix::SetBlock(int row, int col, int rows, int cols, const float* entries) {
+  HWY_DYNAMIC_DISPATCH(WidenInto)(entries, rows, cols, (*this)[row] + col, stride_);
 }
 
 Matrix Multiply(const Matrix& a, const Matrix& b) {

@@ -82,6 +82,8 @@ class Matrix {
   const double* operator[](int row) const { return data_.data() + row * stride_; }
 
   Matrix Transposed() const;
+  // From `row` and `col` on. That and `cols` are multiples of kMaxLanes.
+  void SetBlock(int row, int col, int rows, int cols, const float* entries);
 
  private:
   int rows_ = 0;

@@ -14,7 +14,10 @@ namespace {
 
 // A short wave of velocity takes up to this many times the power that one of a potential stores.
 constexpr double kViscousFactor = 2;
-// The error that the layers leave in a force, over their tolerance.
+// A thin film resists such a wave this many times more than the forces on it show. It was fitted to
+// spheres that approach each other.
+constexpr double kFilmFactor = 3;
+// The error that the layers leave in a force, over their tolerance and their cancellation.
 constexpr double kLayerError = 2;
 // The checks integrate a flux to this many times the layers' tolerance, or the rounding of the
 // input.
@@ -56,6 +59,7 @@ std::vector<ElementSums> JoinComponents(std::vector<std::vector<ElementSums>> co
         sum.gap_energies[axis] += more->gap_energies[axis];
       }
     }
+    for (double& energy : sum.gap_energies) energy *= kFilmFactor;
   }
   return sums;
 }
@@ -106,8 +110,8 @@ class FlowEstimator {
                         setting_.problem.surface().units().length;
     for (std::size_t flow = 0; flow < estimate_.fields.size(); ++flow) {
       for (double& force : estimate_.fields[flow].forces) force *= unit;
-      estimate_.overall_errors[flow] =
-          std::max(estimate_.overall_errors[flow], kLayerError * tree_.tolerance());
+      estimate_.overall_errors[flow] = std::max(
+          estimate_.overall_errors[flow], kLayerError * tree_.tolerance() * estimate_.cancellation);
     }
     return {{},
             0,

@@ -127,12 +127,10 @@ Matrix FlowLayers::MultiplyBlock(std::uint32_t leaf, const Matrix& forces) const
   Matrix product = Matrix::Unfilled(own.rows(), strip.cols());
   Matrix velocities = Matrix::Unfilled(forces.rows(), block.cols);
   for (int col = 0; col < block.cols; col += kStripWidth) {
-    for (int row = 0; row < strip.rows(); ++row) {
-      for (int i = 0; i < 3; ++i) {
-        std::copy_n(
-            &block.entries[block.Place(kEntryOf[i][row / block.rows], row % block.rows, col)],
-            kStripWidth, strip[row] + i * kStripWidth);
-      }
+    for (int j = 0; j < 3; ++j) {
+      for (int i = 0; i < 3; ++i)
+        strip.SetBlock(j * block.rows, i * kStripWidth, block.rows, kStripWidth,
+                       &block.entries[block.Place(kEntryOf[i][j], 0, col)]);
     }
     core::Multiply(own, strip, product);
     for (int row = 0; row < velocities.rows(); ++row)
