@@ -19,8 +19,8 @@ FROM ${BASE}
 RUN apt-get update \
     && apt-get install -y --no-install-recommends \
         ca-certificates fonts-dejavu-core libabsl20220623 libcairo2 libfmt9 libgomp1 \
-        libgrpc++1.51 libhwy1 libosdcpu3.5.0 libprometheus-cpp-core1.0 \
-        libprotobuf32 libssl3 \
+        libgrpc++1.51 libhwy1 liblz4-1 liblzma5 libosdcpu3.5.0 libprometheus-cpp-core1.0 \
+        libprotobuf32 libpugixml1v5 libssl3 zlib1g \
     && apt-get clean && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --user-group --no-create-home --shell /usr/sbin/nologin layerpot \
     && install -d -o layerpot -g layerpot /var/lib/layerpot

@@ -32,7 +32,7 @@ install(FILES cmake/FindOpenSubdiv.cmake ${PROJECT_BINARY_DIR}/layerpot-config.c
               ${PROJECT_BINARY_DIR}/layerpot-config-version.cmake
   DESTINATION ${package_dir})
 
-install(TARGETS layerpot layerpot-server)
+install(TARGETS layerpot layerpot-read layerpot-server)
 install(DIRECTORY proto/layerpot TYPE INCLUDE)
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
@@ -55,4 +55,4 @@ foreach(place bash:bash-completion/completions/layerpot zsh:zsh/vendor-completio
 endforeach()
 
 add_custom_target(product ALL DEPENDS ${scripts})
-add_dependencies(product layerpot layerpot-server layerpot_client layerpot_core)
+add_dependencies(product layerpot layerpot-read layerpot-server layerpot_client layerpot_core)

@@ -3,7 +3,7 @@ find_package(OpenMP REQUIRED COMPONENTS CXX)
 
 add_executable(cruller-slice cruller_slice.cc)
 target_link_libraries(cruller-slice
-  PRIVATE layerpot::client layerpot::io layerpot::plot fmt::fmt OpenMP::OpenMP_CXX)
+  PRIVATE layerpot::client layerpot_output_file layerpot::plot fmt::fmt OpenMP::OpenMP_CXX)
 # Lets the compiler vectorize the square roots of the plain Gauss sum.
 target_compile_options(cruller-slice PRIVATE -fno-math-errno)
 

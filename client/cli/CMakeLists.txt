@@ -34,6 +34,8 @@ add_executable(layerpot
   targets.cc
   usage_checks.cc
   vtk_files.cc)
+# It spends its time in the libraries, and compiles in two thirds of the time with less optimization.
+target_compile_options(layerpot PRIVATE $<$<CONFIG:Release>:-O1>)
 target_compile_definitions(layerpot PRIVATE LAYERPOT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(layerpot PRIVATE
   layerpot::client layerpot::io layerpot::plot layerpot::server layerpot::transport

@@ -25,7 +25,8 @@ void AddMeshOptions(CLI::App& command, GeometryArguments& geometry) {
       ->group(kGroup);
   command
       .add_option("--group", geometry.groups,
-                  "Take only this physical group of a Gmsh file: a surface, or a volume's "
+                  "Take only this physical group of a Gmsh file, or region of a VTK file: a "
+                  "surface, or a volume's "
                   "boundary; may be repeated")
       ->type_name("NAME")
       ->allow_extra_args(false)
@@ -60,7 +61,8 @@ void AddMeshOptions(CLI::App& command, GeometryArguments& geometry) {
 void AddGeometry(CLI::App& command, GeometryArguments& geometry) {
   command
       .add_option("GEOMETRY", geometry.sources,
-                  "Mesh files (.obj .stl .ply .off .msh .vert), FastCap files (.qui .lst .neu), "
+                  "Mesh files (.obj .stl .ply .off .msh .vtk .vtu .vtp .vert), FastCap files (.qui "
+                  ".lst .neu), "
                   ".npy patches and shapes such as sphere:8:p=7, which form one surface; or the id "
                   "of a registered geometry")
       ->type_name("")

@@ -1,5 +1,17 @@
 find_package(FastFloat CONFIG REQUIRED)
 find_package(fmt CONFIG REQUIRED)
+# For VTK's XML files, and their three kinds of compression.
+find_package(pugixml CONFIG REQUIRED)
+find_package(LibLZMA REQUIRED)
+find_package(ZLIB REQUIRED)
+find_library(LZ4_LIBRARY lz4 REQUIRED)
+
+# Apart from the rest, so that a program which only writes need not wait for the readers to compile.
+add_library(layerpot_output_file STATIC output_file.cc)
+target_include_directories(layerpot_output_file PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(layerpot_output_file
+  PUBLIC absl::status absl::statusor
+  PRIVATE absl::strings fmt::fmt)
 
 add_library(layerpot_io STATIC
   array.cc
@@ -28,7 +40,6 @@ add_library(layerpot_io STATIC
   npy.cc
   obj.cc
   off.cc
-  output_file.cc
   patran.cc
   patran_packets.cc
   ply.cc
@@ -43,10 +54,16 @@ add_library(layerpot_io STATIC
   table_writer.cc
   tables.cc
   text.cc
-  vtk_writer.cc)
+  vtk.cc
+  vtk_blocks.cc
+  vtk_cells.cc
+  vtk_legacy.cc
+  vtk_numbers.cc
+  vtk_writer.cc
+  vtk_xml.cc)
 target_include_directories(layerpot_io PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(layerpot_io
-  PUBLIC absl::flat_hash_map absl::status absl::statusor
+  PUBLIC layerpot_output_file absl::flat_hash_map absl::status absl::statusor
   PRIVATE absl::cleanup absl::flat_hash_set absl::hash absl::strings
-          FastFloat::fast_float fmt::fmt)
+          FastFloat::fast_float fmt::fmt LibLZMA::LibLZMA pugixml::pugixml ZLIB::ZLIB ${LZ4_LIBRARY})
 add_library(layerpot::io ALIAS layerpot_io)

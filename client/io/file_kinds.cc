@@ -34,7 +34,7 @@ constexpr std::array<Signature, 15> kOpenings = {{
     {"(2 3)", {"an ANSYS Fluent mesh"}},
     {"(2 2)", {"an ANSYS Fluent mesh"}},
     {"(10 (", {"an ANSYS Fluent mesh"}},
-    {"# vtk datafile", {"a VTK file"}},
+    {"# vtk datafile", {"a VTK file", ".vtk"}},
     {"iso-10303-21", {"a STEP model, which has no mesh yet"}},
     {"meshversionformatted", {"a Medit mesh"}},
     {"*heading", {"an Abaqus input file"}},
@@ -44,8 +44,10 @@ constexpr std::array<Signature, 15> kOpenings = {{
 }};
 
 // What may follow a title or a declaration.
-constexpr std::array<Signature, 4> kMarks = {{
-    {"<vtkfile", {"a VTK XML file"}},
+constexpr std::array<Signature, 6> kMarks = {{
+    {"<unstructuredgrid", {"a VTK unstructured grid", ".vtu"}},
+    {"<polydata", {"a VTK file of polygons", ".vtp"}},
+    {"<vtkfile", {"a VTK file of another kind than .vtu and .vtp"}},
     {"\n(10 (0 ", {"an ANSYS Fluent mesh"}},
     {"\nbegin bulk", {"a NASTRAN input file"}},
     {"\nnblock,", {"an ANSYS archive"}},

@@ -63,29 +63,6 @@ std::map<std::int64_t, GmshElementType> AllTypes() {
   return types;
 }
 
-// A node's place in the reference element, in units of 1 / degree.
-using LatticePoint = std::pair<int, int>;
-
-// The nodes in Gmsh's order: ring after ring, each with its corners first and then its sides.
-std::vector<LatticePoint> Lattice(int corners, int degree) {
-  std::vector<LatticePoint> points;
-  const int shrink = corners == 3 ? 3 : 2;
-  for (int low = 0, side = degree; side >= 0; ++low, side -= shrink) {
-    const int high = low + side;
-    std::vector<LatticePoint> ring = {{low, low}, {high, low}, {high, high}, {low, high}};
-    if (corners == 3) ring.erase(ring.begin() + 2);
-    points.insert(points.end(), ring.begin(), side == 0 ? ring.begin() + 1 : ring.end());
-    for (int c = 0; c < corners; ++c) {
-      const auto [i0, j0] = ring[c];
-      const auto [i1, j1] = ring[(c + 1) % corners];
-      for (int k = 1; k < side; ++k) {
-        points.emplace_back(i0 + (i1 - i0) / side * k, j0 + (j1 - j0) / side * k);
-      }
-    }
-  }
-  return points;
-}
-
 // One coordinate of an incomplete element.
 class SideBlend {
  public:
@@ -143,6 +120,25 @@ class SideBlend {
 
 }  // namespace
 
+std::vector<LatticePoint> NodeLattice(int corners, int degree) {
+  std::vector<LatticePoint> points;
+  const int shrink = corners == 3 ? 3 : 2;
+  for (int low = 0, side = degree; side >= 0; ++low, side -= shrink) {
+    const int high = low + side;
+    std::vector<LatticePoint> ring = {{low, low}, {high, low}, {high, high}, {low, high}};
+    if (corners == 3) ring.erase(ring.begin() + 2);
+    points.insert(points.end(), ring.begin(), side == 0 ? ring.begin() + 1 : ring.end());
+    for (int c = 0; c < corners; ++c) {
+      const auto [i0, j0] = ring[c];
+      const auto [i1, j1] = ring[(c + 1) % corners];
+      for (int k = 1; k < side; ++k) {
+        points.emplace_back(i0 + (i1 - i0) / side * k, j0 + (j1 - j0) / side * k);
+      }
+    }
+  }
+  return points;
+}
+
 bool GmshElementType::MimicsCompleteType() const {
   if (corner_count == 0) return false;
   for (int lower = 1; lower < degree; ++lower) {
@@ -195,7 +191,7 @@ std::vector<double> ShapeFunctions(const GmshElementType& type, double u, double
     for (int m = 0; m < n; ++m) product *= (d * t - m) / (n - m);
     return product;
   };
-  for (const auto& [i, j] : Lattice(type.corner_count, d)) {
+  for (const auto& [i, j] : NodeLattice(type.corner_count, d)) {
     weights.push_back(rising(i, u) * rising(j, v) *
                       (type.corner_count == 3 ? rising(d - i - j, 1 - u - v)
                                               : rising(d - i, 1 - u) * rising(d - j, 1 - v)));
@@ -204,7 +200,7 @@ std::vector<double> ShapeFunctions(const GmshElementType& type, double u, double
 }
 
 void TurnOver(const GmshElementType& type, std::span<std::uint32_t> nodes) {
-  const std::vector<LatticePoint> lattice = Lattice(type.corner_count, type.degree);
+  const std::vector<LatticePoint> lattice = NodeLattice(type.corner_count, type.degree);
   for (std::size_t k = 0; k < nodes.size(); ++k) {
     const LatticePoint image = {lattice[k].second, lattice[k].first};
     const std::size_t other = std::find(lattice.begin(), lattice.end(), image) - lattice.begin();
@@ -215,7 +211,7 @@ void TurnOver(const GmshElementType& type, std::span<std::uint32_t> nodes) {
 std::vector<double> CompleteElement(const GmshElementType& type, std::span<const double> boundary) {
   std::vector<double> inner;
   const double degree = type.degree;
-  const std::vector<LatticePoint> lattice = Lattice(type.corner_count, type.degree);
+  const std::vector<LatticePoint> lattice = NodeLattice(type.corner_count, type.degree);
   for (const auto& [i, j] : std::span(lattice).subspan(type.node_count)) {
     for (int axis = 0; axis < 3; ++axis) {
       inner.push_back(SideBlend(type, boundary, axis).At(i / degree, j / degree));

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace layerpot::io {
@@ -15,7 +16,7 @@ enum class GmshSolid { kNone, kTetrahedron, kPyramid, kPrism, kHexahedron, kTrih
 
 struct GmshElementType {
   int node_count = 0;
-  // 3 or 4 for a Lagrange triangle or quadrilateral, else 0.
+  // 3 or 4 for a Lagrange triangle or quadrilateral, more for one of VTK's polygons, else 0.
   int corner_count = 0;
   // 0 for points and lines.
   int degree = 0;
@@ -37,6 +38,12 @@ GmshElementType GmshFaceType(int corner_count, int degree, bool incomplete);
 
 // The type that a FileMesh means by these counts: a complete one if there is such.
 std::optional<GmshElementType> FindGmshFaceType(int corner_count, std::int64_t node_count);
+
+// A node's place in the reference element, in units of 1 / degree.
+using LatticePoint = std::pair<int, int>;
+
+// The nodes in Gmsh's order: ring after ring, each with its corners first and then its sides.
+std::vector<LatticePoint> NodeLattice(int corners, int degree);
 
 // The weight of each node of a triangle or quadrilateral at (u, v), which run from 0 to 1.
 std::vector<double> ShapeFunctions(const GmshElementType& type, double u, double v);

@@ -21,12 +21,13 @@ namespace {
 
 using Key = GmshContent::Key;
 
-// A face's corners in ascending order. A triangle's fourth is the largest index.
+// A face's corners in ascending order. A triangle's fourth is the largest index, and a polygon
+// goes by its first four.
 using Corners = std::array<std::uint32_t, 4>;
 
 Corners CornersOf(const GmshElementType& type, std::span<const std::uint32_t> nodes) {
   Corners corners = {nodes[0], nodes[1], nodes[2],
-                     type.corner_count == 4 ? nodes[3] : std::numeric_limits<std::uint32_t>::max()};
+                     type.corner_count >= 4 ? nodes[3] : std::numeric_limits<std::uint32_t>::max()};
   std::sort(corners.begin(), corners.end());
   return corners;
 }

@@ -13,8 +13,8 @@ namespace layerpot::io {
 
 // What to take from a mesh file, beyond all of its surface.
 struct MeshOptions {
-  // Names or numbers of Gmsh physical groups. If there are any, only these form the surface. Other
-  // formats ignore them.
+  // Names or numbers of Gmsh physical groups, or regions of a VTK file. If there are any, only
+  // these form the surface. Other formats ignore them.
   std::vector<std::string> groups = {};
   // The name of the values to return in FileMesh::field. It is an error if the file has none such.
   std::string field = {};

@@ -27,6 +27,7 @@
 #include "client/io/pqr.h"
 #include "client/io/stl.h"
 #include "client/io/tables.h"
+#include "client/io/vtk.h"
 
 namespace layerpot::io {
 namespace {
@@ -84,11 +85,14 @@ struct MeshFormat {
   absl::StatusOr<FileMesh> (*parse)(InputFile file, const MeshOptions& options);
 };
 
-constexpr std::array<MeshFormat, 10> kMeshFormats = {{{".obj", WithoutOptions<ParseObj>},
+constexpr std::array<MeshFormat, 13> kMeshFormats = {{{".obj", WithoutOptions<ParseObj>},
                                                       {".stl", WithoutOptions<ParseStl>},
                                                       {".ply", ReadPly},
                                                       {".off", WithoutOptions<ParseOff>},
                                                       {".msh", ParseGmsh},
+                                                      {".vtk", ParseVtk},
+                                                      {".vtu", ParseVtk},
+                                                      {".vtp", ParseVtk},
                                                       {".vert", ReadMsms},
                                                       {".face", ReadMsms},
                                                       {".qui", ReadFastCap},
@@ -223,7 +227,7 @@ absl::StatusOr<FileMesh> ReadMesh(const std::string& path, const MeshOptions& op
     return Invalid(path, fmt::format("has {} vertices and no faces", mesh->vertex_count()));
   }
   if (!options.field.empty() && !mesh->field) {
-    return Invalid(path, "has no named fields: only PLY and Gmsh files do");
+    return Invalid(path, "has no named fields: only PLY, Gmsh and VTK files do");
   }
   return mesh;
 }

@@ -30,6 +30,7 @@
 #include "client/io/pqr.h"
 #include "client/io/stl.h"
 #include "client/io/tables.h"
+#include "client/io/vtk.h"
 
 namespace layerpot::io {
 namespace {
@@ -188,7 +189,10 @@ Reader FindReader(const std::string& name) {
       {"pqr", [](const InputFile& file) { Check(ParsePqr(file)); }},
       {"qui", [](const InputFile& file) { Check(ParseFastCap(file)); }},
       {"stl", [](const InputFile& file) { Check(ParseStl(file)); }},
-      {"table", FuzzTable}};
+      {"table", FuzzTable},
+      {"vtk", [](const InputFile& file) {
+         Check(ParseVtk(file, {.field = Mentions(file, "flow") ? "flow" : ""}));
+       }}};
   Require(readers.contains(name), "the program is named after a reader");
   return readers.at(name);
 }
