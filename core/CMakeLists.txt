@@ -8,6 +8,11 @@ add_library(layerpot_hwy INTERFACE)
 target_link_libraries(layerpot_hwy INTERFACE hwy::hwy)
 target_compile_definitions(layerpot_hwy INTERFACE
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64)
+  # Highway's NEON code asks for this extension by a pragma, which GCC does not apply to the implicit
+  # constructors of those structs. The kernels use none of its instructions.
+  target_compile_options(layerpot_hwy INTERFACE $<BUILD_INTERFACE:-march=armv8-a+crypto>)
+endif()
 
 # Double-double arithmetic needs each operation rounded as it is written.
 add_compile_options(-ffp-contract=off -fno-math-errno)
