@@ -1,7 +1,7 @@
 """Potential flow round an ellipsoid at 20 degrees of incidence. Writes potential_flow.png.
 
 The velocity is U + grad(phi), where phi decays and d(phi)/dn = -U.n on the body.
-Needs layerpot, matplotlib and SciPy, and layerpot-server on PATH.
+Needs SciPy too.
 """
 
 import sys

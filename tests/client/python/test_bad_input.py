@@ -62,7 +62,7 @@ def test_options_are_checked_before_the_first_batch(sphere, options, message):
         ({}, "needs slp, dlp or both"),
         ({"slp": np.nan}, "slp is nan"),
         ({"dlp": 1j}, "dlp is complex"),
-        ({"dlp": "x*y"}, "dlp must hold real numbers, but is str"),
+        ({"dlp": "x*y"}, "dlp must hold real numbers or name a file or a field, but there is no"),
         (
             {"dlp": np.ones(7)},
             "dlp has 7 values; this surface takes 96 (nodes) or 8 (vertices) or 6",
@@ -87,8 +87,8 @@ def test_densities(client, arguments, message):
     "surface, options, message",
     [
         ("sphere:0:p=7", {}, "sphere"),
-        ("hull.obj", {}, "read a file with meshio"),
-        (pathlib.Path("hull.obj"), {}, "read a file with meshio"),
+        ("hull.obj", {}, "hull.obj: cannot read: No such file"),
+        (pathlib.Path("hull.obj"), {}, "hull.obj: cannot read: No such file"),
         ("g1-00", {"order": 3}, "an id takes no options"),
         (["sphere:1:p=3", "g1-00"], {}, "cannot be a part"),
         ([], {}, "shape (0,)"),

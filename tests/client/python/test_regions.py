@@ -12,8 +12,8 @@ from support import CUBE_QUADS, CUBE_VERTICES
 
 
 def named(*parts: Any) -> dict[str, list[int]]:
-    found, _ = surfaces.named_faces(surfaces.read_parts(list(parts), None, None))
-    return {name: faces.tolist() for name, faces in found.items()}
+    found, _ = surfaces.named_faces(surfaces.read_parts(list(parts), None, None, None))
+    return {name: faces.tolist() for name, faces in found.regions.items()}
 
 
 def test_cell_sets_are_counted_through_blocks_and_parts() -> None:

@@ -12,11 +12,14 @@ from public_surface import facts
 HERE = Path(__file__).resolve().parent
 
 # What a later release has widened. A call that was valid still is. With no `tol`, a smooth surface
-# still gets 1e-9.
+# still gets 1e-9, and with no `progress` only a terminal or a notebook gets a bar.
 WIDENED = {
     "python Geometry.solve(1, problem)": "python Geometry.solve(1, problem=None)",
     "python Geometry.solve(2, data)": "python Geometry.solve(2, data=None)",
     "python Geometry.solve(*, tol=1e-09)": "python Geometry.solve(*, tol=None)",
+    "python Geometry.solve(*, progress=False)": "python Geometry.solve(*, progress=None)",
+    "python Potential.evaluate(*, progress=False)": "python Potential.evaluate(*, progress=None)",
+    "python Solution.evaluate(*, progress=False)": "python Solution.evaluate(*, progress=None)",
 }
 
 

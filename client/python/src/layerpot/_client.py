@@ -12,6 +12,7 @@ from layerpot._errors import GeometryWarning, InputError, NotFoundError, Resourc
 from layerpot._geometry import Geometry
 from layerpot._info import GeometryInfo
 from layerpot._input import options, surfaces
+from layerpot._input.reader import FilePath
 from layerpot._input.regions import Regions, read_names
 from layerpot._local_server import LocalServer
 from layerpot._rpc import convert, upload
@@ -30,11 +31,18 @@ class Client:
     anything made from it is in use.
     """
 
-    def __init__(self, replicas: ReplicaSet, timeout: float, server: LocalServer | None) -> None:
+    def __init__(
+        self, replicas: ReplicaSet, timeout: float, server: LocalServer | None, addresses: str
+    ) -> None:
         self._replicas = replicas
         self._timeout = timeout
+        self._servers = addresses if server is None else f"its own server at {addresses}"
+        self._is_closed = False
         # Everything that is made from this client holds the replicas.
         self._stop_server = None if server is None else weakref.finalize(replicas, server.stop)
+
+    def __repr__(self) -> str:
+        return f"<layerpot.Client of {self._servers}{', closed' if self._is_closed else ''}>"
 
     def __enter__(self) -> "Client":
         return self
@@ -44,6 +52,7 @@ class Client:
 
     def close(self) -> None:
         """Ends all calls, and stops the server if `connect` started one. May be called again."""
+        self._is_closed = True
         self._replicas.close()
         if self._stop_server is not None:
             self._stop_server()
@@ -53,7 +62,7 @@ class Client:
         surface: Any,
         faces: ArrayLike | Sequence[Sequence[int]] | None = None,
         *,
-        patch_nodes: ArrayLike | None = None,
+        patch_nodes: ArrayLike | FilePath | None = None,
         order: int | None = None,
         repair: bool = True,
         weld: float | None = None,
@@ -62,6 +71,7 @@ class Client:
         smooth_tol: float | None = None,
         persist: bool = False,
         regions: Mapping[str, ArrayLike] | None = None,
+        groups: Sequence[str | int] | None = None,
     ) -> Geometry:
         """Sends a surface to every replica, and warns of what may be wrong with it.
 
@@ -69,12 +79,12 @@ class Client:
         the box round the meshes.
 
         Args:
-            surface: The name of a built-in shape such as "sphere:8:p=7"; quadrilateral patches
-                (patches, p, p, 3); triangle patches (patches, m, 3); vertices (n, 3); a tuple of
-                vertices and faces; a mesh of meshio or trimesh; a list of such parts; or the id of
-                a registered geometry.
+            surface: The path of any file that the command line reads; the name of a built-in shape
+                such as "sphere:8:p=7"; quadrilateral patches (patches, p, p, 3); triangle patches
+                (patches, m, 3); vertices (n, 3); a tuple of vertices and faces; a mesh of meshio,
+                trimesh or PyVista; a list of such parts; or the id of a registered geometry.
             faces: With vertices: an array (faces, 3) or (faces, 4), or a list of polygons.
-            patch_nodes: With triangle patches: their nodes' (u, v), of shape (m, 2).
+            patch_nodes: With triangle patches: their nodes' (u, v), of shape (m, 2), or a file.
             order: The density's nodes a direction. By default 4, or the element's own if more.
             repair: Whether to weld, drop faces with no area, mend T-junctions and orient.
                 Densities at vertices and faces keep their numbering either way.
@@ -84,26 +94,33 @@ class Client:
             crease: With `smooth`, edges that turn by more degrees than this stay sharp.
             smooth_tol: With `smooth`, how far patches may be from the limit surface.
             persist: Asks each server to keep the geometry in its store: see `info.persistent`.
-            regions: Names for face indices or masks, beside those that a meshio mesh has. Faces
+            regions: Names for face indices or masks, beside those that the meshes have. Faces
                 are counted through all meshes, and on a surface with none they are its patches.
                 The names stay in this client, and have no part in the id.
+            groups: Takes only these physical groups of a Gmsh file, or regions of a VTK file or a
+                PyVista mesh: surfaces, or the boundaries of volumes.
         """
         mesh_options = _mesh_options(order, repair, weld, smooth, crease, smooth_tol)
         options.flag("persist", persist)
         parts: builtins.list[surfaces.Part] = []
         if surfaces.is_id(surface):
-            if mesh_options.ByteSize() or persist or faces is not None or patch_nodes is not None:
+            is_given = [each is not None for each in (faces, patch_nodes, groups)]
+            if mesh_options.ByteSize() or persist or any(is_given):
                 raise InputError("an id takes no options: they are part of what it names")
             remote = self._find(options.ascii_text("the id", surface))
         else:
-            parts = surfaces.read_parts(surface, faces, patch_nodes)
-            remote = self._send(upload.of_surface(parts, mesh_options), persist)
-        named, face_count = surfaces.named_faces(parts)
+            parts = surfaces.read_parts(surface, faces, patch_nodes, groups)
+            try:
+                remote = self._send(upload.of_surface(parts, mesh_options), persist)
+            except InputError as error:
+                raise surfaces.naming_the_file(error, parts) from None
+        meshes = surfaces.meshes_among(parts)
+        names, face_count = surfaces.named_faces(parts)
         face_count = face_count or remote.info.face_count or remote.info.patch_count
         if regions is not None:
-            named.update(read_names(regions, face_count))
+            names.regions.update(read_names(regions, face_count))
 
-        for warning in remote.info.warnings:
+        for warning in (*(note for mesh in meshes for note in mesh.notes), *remote.info.warnings):
             warn(warning, GeometryWarning)
         if flipped := remote.info.repairs.flipped_face_count:
             warn(
@@ -111,7 +128,8 @@ class Client:
                 "the double layer's sign follows the new ones",
                 GeometryWarning,
             )
-        return Geometry(remote, Regions(named, face_count, remote.info.body_count), self._timeout)
+        named = Regions(names, face_count, remote.info.body_count)
+        return Geometry(remote, named, meshes, self._timeout)
 
     def list(self) -> builtins.list[GeometryInfo]:
         """The geometries of all replicas, ordered by id."""

@@ -40,7 +40,8 @@ def connect(
     Args:
         address: "HOST:PORT", or several in a list or with commas. A host may be a name with several
             addresses, or a load balancer. One server must answer now; the others are used once they
-            do. With no address, this starts LAYERPOT_SERVER_PROGRAM, or layerpot-server from PATH.
+            do. With no address, this starts LAYERPOT_SERVER_PROGRAM, or else the layerpot-server of
+            the wheel or of PATH.
         tls: Whether to encrypt, which each of the next four implies.
         tls_ca: A PEM file of the authorities to trust. By default the system's.
         tls_cert: For mutual TLS, a PEM file of this client's certificate chain.
@@ -95,7 +96,7 @@ def connect(
             keepalive=keepalive,
         )
     )
-    client = Client(replicas, timeout, server)
+    client = Client(replicas, timeout, server, ", ".join(map(str, addresses)))
     try:
         replicas.survey(Scope())
     except BaseException:

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from layerpot import _progress
-from layerpot._capacitance import Capacitance, other_bodies, to_matrix
+from layerpot import _on_mesh, _progress, _reprs
+from layerpot._capacitance import Capacitance, default_conductors, to_matrix
 from layerpot._errors import AccuracyWarning, InputError, UnimplementedError, warn
 from layerpot._info import Contacts, GeometryInfo, Nodes
 from layerpot._input import options, problems
 from layerpot._input.arrays import Floats, as_floats, as_points
 from layerpot._input.densities import Density, DensityReader
+from layerpot._input.meshes import Mesh
 from layerpot._input.options import (
     DEFAULT_TOLERANCE,
     Continuity,
@@ -25,8 +26,10 @@ from layerpot._input.options import (
     Unit,
 )
 from layerpot._input.problems import ConditionReader, DataByRegion, Interfaces
+from layerpot._input.reader import FilePath, read_if_path
 from layerpot._input.regions import RegionLike, Regions
 from layerpot._operator import KeptOperator, linear_operator
+from layerpot._plot.surfaces import plot_geometry
 from layerpot._potential import Potential
 from layerpot._rpc import solving
 from layerpot._rpc.messages import Message, enumerator, pack, v1
@@ -44,14 +47,21 @@ class Geometry:
     It and its potentials keep a copy of their data, and send it again if a server has forgotten it.
     """
 
-    def __init__(self, remote: RemoteGeometry, regions: Regions, timeout: float) -> None:
+    def __init__(
+        self, remote: RemoteGeometry, regions: Regions, meshes: list[Mesh], timeout: float
+    ) -> None:
         self._remote = remote
         self._regions = regions
+        self._meshes = meshes
         self._timeout = timeout
         self._nodes: Nodes | None = None
 
-    def __repr__(self) -> str:
-        return f"<layerpot.Geometry {self.info.id} with {self.info.node_count} nodes>"
+    __repr__ = _reprs.of_geometry
+    vertices = property(_on_mesh.vertices)
+    faces = property(_on_mesh.faces)
+    to_faces = _on_mesh.to_faces
+    to_vertices = _on_mesh.to_vertices
+    plot = plot_geometry
 
     @property
     def info(self) -> GeometryInfo:
@@ -90,13 +100,16 @@ class Geometry:
         last axis of length k gives k densities, which are evaluated together. A layer with a single
         density gives it to each of the other's.
 
+        It may also be the path of a file, "field:NAME" for a field of the surface's own files, or
+        "MESH:NAME" for one of another file.
+
         Args:
             at: Where the values of arrays lie, if their shape leaves a doubt.
             continuity: Where a density is stitched across the edges between patches: where its
                 jump looks like interpolation error, everywhere, or nowhere. Only the last two are
                 linear in the density.
         """
-        reader = DensityReader(self.info, self.nodes, at, continuity)
+        reader = DensityReader(self.info, self.nodes, at, continuity, self._meshes)
         given = {"slp": slp, "dlp": dlp}
         layers = {name: reader.read(name, each) for name, each in given.items() if each is not None}
         if not layers:
@@ -126,7 +139,7 @@ class Geometry:
         interfaces: Interfaces | None = None,
         domain: Domain | None = None,
         permittivity: float | None = None,
-        charges: ArrayLike | None = None,
+        charges: ArrayLike | FilePath | None = None,
         background_gradient: ArrayLike | None = None,
         reaction: bool = False,
         at: Location | None = None,
@@ -137,7 +150,7 @@ class Geometry:
         max_nodes: int | None = None,
         max_iterations: int = 500,
         surface: bool = False,
-        progress: bool | _progress.SolveCallback = False,
+        progress: bool | _progress.SolveCallback | None = None,
         timeout: float | None = None,
     ) -> Solution:
         """Solves for a field with one condition on each face, and warns if it is not resolved.
@@ -160,7 +173,7 @@ class Geometry:
             domain: The side of a closed surface on which the field lives. By default it fills all
                 space and decays, and each face is a sheet.
             permittivity: Of a medium with no interfaces. By default 1.
-            charges: Point sources (n, 4) as x, y, z, q, or (n, 7) with dipoles.
+            charges: Point sources (n, 4) as x, y, z, q, or (n, 7) with dipoles, or a file.
             background_gradient: Far away, u tends to the linear function with this gradient.
             reaction: Makes the solution u less the sources' own fields.
             at: As for `potential`, and so is `continuity`.
@@ -172,7 +185,8 @@ class Geometry:
             max_nodes: Refinement stops short of this many unknowns.
             max_iterations: For each run of GMRES.
             surface: Whether to fetch `Solution.surface`.
-            progress: True for a bar, or a function of a `SolveProgress`.
+            progress: Whether to show a bar, or a function of a `SolveProgress`. By default a long
+                solve shows one in a terminal or a notebook.
             timeout: Seconds for the solve. By default the client's. After 70% of them, the last
                 finished round is the answer, with a warning.
         """
@@ -189,7 +203,7 @@ class Geometry:
         _progress.check(progress)
         timeout = options.timeout(timeout, self._timeout)
 
-        densities = DensityReader(self.info, self.nodes, at, continuity)
+        densities = DensityReader(self.info, self.nodes, at, continuity, self._meshes)
         reader = ConditionReader(self._regions, densities)
         conditions = [
             *reader.with_data("dirichlet", dirichlet),
@@ -211,7 +225,7 @@ class Geometry:
                 "give problem with data, or some of dirichlet, neumann, floating and interfaces"
             )
 
-        posed = problems.Problem(conditions, sources)
+        posed = problems.Problem(conditions, sources, self._regions.media)
         with Scope(timeout) as scope, _progress.of_solve(progress) as report:
             try:
                 solved = solving.solve_field(self._remote, posed, setup, report, scope)
@@ -241,7 +255,7 @@ class Geometry:
         refine: bool = True,
         max_nodes: int | None = None,
         max_iterations: int = 500,
-        progress: bool | _progress.SolveCallback = False,
+        progress: bool | _progress.SolveCallback | None = None,
         timeout: float | None = None,
     ) -> Capacitance:
         """The capacitance matrix. Conductors are sheets, so one inside another is shielded by it.
@@ -249,7 +263,8 @@ class Geometry:
         The arguments that are not listed are those of `solve`.
 
         Args:
-            conductors: A region for each. By default the bodies that are no interface.
+            conductors: A region for each. By default those of a FastCap file, and the other bodies
+                that are no interface.
             unit: What a length of 1 is. The matrix is then in farads. By default the permittivity
                 of the vacuum is 1, so that the unit sphere has 4 pi.
             tol: The goal for each entry, relative to the diagonal of its row.
@@ -266,10 +281,12 @@ class Geometry:
         with Scope(timeout) as scope, _progress.of_solve(progress) as report:
             if conductors is None:
                 patches = functools.partial(self._remote.read_patches, scope)
-                metal = other_bodies(walls, self.info.body_count, patches)
+                metal = default_conductors(
+                    self._regions.conductors, walls, self.info.body_count, patches
+                )
             else:
                 metal = list(reader.conductors(conductors))
-            posed = problems.Problem(metal + walls)
+            posed = problems.Problem(metal + walls, media=self._regions.media)
             solved = solving.solve_field(self._remote, posed, setup, report, scope)
         _warn_of(solved)
         return to_matrix(solved.reply, metal, unit)
@@ -282,7 +299,7 @@ class Geometry:
         side: Side = "average",
         continuity: Literal["continuous", "per-patch"] | None = None,
         tol: float = DEFAULT_TOLERANCE,
-        targets: ArrayLike | None = None,
+        targets: ArrayLike | FilePath | None = None,
     ) -> "LinearOperator":
         """The map from a density at the nodes to its layer's values at targets. Needs SciPy.
 
@@ -311,7 +328,7 @@ class Geometry:
         elif normal_derivative:
             raise InputError("normal_derivative goes with the nodes, as targets have no normals")
         else:
-            points = as_points("targets", targets).reshape(-1, 3).copy()
+            points = as_points("targets", read_if_path("targets", targets)).reshape(-1, 3).copy()
 
         def evaluate(columns: Floats) -> Floats:
             slp, dlp = (columns, None) if layer == "slp" else (None, columns)

@@ -1,9 +1,11 @@
 """What a server tells about a surface. Later releases may add attributes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
+
+from layerpot import _reprs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,7 +82,7 @@ class Contacts:
     """A point on both, or nothing."""
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Nodes:
     """The n points at which densities are given, in their order. The arrays are read-only."""
 
@@ -94,9 +96,16 @@ class Nodes:
     """(n,): -1 on the unit sphere."""
     bodies: NDArray[np.int64]
     """(n,): connected bodies, numbered from 0 in the order of their first nodes."""
+    faces: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
+    """(n,): faces, counted through all meshes, or -1 off them. With no mesh, the patches.
+
+    Empty where `weights` are, and with a server that is too old to tell.
+    """
+
+    __repr__ = _reprs.of_arrays
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class SolvedSurface:
     """A solution on t flat triangles that follow the surface, for pictures.
 
@@ -115,3 +124,5 @@ class SolvedSurface:
     """(t, [k]): the free charge per area."""
     field_strengths: NDArray[np.float64]
     """(t, [k]): |grad u|, on the side where it is larger."""
+
+    __repr__ = _reprs.of_arrays

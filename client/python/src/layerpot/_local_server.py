@@ -5,15 +5,15 @@ import json
 import os
 import secrets
 import selectors
-import shutil
 import subprocess
+import sys
 import tempfile
 from typing import IO
 
+from layerpot import _programs
 from layerpot._affinity import all_openmp_places
 from layerpot._errors import InputError, LayerpotError, UnavailableError
 
-_PROGRAM_VARIABLE = "LAYERPOT_SERVER_PROGRAM"
 # The server's other variables, such as those for TLS and the store, are meant for a shared one.
 _INHERITED = ("LAYERPOT_THREADS", "LAYERPOT_MEMORY")
 _READY = "listening on "
@@ -22,22 +22,28 @@ _USAGE_ERROR = 2
 
 # Only Python holds the other end of this script's input, which therefore ends however Python does.
 _WATCHDOG = 'read -r _; kill -KILL "$1"'
+# The same for an image with no shell. It is slower to start, and larger.
+_PYTHON_WATCHDOG = "import os, sys; sys.stdin.read(); os.kill(int(sys.argv[1]), 9)"
+_SHELL = "/bin/sh"
 
 
 class LocalServer:
     """Listens on a free port of loopback. A random token keeps the machine's other users out."""
 
     def __init__(self, threads: int | None, memory: str | None) -> None:
-        command = [_find_program(), "--listen=127.0.0.1:0", "--token-file=/dev/stdin"]
-        command += ["--log-level=error"]
+        found = _programs.find(_programs.SERVER)
+        if found is None:
+            raise _programs.missing(_programs.SERVER, "give connect() the address of a server")
+        program, self._variables = found
+        command = [program, "--listen=127.0.0.1:0", "--log-level=error"]
         command += [] if threads is None else [f"--threads={threads}"]
         command += [] if memory is None else [f"--memory={memory}"]
         self.token = secrets.token_hex(32)
         self._owner = os.getpid()
         self._processes: list[subprocess.Popen[bytes]] = []
-        with tempfile.TemporaryFile() as log:
+        with tempfile.TemporaryFile() as log, tempfile.TemporaryDirectory() as private:
             try:
-                self.address = self._start(command, log)
+                self.address = self._start([*command, self._token_flag(private)], log)
             except BaseException:
                 self.stop()
                 raise
@@ -51,10 +57,22 @@ class LocalServer:
             with self._processes.pop() as process:
                 process.kill()
 
+    def _token_flag(self, private: str) -> str:
+        """A root with no /proc cannot name its standard input. The server keeps a token it has."""
+        if os.path.exists("/proc/self/fd"):
+            return "--token-file=/dev/stdin"
+        path = os.path.join(private, "token")
+        with open(path, "w") as file:
+            file.write(self.token)
+        return f"--token-file={path}"
+
     def _start(self, command: list[str], log: IO[bytes]) -> str:
         with all_openmp_places():
             server = self._spawn(command, stdout=subprocess.PIPE, stderr=log)
-        self._spawn(["/bin/sh", "-c", _WATCHDOG, "layerpot-watchdog", str(server.pid)])
+        if os.path.exists(_SHELL):
+            self._spawn([_SHELL, "-c", _WATCHDOG, "layerpot-watchdog", str(server.pid)])
+        else:
+            self._spawn([sys.executable, "-I", "-S", "-c", _PYTHON_WATCHDOG, str(server.pid)])
         assert server.stdin is not None and server.stdout is not None
         with contextlib.suppress(BrokenPipeError), server.stdin:
             server.stdin.write(self.token.encode())
@@ -85,26 +103,13 @@ class LocalServer:
                 stdin=subprocess.PIPE,
                 stdout=stdout,
                 stderr=stderr or subprocess.DEVNULL,
-                env=environment,
+                env={**environment, **self._variables},
                 start_new_session=True,
             )
         except OSError as error:
             raise UnavailableError(f"cannot start {command[0]}: {error.strerror}") from None
         self._processes.append(process)
         return process
-
-
-def _find_program() -> str:
-    named = os.environ.get(_PROGRAM_VARIABLE)
-    program = shutil.which(named or "layerpot-server")
-    if program is not None:
-        return program
-    if named:
-        raise UnavailableError(f"{_PROGRAM_VARIABLE} is {named!r}, which is not a program")
-    raise UnavailableError(
-        f"layerpot-server is not on PATH: install it, name it in {_PROGRAM_VARIABLE}, "
-        "or give connect() the address of a server"
-    )
 
 
 def _failure(program: str, code: int | None, log: IO[bytes]) -> LayerpotError:

@@ -6,12 +6,14 @@ from typing import get_args, overload
 
 from numpy.typing import ArrayLike
 
-from layerpot import _progress
+from layerpot import _progress, _reprs
 from layerpot._errors import InputError, UnimplementedError
 from layerpot._field import Field, Status, warn_of_statuses
 from layerpot._input import options
 from layerpot._input.arrays import Floats, as_points
 from layerpot._input.options import Method, Side
+from layerpot._input.reader import FilePath, read_if_path
+from layerpot._plot.slices import plot_slice
 from layerpot._rpc import once
 from layerpot._rpc.dispatcher import Dispatcher
 from layerpot._rpc.job import Job
@@ -41,6 +43,9 @@ class Potential:
         self._timeout = timeout
         self._tol = tol
 
+    __repr__ = _reprs.of_potential
+    plot_slice = plot_slice
+
     @property
     def density_error(self) -> float:
         """The worst density's estimated interpolation error, over its largest value.
@@ -64,40 +69,40 @@ class Potential:
         side: Side | None = None,
         tol: float | None = None,
         method: Method = "auto",
-        progress: bool | _progress.TargetsCallback = False,
+        progress: bool | _progress.TargetsCallback | None = None,
         timeout: float | None = None,
     ) -> Generator[Field, None, None]: ...
 
     @overload
     def evaluate(
         self,
-        targets: ArrayLike,
+        targets: ArrayLike | FilePath,
         *,
         gradient: bool = False,
         hessian: bool = False,
         side: Side | None = None,
         tol: float | None = None,
         method: Method = "auto",
-        progress: bool | _progress.TargetsCallback = False,
+        progress: bool | _progress.TargetsCallback | None = None,
         timeout: float | None = None,
     ) -> Field: ...
 
     def evaluate(
         self,
-        targets: ArrayLike | Iterator[ArrayLike],
+        targets: ArrayLike | FilePath | Iterator[ArrayLike],
         *,
         gradient: bool = False,
         hessian: bool = False,
         side: Side | None = None,
         tol: float | None = None,
         method: Method = "auto",
-        progress: bool | _progress.TargetsCallback = False,
+        progress: bool | _progress.TargetsCallback | None = None,
         timeout: float | None = None,
     ) -> Field | Generator[Field, None, None]:
         """Evaluates at any distance from the surface, and warns of targets that need attention.
 
         Args:
-            targets: Points of shape (..., 3), or an iterator of such batches. An iterator gives a
+            targets: Points (..., 3), a file of them, or an iterator of batches. An iterator gives a
                 generator of fields, on one open stream. It takes a batch only when it is asked for
                 that batch's field, so a batch may depend on the results before it.
             gradient: Whether to compute `Field.gradient`.
@@ -108,7 +113,8 @@ class Potential:
             tol: From 1e-12 to 1e-3: a value is within tol * `Field.scale`. By default 1e-9, or
                 that of the solve.
             method: "quaternion" is the scheme of Zhu and Veerapaneni: see `Field.fit_residual`.
-            progress: True for a bar, or a function of the number of targets answered so far.
+            progress: Whether to show a bar, or a function of the number of targets answered so far.
+                By default an array that takes long shows one in a terminal or a notebook.
             timeout: Seconds for the array or for each batch. By default the client's.
         """
         setup = v1.EvaluateSetup(
@@ -132,7 +138,7 @@ class Potential:
             )
             return self._stream(batches, setup, progress, timeout)
 
-        points = as_points("targets", targets)
+        points = as_points("targets", read_if_path("targets", targets))
         job, scope = self._job(points, setup), Scope(timeout)
         with _progress.of_targets(progress, len(job.targets)) as report:
             return self._field(points, job, self._run(job, setup, scope, report), setup)
@@ -154,7 +160,7 @@ class Potential:
         self,
         batches: Iterator[Floats],
         setup: Message,
-        progress: bool | _progress.TargetsCallback,
+        progress: bool | _progress.TargetsCallback | None,
         timeout: float,
     ) -> Generator[Field, None, None]:
         with (

@@ -1,6 +1,9 @@
 """Progress bars, and the callbacks that can take their place."""
 
 import contextlib
+import sys
+import time
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -29,17 +32,25 @@ class SolveProgress:
 TargetsCallback = Callable[[int], object]
 SolveCallback = Callable[[SolveProgress], object]
 
+# Seconds of work before a bar appears by itself. One that is gone sooner only flickers.
+_PATIENCE = 1.0
+
 _DOINGS = {"corrections": "building corrections", "residual": "checking between them"}
 
 
 def check(progress: object) -> None:
-    if not callable(progress):
+    if progress is not None and not callable(progress):
         options.flag("progress", progress)
 
 
 @contextlib.contextmanager
-def of_targets(progress: bool | TargetsCallback, total: int | None) -> Iterator[TargetsCallback]:
-    """Gives the function to call with the number of targets that have just been answered."""
+def of_targets(
+    progress: bool | TargetsCallback | None, total: int | None
+) -> Iterator[TargetsCallback]:
+    """Gives the function to call with the number of targets that have just been answered.
+
+    Batches with no `total` come at their caller's pace, and so get a bar only when it is asked for.
+    """
     if callable(progress):
         done = 0
 
@@ -49,36 +60,67 @@ def of_targets(progress: bool | TargetsCallback, total: int | None) -> Iterator[
             progress(done)
 
         yield add
-    elif progress:
-        with _bar(total=total, unit=" targets", unit_scale=True) as bar:
-            yield bar.update
+    elif progress or (progress is None and total is not None and _is_watched()):
+        with _Bar(bool(progress), total=total, unit=" targets", unit_scale=True) as bar:
+            yield bar.advance
     else:
         yield lambda count: None
 
 
 @contextlib.contextmanager
-def of_solve(progress: bool | SolveCallback) -> Iterator[SolveCallback]:
+def of_solve(progress: bool | SolveCallback | None) -> Iterator[SolveCallback]:
     if callable(progress):
         yield progress
-    elif progress:
-        with _bar(unit=" iterations", miniters=0) as bar:
+    elif progress or (progress is None and _is_watched()):
+        with _Bar(bool(progress), unit=" iterations", miniters=0) as bar:
 
             def show(state: SolveProgress) -> None:
-                is_iteration = state.stage == "iterations"
                 stage = _DOINGS.get(state.stage, f"residual {state.residual:.1e}")
                 text = f"round {state.refinements + 1}, {state.node_count} nodes, {stage}"
                 if state.estimated_error:
                     text += f", error so far {state.estimated_error:.1e}"
-                bar.set_postfix_str(text, refresh=not is_iteration)
-                bar.update(int(is_iteration))
+                bar.advance(int(state.stage == "iterations"), text)
 
             yield show
     else:
         yield lambda state: None
 
 
-def _bar(**style: Any) -> Any:
-    # This import looks for a notebook, which takes time.
-    from tqdm.auto import tqdm
+def _is_watched() -> bool:
+    """Whether standard error is a terminal or a notebook, and not a log."""
+    if type(sys.stderr).__module__.startswith("ipykernel."):
+        return True
+    try:
+        return sys.stderr.isatty()
+    except (AttributeError, ValueError):
+        return False
 
-    return tqdm(**style)
+
+class _Bar(contextlib.ExitStack):
+    """One that was not asked for appears only after a while, and is erased at the end."""
+
+    def __init__(self, is_asked_for: bool, **style: Any) -> None:
+        super().__init__()
+        self._style = {**style, "leave": is_asked_for}
+        self._due = time.monotonic() + _PATIENCE
+        self._count = 0
+        self._shown: Any = self._open("") if is_asked_for else None
+
+    def advance(self, count: int, text: str = "") -> None:
+        if self._shown is None:
+            self._count += count
+            if time.monotonic() >= self._due:
+                self._shown = self._open(text)
+            return
+        if text:
+            self._shown.set_postfix_str(text, refresh=count == 0)
+        self._shown.update(count)
+
+    def _open(self, text: str) -> Any:
+        # This import looks for a notebook, which takes time. In one with no widgets it warns, and
+        # the bar is text.
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            from tqdm.auto import tqdm
+
+        return self.enter_context(tqdm(initial=self._count, postfix=text or None, **self._style))

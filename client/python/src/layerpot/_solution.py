@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from layerpot import _reprs
 from layerpot._info import SolvedSurface
 from layerpot._input.options import DEFAULT_TOLERANCE, LOOSEST_TOLERANCE
+from layerpot._plot.surfaces import plot_solution
 from layerpot._potential import Potential
 from layerpot._rpc.messages import unpack
 from layerpot._rpc.scope import Scope
@@ -47,6 +49,9 @@ class Solution(Potential):
     """The same number."""
     warnings: tuple[str, ...]
     """Sentences for people."""
+
+    __repr__ = _reprs.of_solution
+    plot_surface = plot_solution
 
     def __init__(
         self,

@@ -1,7 +1,7 @@
 """Finds out where a density's values lie, and how many densities an array holds."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import get_args
 
@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike
 
 from layerpot._errors import InputError
 from layerpot._info import GeometryInfo, Nodes
-from layerpot._input import options
+from layerpot._input import density_files, options
 from layerpot._input.arrays import Floats, as_floats
+from layerpot._input.meshes import Mesh
+from layerpot._input.reader import FilePath, is_path
 
-Density = ArrayLike | Callable[[Nodes], ArrayLike]
+Density = ArrayLike | FilePath | Callable[[Nodes], ArrayLike]
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class DensityReader:
     nodes: Callable[[], Nodes]
     at: str | None
     continuity: str
+    # Those that the surface is made of, for their fields.
+    meshes: Sequence[Mesh] = ()
 
     def __post_init__(self) -> None:
         options.choice("continuity", self.continuity, get_args(options.Continuity))
@@ -49,6 +53,11 @@ class DensityReader:
         at = self.at
         if callable(given):
             name, given, at = f"{name}(nodes)", given(self.nodes()), "nodes"
+        elif is_path(given):
+            given, stated = density_files.read(name, given, self.meshes, self.nodes)
+            at = stated or at
+            if at is not None and at not in self._sizes():
+                raise InputError(f"{name} is given at {at}, but only a mesh has {at}")
         array = as_floats(name, given)
         if array.ndim == 0:
             return Columns([float(array)], has_axis=False)

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 from layerpot._errors import InputError
 from layerpot._input.arrays import Floats, Indices, as_indices, as_points
 from layerpot._input.groups import named_faces
+from layerpot._input.names import Names
 from layerpot._input.solids import Faces, boundary, faces_of_solids
 
 # The corners of meshio's surface cells. Up to degree 2 these list their vertices in VTK's order,
@@ -23,6 +25,11 @@ _CORNERS = {
 }
 
 
+# From a field's name to where it lies and its table. One that jumps between faces lies at "nodes",
+# and has a row for each of the points that are given, as long as these are on the mesh.
+FieldReader = Callable[[str, Floats | None], tuple[str, Floats]]
+
+
 @dataclass(frozen=True)
 class Mesh:
     """As the message of the same name."""
@@ -32,8 +39,12 @@ class Mesh:
     # Empty if every face has its corners only.
     vertex_counts: Indices
     indices: Indices
-    # The faces that have names. These stay in the client.
-    regions: dict[str, Indices] = field(default_factory=dict)
+    # The rest stays in the client.
+    names: Names = field(default_factory=Names)
+    # For one that was read: what messages call it, the reader's notes, and the way to its fields.
+    source: str = ""
+    notes: tuple[str, ...] = ()
+    read_field: FieldReader | None = None
 
 
 def is_mesh_object(given: object) -> bool:
@@ -64,7 +75,7 @@ def from_arrays(vertices: object, faces: Any) -> Mesh:
                 "give other polygons as a list of lists, and curved elements as a meshio.Mesh"
             )
         counts = np.full(len(indices), indices.shape[1], np.uint32)
-    return Mesh(points, counts, np.empty(0, np.uint32), indices.ravel())
+    return Mesh(points.copy(), counts, np.empty(0, np.uint32), indices.ravel())
 
 
 def _is_like_meshio(given: object) -> bool:
@@ -149,7 +160,7 @@ def _from_meshio(mesh: Any) -> Mesh:
     if np.array_equal(corners, widths):
         widths = widths[:0]
     given = {block.number: _surface_cells(block) for block in blocks if block.dimension == 2}
-    return Mesh(points, corners, widths, indices, named_faces(mesh, given, faces))
+    return Mesh(points.copy(), corners, widths, indices, Names(named_faces(mesh, given, faces)))
 
 
 def _surface_cells(block: _Block) -> Faces:

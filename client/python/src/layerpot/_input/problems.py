@@ -12,7 +12,9 @@ from layerpot._input import options
 from layerpot._input.arrays import Floats, as_floats
 from layerpot._input.densities import Columns, Density, DensityReader, Samples
 from layerpot._input.functions import Column, Function
-from layerpot._input.regions import Region, RegionLike, Regions, of_body
+from layerpot._input.names import Medium
+from layerpot._input.reader import read_if_path
+from layerpot._input.regions import Region, RegionLike, Regions, of_body, of_faces
 
 # A list of pairs is for regions that cannot be keys.
 DataByRegion = Mapping[Any, Density] | Sequence[tuple[RegionLike, Density]]
@@ -32,6 +34,7 @@ class Condition:
     given: Columns | Function = field(default_factory=lambda: Columns([], has_axis=False))
     inside: float | None = None
     outside: float | None = None
+    as_wound: bool = False
 
     def data(self) -> Sequence[Datum]:
         if isinstance(self.given, Function):
@@ -47,6 +50,7 @@ class Problem:
     conditions: list[Condition]
     # (n, 7).
     sources: Floats = field(default_factory=lambda: np.empty((0, _SOURCE_COLUMNS)))
+    media: Sequence[Medium] = ()
 
     def field_count(self) -> int:
         """Raises unless each condition has data for one field or for all."""
@@ -103,11 +107,15 @@ class ConditionReader:
             yield Condition("floating", region, Columns(charges, has_axis=array.ndim == 1))
 
     def interfaces(self, given: Interfaces | None) -> Iterator[Condition]:
+        """Those that are given, and then those of a FastCap list."""
         for place, region, sides in self._entries("interfaces", given):
             pair = as_floats(place, sides)
             if pair.shape != (2,):
                 raise InputError(f"{place} must be two permittivities: (inside, outside)")
             yield Condition("interface", region, inside=float(pair[0]), outside=float(pair[1]))
+        for name, faces, inside, outside in self._regions.walls:
+            region = of_faces(name, faces)
+            yield Condition("interface", region, inside=inside, outside=outside, as_wound=True)
 
     def conductors(self, given: str | Sequence[RegionLike]) -> Iterator[Condition]:
         entries = [given] if isinstance(given, str) else given
@@ -135,6 +143,7 @@ class ConditionReader:
 
 
 def read_sources(given: object) -> Floats:
+    given = read_if_path("sources", given)
     table = np.atleast_2d(as_floats("charges", np.empty((0, 4)) if given is None else given))
     if table.ndim != 2 or table.shape[1] not in (4, _SOURCE_COLUMNS):
         raise InputError(

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from layerpot._errors import InputError
 from layerpot._input.arrays import Indices, as_floats, as_indices
+from layerpot._input.names import Names
 
 # One name, several with commas or in a sequence, the indices of faces, or a mask of them.
 RegionLike = str | Sequence[str] | ArrayLike
@@ -26,6 +27,10 @@ class Region:
     name: str
     faces: Indices
     bodies: Indices
+
+
+def of_faces(name: str, faces: Indices) -> Region:
+    return Region(name, faces, _NO_INDICES)
 
 
 def of_body(body: int) -> Region:
@@ -52,36 +57,57 @@ def as_faces(place: str, given: object, face_count: int) -> Indices:
 class Regions:
     """The regions of one surface. `body_0` and so on always name its bodies."""
 
-    def __init__(self, named: Mapping[str, Indices], face_count: int, body_count: int) -> None:
-        self._named = {name: faces for name, faces in named.items() if _body(name) is None}
-        self._face_count = face_count
+    def __init__(self, names: Names, face_count: int, body_count: int) -> None:
+        self._named = {name: faces for name, faces in names.regions.items() if _body(name) is None}
+        self._aliases = names.aliases
         self._body_count = body_count
+        self.face_count = face_count
+        # What FastCap's files say.
+        self.conductors = [of_faces(name, names.regions[name]) for name in names.conductors]
+        self.walls = names.walls
+        self.media = names.media
 
     def names(self) -> tuple[str, ...]:
-        return (*self._named, *(f"body_{body}" for body in range(self._body_count)))
+        named = (name for name, faces in self._named.items() if len(faces))
+        return (*named, *(f"body_{body}" for body in range(self._body_count)))
 
     def read(self, place: str, given: object) -> Region:
         """`place` is for messages, and names a region that is given by its faces."""
         if isinstance(given, str):
-            is_whole = given in self._named
+            is_whole = given in self._named or given in self._aliases
             return self._join(place, given, [given] if is_whole else given.split(","))
         if isinstance(given, list | tuple) and given and all(isinstance(n, str) for n in given):
             return self._join(place, ",".join(given), given)
-        return Region(place, as_faces(place, given, self._face_count), _NO_INDICES)
+        return of_faces(place, as_faces(place, given, self.face_count))
 
     def _join(self, place: str, label: str, names: Sequence[str]) -> Region:
         faces, bodies = [_NO_INDICES], []
         for name in (name if name in self._named else name.strip() for name in names):
             body = _body(name)
             if name in self._named:
-                faces.append(self._named[name])
+                faces.append(self._faces(place, name))
             elif body is not None and body < self._body_count:
                 bodies.append(body)
+            elif name in self._aliases:
+                first, *others = self._aliases[name]
+                if others:
+                    raise InputError(
+                        f"{place}: {name!r} may be {first!r} or {others[0]!r}; give the full name"
+                    )
+                faces.append(self._faces(place, first))
             else:
                 raise self._unknown(place, name)
         return Region(
             label, np.unique(np.concatenate(faces)), np.unique(np.array(bodies, np.uint32))
         )
+
+    def _faces(self, place: str, name: str) -> Indices:
+        if len(faces := self._named.get(name, _NO_INDICES)) == 0:
+            raise InputError(
+                f"{place}: the group {name!r} has no faces on the surface; if it lies inside a "
+                "volume mesh, register it and the other surfaces with groups="
+            )
+        return faces
 
     def _unknown(self, place: str, name: str) -> InputError:
         names = self.names()

@@ -17,6 +17,8 @@ from layerpot._rpc.messages import Message, enumerator, unpack
 _STATUSES = np.full(256, Status.TOLERANCE_MISSED, np.uint8)
 _STATUSES[[enumerator("TARGET_STATUS", status.name) for status in Status]] = list(Status)
 
+_NO_FACE = 2**32 - 1
+
 _STAGES = {enumerator("SOLVE_STAGE", stage): stage for stage in ("iterations", "residual")}
 
 
@@ -50,6 +52,28 @@ def to_nodes(messages: Sequence[Message], count: int) -> Nodes:
         mean_curvatures=join(messages, "mean_curvatures").reshape(count),
         bodies=_join_indices(messages, "bodies").reshape(count),
     )
+
+
+def to_patches(messages: Sequence[Message]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """From the facets: the face of each patch, or -1 if it is of no mesh, and its body."""
+    faces = _join_indices(messages, "faces")
+    return np.where(faces == _NO_FACE, -1, faces), _join_indices(messages, "bodies")
+
+
+def to_node_faces(messages: Sequence[Message]) -> NDArray[np.int64]:
+    faces = np.repeat(to_patches(messages)[0], _join_indices(messages, "node_counts"))
+    faces.flags.writeable = False
+    return faces
+
+
+def to_triangles(messages: Sequence[Message]) -> tuple[Floats, NDArray[np.int64]]:
+    """From the facets: the corners of each triangle, and its face."""
+    corners = [
+        unpack(message.vertices).reshape(-1, 3)[_join_indices([message], "triangles")]
+        for message in messages
+    ]
+    faces = to_patches(messages)[0][_join_indices(messages, "patches")]
+    return np.concatenate(corners).reshape(-1, 3, 3), faces
 
 
 def to_surface(messages: Sequence[Message], field_count: int) -> SolvedSurface:

@@ -4,6 +4,7 @@ Ids depend on content alone, so they hold on every replica.
 """
 
 import contextlib
+import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TypeVar
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 
 from layerpot._errors import NotFoundError, ResourceError, UnimplementedError
 from layerpot._info import Contacts, GeometryInfo, Nodes
+from layerpot._input.arrays import Floats
 from layerpot._input.densities import Samples
 from layerpot._rpc import convert, upload
 from layerpot._rpc.messages import Message, unpack, v1
@@ -86,21 +88,27 @@ class RemoteGeometry:
             except ValueError:
                 raise replica.bad_response("its nodes do not match their count") from None
 
-        return self.run(scope, read)
+        nodes = self.run(scope, read)
+        with contextlib.suppress(UnimplementedError):
+            return dataclasses.replace(nodes, faces=self._read_facets(scope, convert.to_node_faces))
+        return nodes
 
     def read_patches(self, scope: Scope) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """The face and the body of each patch."""
+        return self._read_facets(scope, convert.to_patches)
+
+    def read_triangles(self, scope: Scope) -> tuple[Floats, NDArray[np.int64]]:
+        """Flat triangles (t, 3, 3) that follow the surface, and the face of each."""
+        return self._read_facets(scope, convert.to_triangles)
+
+    def _read_facets(self, scope: Scope, to_result: Callable[[list[Message]], T]) -> T:
         request = v1.ReadFacetsRequest(geometry_id=self.info.id).SerializeToString()
 
-        def read(replica: Replica) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-            faces: list[int] = []
-            bodies: list[int] = []
-            for message in replica.stream("ReadFacets", request, scope):
-                faces += message.faces
-                bodies += message.bodies
-            if not len(faces) == len(bodies) == self.info.patch_count:
+        def read(replica: Replica) -> T:
+            messages = list(replica.stream("ReadFacets", request, scope))
+            if sum(len(message.faces) for message in messages) != self.info.patch_count:
                 raise too_old(replica)
-            return np.array(faces), np.array(bodies)
+            return to_result(messages)
 
         return self.run(scope, read)
 

@@ -85,10 +85,16 @@ def _pieces_of_problem(problem: Problem, layers: Mapping[int, Message]) -> Itera
             data=map(to_datum, condition.data()),
             inside=condition.inside,
             outside=condition.outside,
+            as_wound=condition.as_wound,
         )
         yield v1.ProblemPart(conditions=[head])
         for piece in rest:
             yield v1.ProblemPart(conditions=[{"region": {"continues": True, **piece}}])
+    for medium in problem.media:
+        # Unlike a condition, a medium may be stated any number of times.
+        for piece in _pieces(faces=medium.faces):
+            faces = {"name": _shortened(medium.place), **piece}
+            yield v1.ProblemPart(media=[{"region": faces, "permittivity": medium.permittivity}])
     rows = CHUNK_BYTES // (8 * problem.sources.shape[1])
     for start in range(0, len(problem.sources), rows):
         yield v1.ProblemPart(sources=pack(problem.sources[start : start + rows]))
@@ -106,11 +112,13 @@ def _pieces_of_part(part: Part) -> Iterator[dict[str, Any]]:
     elif isinstance(part, QuadPatches):
         for piece in _pieces(points=part.points):
             yield {"quad_patches": {"order": part.points.shape[1], **piece}}
+    elif isinstance(part, TrianglePatches):
+        for piece in _pieces(reference_nodes=part.reference_nodes, points=part.points):
+            yield {"triangle_patches": piece}
     else:
-        kind = "triangle_patches" if isinstance(part, TrianglePatches) else "mesh"
-        arrays = {name: array for name, array in vars(part).items() if name != "regions"}
-        for piece in _pieces(**arrays):
-            yield {kind: piece}
+        names = ("vertices", "corner_counts", "vertex_counts", "indices")
+        for piece in _pieces(**{name: getattr(part, name) for name in names}):
+            yield {"mesh": piece}
 
 
 def _pieces(**arrays: NDArray[Any]) -> Iterator[dict[str, Any]]:

@@ -1,0 +1,1 @@
+"""Pictures with Matplotlib, which is imported when the first is drawn."""
