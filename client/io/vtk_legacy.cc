@@ -182,7 +182,8 @@ class LegacyVtkParser {
 
   void ReadHeader() {
     if (!in_.Accept("#") || !in_.Accept("vtk"))
-      in_.Fail("does not start with \"# vtk DataFile Version\", or as XML");
+      in_.Fail(fmt::format("has {} where \"# vtk DataFile Version\" or XML must stand",
+                           Quote(in_.Word())));
     in_.Line();
     // The title.
     in_.Line();

@@ -14,6 +14,7 @@ cp -r "$here/consumer" "$work"
 # The public surface. Whatever joins it stays for good.
 diff <(cd "$prefix" && find bin include -type f | LC_ALL=C sort) - <<'END'
 bin/layerpot
+bin/layerpot-read
 bin/layerpot-server
 include/layerpot/client.h
 include/layerpot/core.h

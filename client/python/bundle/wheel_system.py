@@ -52,7 +52,7 @@ def fail(cause: str) -> NoReturn:
         lines += ["    " + " ".join(needed)]
     elif missing := [package for package in needed if not _is_installed(package)]:
         lines += ["These packages are missing:", "    sudo apt-get install " + " ".join(missing)]
-    lines += ["The client alone, for a shared server, needs none of them: install client/python."]
+    lines += ["The client alone, for a shared server, needs no compiler: see docs/install.md."]
     sys.exit("\n".join(lines))
 
 

@@ -80,7 +80,7 @@ def plot_slice(
     _draw_outline(ax, _cut(triangles, normal, level)[:, :, across])
     title = f"{_AXES[normal]} = {level:.6g}"
     if missed := np.count_nonzero(field.status == Status.TOLERANCE_MISSED):
-        title += f"\n{missed} of {values.size} pixels may miss the tolerance"
+        title += f"\nmay miss the tolerance at {missed} pixels"
     ax.set(title=title, xlabel=_AXES[across[0]], ylabel=_AXES[across[1]], facecolor=_MASK_COLOUR)
     return ax
 
