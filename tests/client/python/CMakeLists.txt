@@ -8,7 +8,7 @@ set_tests_properties(Python.Install PROPERTIES FIXTURES_SETUP python TIMEOUT 120
 add_test(NAME Python.Tests COMMAND ${python} -m pytest ${CMAKE_CURRENT_SOURCE_DIR})
 set(tests Python.Tests)
 # Each example checks itself, and must give no warning of the package's.
-foreach(example ion_lens layout_capacitance potential_flow solvation_energy)
+foreach(example ion_lens layout_capacitance potential_flow solvation_energy stokes_tracers)
   add_test(NAME Python.Example.${example}
     COMMAND ${python} -W error::UserWarning:__main__ ${PROJECT_SOURCE_DIR}/examples/${example}.py)
   list(APPEND tests Python.Example.${example})

@@ -146,7 +146,7 @@ TEST(FlowsTest, FindsTheFlowOutsideTwoBodies) {
                      .domain = Side::kExterior,
                      .fluid = Fluid{source.viscosity}},
                     {.tolerance = 1e-5}));
-  const Vec3 way = Unit({1, 2, 3});
+  const Vec3 way = core::Unit({1, 2, 3});
   ExpectFlowOf(source, solution,
                {{0, 5, 0}, 1.1 * way, 1.0001 * way, Vec3{3, 0, 0} + 0.501 * way, 0.9 * way}, 1e-5);
   // The first body holds the force, and its torque about the centre.
@@ -163,7 +163,7 @@ TEST(FlowsTest, FindsTheFlowInsideASphereAndInsideABox) {
       .conditions = {Moving(Bodies({0}), [&](const Vec3& x) { return source.Velocity(x); })},
       .domain = Side::kInterior,
       .fluid = Fluid()};
-  const Vec3 way = Unit({1, 2, 3});
+  const Vec3 way = core::Unit({1, 2, 3});
   ExpectFlowOf(source, OrThrow(Solve({Ball({}, 1, "sphere:2:p=10")}, problem, {.tolerance = 1e-7})),
                {{}, 0.9 * way, 0.999999 * way, 1.01 * way}, 1e-7);
   ExpectFlowOf(source,

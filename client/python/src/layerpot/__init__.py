@@ -34,6 +34,7 @@ from layerpot._geometry import Geometry
 from layerpot._info import Contacts, GeometryInfo, Nodes, Repairs, SolvedSurface
 from layerpot._potential import Potential
 from layerpot._progress import SolveProgress
+from layerpot._resistance import Resistance
 from layerpot._solution import Solution
 
 __version__ = _metadata.version("layerpot")
@@ -56,6 +57,7 @@ __all__ = [
     "NotFoundError",
     "Potential",
     "Repairs",
+    "Resistance",
     "ResourceError",
     "Solution",
     "SolveProgress",

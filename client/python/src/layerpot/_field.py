@@ -35,7 +35,7 @@ class Field:
     """Results for targets of shape (..., 3). An axis [k] is there if the densities had one."""
 
     value: NDArray[np.float64]
-    """(..., [k]). Never NaN."""
+    """(..., [k]). Never NaN. For a flow (..., [k], 4): `velocity` and `pressure`."""
     status: NDArray[np.uint8]
     """(...): a `Status` a target."""
     scale: NDArray[np.float64]
@@ -44,10 +44,24 @@ class Field:
     """With the method "quaternion", an estimate that takes the place of the tolerance. Else 0."""
     _gradient: NDArray[np.float64] | None
     _hessian: NDArray[np.float64] | None = None
+    _is_flow: bool = False
+
+    @property
+    def velocity(self) -> NDArray[np.float64]:
+        """(..., [k], 3). An AttributeError unless this is a flow."""
+        return self._of_flow("velocity")[..., :3]
+
+    @property
+    def pressure(self) -> NDArray[np.float64]:
+        """(..., [k]), likewise. It is NaN on an edge where it is unbounded."""
+        return self._of_flow("pressure")[..., 3]
 
     @property
     def gradient(self) -> NDArray[np.float64]:
-        """(..., [k], 3). An AttributeError unless it was asked for."""
+        """(..., [k], 3). An AttributeError unless it was asked for.
+
+        For a flow (..., [k], 3, 3): entry (i, j) is the derivative of u_i along x_j.
+        """
         if self._gradient is None:
             raise AttributeError("this field has no gradient: evaluate with gradient=True")
         return self._gradient
@@ -62,7 +76,15 @@ class Field:
     def __repr__(self) -> str:
         gradient = "" if self._gradient is None else f", gradient={self._gradient!r}"
         hessian = "" if self._hessian is None else f", hessian={self._hessian!r}"
-        return f"Field(value={self.value!r}{gradient}{hessian}, status={self.status!r})"
+        value = f"value={self.value!r}"
+        if self._is_flow:
+            value = f"velocity={self.velocity!r}, pressure={self.pressure!r}"
+        return f"Field({value}{gradient}{hessian}, status={self.status!r})"
+
+    def _of_flow(self, name: str) -> NDArray[np.float64]:
+        if not self._is_flow:
+            raise AttributeError(f'this field has no {name}: that needs kernel="stokes"')
+        return self.value
 
 
 _EXPLANATIONS = {

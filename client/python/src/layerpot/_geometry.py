@@ -20,17 +20,19 @@ from layerpot._input.options import (
     DEFAULT_TOLERANCE,
     Continuity,
     Domain,
+    Kernel,
     Location,
     Problem,
     Side,
     Unit,
 )
-from layerpot._input.problems import ConditionReader, DataByRegion, Interfaces
+from layerpot._input.problems import Condition, ConditionReader, DataByRegion, Interfaces
 from layerpot._input.reader import FilePath, read_if_path
-from layerpot._input.regions import RegionLike, Regions
+from layerpot._input.regions import RegionLike, Regions, of_body
 from layerpot._operator import KeptOperator, linear_operator
 from layerpot._plot.surfaces import plot_geometry
 from layerpot._potential import Potential
+from layerpot._resistance import Resistance, to_resistance
 from layerpot._rpc import solving
 from layerpot._rpc.messages import Message, enumerator, pack, v1
 from layerpot._rpc.remote import RemoteGeometry, RemotePotential
@@ -92,6 +94,8 @@ class Geometry:
         dlp: Density | None = None,
         at: Location | None = None,
         continuity: Continuity = "auto",
+        kernel: Kernel = "laplace",
+        viscosity: float | None = None,
     ) -> Potential:
         """Uploads the densities of S[slp] + D[dlp].
 
@@ -108,18 +112,23 @@ class Geometry:
             continuity: Where a density is stitched across the edges between patches: where its
                 jump looks like interpolation error, everywhere, or nowhere. Only the last two are
                 linear in the density.
+            kernel: With "stokes", a density is a vector (3,), or an array (n, 3) or (n, 3, k), and
+                a field has `velocity` and `pressure`.
+            viscosity: Of a Stokes flow. By default 1.
         """
-        reader = DensityReader(self.info, self.nodes, at, continuity, self._meshes)
+        viscosity = options.viscosity(kernel, viscosity)
+        reader = self._density_reader(at, continuity, is_vector=viscosity is not None)
         given = {"slp": slp, "dlp": dlp}
         layers = {name: reader.read(name, each) for name, each in given.items() if each is not None}
         if not layers:
             raise InputError("a potential needs slp, dlp or both")
-        counts = [len(columns.densities) for columns in layers.values()]
+        counts = [len(columns.densities) // reader.width for columns in layers.values()]
         if min(counts) not in (1, max(counts)):
             raise InputError(f"slp has {counts[0]} densities, but dlp has {counts[1]}")
 
         remote = RemotePotential(self._remote, field_count=max(counts))
-        fields = [remote.setup.fields.add() for _ in range(remote.field_count)]
+        _set_fluid(remote.setup, viscosity)
+        fields = [remote.setup.fields.add() for _ in range(reader.width * remote.field_count)]
         with Scope(self._timeout) as scope:
             for name, columns in layers.items():
                 uploaded = [remote.add_layer(density, scope) for density in columns.densities]
@@ -142,6 +151,8 @@ class Geometry:
         charges: ArrayLike | FilePath | None = None,
         background_gradient: ArrayLike | None = None,
         reaction: bool = False,
+        kernel: Kernel = "laplace",
+        viscosity: float | None = None,
         at: Location | None = None,
         continuity: Continuity = "auto",
         tol: float | None = None,
@@ -176,7 +187,9 @@ class Geometry:
             charges: Point sources (n, 4) as x, y, z, q, or (n, 7) with dipoles, or a file.
             background_gradient: Far away, u tends to the linear function with this gradient.
             reaction: Makes the solution u less the sources' own fields.
-            at: As for `potential`, and so is `continuity`.
+            kernel: With "stokes", the data are velocities, and only Dirichlet conditions are taken.
+                No fluid may cross a closed body in all.
+            at: As for `potential`, and so are `continuity` and `viscosity`.
             tol: The goal, from 1e-12 to 1e-2: for u relative to its largest value on the surface,
                 and for a charge or an energy relative to its own size. By default 1e-9 on a smooth
                 surface, and 1e-4 on one with edges, where small jobs go further.
@@ -191,6 +204,9 @@ class Geometry:
                 finished round is the answer, with a warning.
         """
         setup = self._setup(permittivity, tol, refine, max_nodes, max_iterations)
+        viscosity = options.viscosity(kernel, viscosity)
+        is_flow = viscosity is not None
+        _set_fluid(setup, viscosity)
         setup.reaction = options.flag("reaction", reaction)
         setup.charges_only = options.flag("charges_only", charges_only)
         setup.surface = options.flag("surface", surface)
@@ -203,7 +219,7 @@ class Geometry:
         _progress.check(progress)
         timeout = options.timeout(timeout, self._timeout)
 
-        densities = DensityReader(self.info, self.nodes, at, continuity, self._meshes)
+        densities = self._density_reader(at, continuity, is_vector=is_flow)
         reader = ConditionReader(self._regions, densities)
         conditions = [
             *reader.with_data("dirichlet", dirichlet),
@@ -219,19 +235,19 @@ class Geometry:
                 raise InputError("problem goes with data, and with no domain or other condition")
             columns = densities.read("data", data)
             conditions = problems.on_each_body(kind, data, columns, densities)
-            setup.domain, setup.densities = enumerator("SIDE", side), True
+            setup.domain, setup.densities = enumerator("SIDE", side), not is_flow
         elif data is not None or not conditions:
             raise InputError(
                 "give problem with data, or some of dirichlet, neumann, floating and interfaces"
             )
 
-        posed = problems.Problem(conditions, sources, self._regions.media)
+        posed = problems.Problem(conditions, sources, () if is_flow else self._regions.media)
         with Scope(timeout) as scope, _progress.of_solve(progress) as report:
             try:
                 solved = solving.solve_field(self._remote, posed, setup, report, scope)
             except UnimplementedError:
                 is_new = [each is not None for each in (permittivity, charges, background_gradient)]
-                if problem is None or surface or any(is_new):
+                if problem is None or surface or is_flow or any(is_new):
                     raise
                 solved = solving.solve_whole(self._remote, problem, columns, setup, report, scope)
         _warn_of(solved)
@@ -239,7 +255,8 @@ class Geometry:
             solved,
             names=[condition.region.name for condition in conditions],
             has_axis=any(condition.has_axis() for condition in conditions),
-            has_fluxes=problem == "exterior-dirichlet",
+            has_fluxes=problem == "exterior-dirichlet" and not is_flow,
+            has_forces=setup.domain != v1.SIDE_INTERIOR,
             timeout=self._timeout,
             tol=tol,
         )
@@ -275,7 +292,7 @@ class Geometry:
             options.choice("unit", unit, get_args(Unit))
         _progress.check(progress)
         timeout = options.timeout(timeout, self._timeout)
-        reader = ConditionReader(self._regions, DensityReader(self.info, self.nodes, None, "auto"))
+        reader = ConditionReader(self._regions, self._density_reader())
         walls = list(reader.interfaces(interfaces))
 
         with Scope(timeout) as scope, _progress.of_solve(progress) as report:
@@ -285,11 +302,48 @@ class Geometry:
                     self._regions.conductors, walls, self.info.body_count, patches
                 )
             else:
-                metal = list(reader.conductors(conductors))
+                metal = list(reader.each_held("conductors", conductors))
             posed = problems.Problem(metal + walls, media=self._regions.media)
             solved = solving.solve_field(self._remote, posed, setup, report, scope)
         _warn_of(solved)
         return to_matrix(solved.reply, metal, unit)
+
+    def resistance(
+        self,
+        bodies: str | Sequence[RegionLike] | None = None,
+        *,
+        viscosity: float = 1.0,
+        tol: float | None = None,
+        refine: bool = True,
+        max_nodes: int | None = None,
+        max_iterations: int = 500,
+        progress: bool | _progress.SolveCallback | None = None,
+        timeout: float | None = None,
+    ) -> Resistance:
+        """The resistance matrix of rigid bodies in Stokes flow. Fluid is on both sides of each face.
+
+        The arguments that are not listed are those of `solve`.
+
+        Args:
+            bodies: A region for each, which moves as one. By default the connected bodies.
+            tol: The goal for each entry, relative to the diagonals of its row and its column.
+        """
+        setup = self._setup(None, tol, refine, max_nodes, max_iterations)
+        _set_fluid(setup, options.viscosity("stokes", viscosity))
+        setup.resistance = setup.charges_only = True
+        _progress.check(progress)
+        if bodies is None:
+            rigid = [Condition("dirichlet", of_body(body)) for body in range(self.info.body_count)]
+        else:
+            reader = ConditionReader(self._regions, self._density_reader())
+            rigid = list(reader.each_held("bodies", bodies))
+        timeout = options.timeout(timeout, self._timeout)
+        with Scope(timeout) as scope, _progress.of_solve(progress) as report:
+            solved = solving.solve_field(
+                self._remote, problems.Problem(rigid), setup, report, scope
+            )
+        _warn_of(solved)
+        return to_resistance(solved.reply, rigid)
 
     def operator(
         self,
@@ -350,6 +404,11 @@ class Geometry:
         kept = KeptOperator(self._remote, setup, points, evaluate, self._timeout)
         return linear_operator(shape, kept.apply, kept.apply_transposed)
 
+    def _density_reader(
+        self, at: Location | None = None, continuity: Continuity = "auto", is_vector: bool = False
+    ) -> DensityReader:
+        return DensityReader(self.info, self.nodes, at, continuity, self._meshes, is_vector)
+
     def _setup(
         self,
         permittivity: float | None,
@@ -366,6 +425,11 @@ class Geometry:
             max_nodes=0 if max_nodes is None else options.integer("max_nodes", max_nodes, 1),
             max_iterations=options.integer("max_iterations", max_iterations, 1),
         )
+
+
+def _set_fluid(setup: Message, viscosity: float | None) -> None:
+    if viscosity is not None:
+        setup.kernel, setup.viscosity = v1.KERNEL_STOKES, viscosity
 
 
 def _warn_of(solved: solving.Solved) -> None:

@@ -172,18 +172,21 @@ class Potential:
                 yield self._field(points, job, dispatcher.run(job, Scope(timeout), report), setup)
 
     def _job(self, points: Floats, setup: Message) -> Job:
-        return Job(points.reshape(-1, 3), self._remote.field_count, setup.gradient, setup.hessian)
+        return Job(points.reshape(-1, 3), self._remote.field_count, setup)
 
     def _field(self, points: Floats, job: Job, scales: Floats, setup: Message) -> Field:
         """Also warns of the statuses."""
         shape = points.shape[:-1] + self._axis
+        is_flow = self._remote.is_flow
+        values, slopes = ((4,), (3, 3)) if is_flow else ((), (3,))
         field = Field(
-            value=job.values.reshape(shape),
+            value=job.values.reshape(shape + values),
             status=job.statuses.reshape(points.shape[:-1]),
             scale=scales.reshape(self._axis),
             fit_residual=job.fit_residual,
-            _gradient=job.gradients.reshape(*shape, 3) if setup.gradient else None,
+            _gradient=job.gradients.reshape(shape + slopes) if setup.gradient else None,
             _hessian=job.hessians.reshape(*shape, 6)[..., _SYMMETRIC] if setup.hessian else None,
+            _is_flow=is_flow,
         )
         warn_of_statuses(field.status, _expected_statuses(setup))
         return field
@@ -191,5 +194,6 @@ class Potential:
 
 def _expected_statuses(setup: Message) -> Collection[Status]:
     """A target on the surface needs attention if its two limits differ, and none was chosen."""
-    jumps = setup.gradient or any(field.HasField("dlp") for field in setup.fields)
+    has_slopes = setup.gradient or setup.kernel == v1.KERNEL_STOKES
+    jumps = has_slopes or any(field.HasField("dlp") for field in setup.fields)
     return () if jumps and not setup.side and not setup.solution_id else (Status.ON_SURFACE,)

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from layerpot._capacitance import Capacitance
     from layerpot._geometry import Geometry
     from layerpot._potential import Potential
+    from layerpot._resistance import Resistance
     from layerpot._solution import Solution
 
 # A layout may have thousands of regions. This many fit a line, or a screen as rows.
@@ -39,7 +40,8 @@ def of_potential(self: "Potential") -> str:
         text for name, text in [("slp", "S"), ("dlp", "D")] if any(f.HasField(name) for f in fields)
     ]
     return (
-        f"<layerpot.{type(self).__name__} {' + '.join(layers)} of "
+        f"<layerpot.{type(self).__name__} {'Stokes ' if self._remote.is_flow else ''}"
+        f"{' + '.join(layers)} of "
         f"{_count(self._remote.field_count, 'density', 'densities')} on {_geometry_of(self)}>"
     )
 
@@ -50,14 +52,19 @@ def of_solution(self: "Solution") -> str:
         f"<layerpot.Solution on {_geometry_of(self)}: {self.unknowns} unknowns, "
         f"estimated error {np.max(self.estimated_error):.1e}{verdict}"
     )
+    columns = (
+        {"force": self.forces, "torque": self.torques}
+        if self._remote.is_flow
+        else {"potential": self.potentials, "charge": self.charges}
+    )
+    names = list(next(iter(columns.values())))
     rows = [
-        [name, _numbers(self.potentials[name]), _numbers(charge)]
-        for name, charge in list(self.charges.items())[:_MOST_NAMES]
+        [name, *(_numbers(column[name]) for column in columns.values())]
+        for name in names[:_MOST_NAMES]
     ]
     if not rows:
         return head + ">"
-    table = _table([["region", "potential", "charge"], *rows])
-    return f"{head}\n{table}{_rest(len(self.charges))}>"
+    return f"{head}\n{_table([['region', *columns], *rows])}{_rest(len(names))}>"
 
 
 def of_capacitance(self: "Capacitance") -> str:
@@ -69,6 +76,15 @@ def of_capacitance(self: "Capacitance") -> str:
     return (
         f"<layerpot.Capacitance {self._unit}, estimated error {self.estimated_error:.1e}\n"
         f"{_table([['', *names], *rows])}{_rest(len(self.names))}>"
+    )
+
+
+def of_resistance(self: "Resistance") -> str:
+    if not hasattr(self, "names"):
+        return repr(np.asarray(self))
+    return (
+        f"<layerpot.Resistance of {_listed(self.names)}, estimated error {self.estimated_error:.1e}\n"
+        f"{np.array2string(np.asarray(self), precision=6, suppress_small=False)}>"
     )
 
 

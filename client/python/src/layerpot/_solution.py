@@ -29,6 +29,10 @@ class Solution(Potential):
     """([k]) by region: the free charge. With a domain, the flux of -eps grad u into that."""
     potentials: dict[str, NDArray[np.float64]]
     """([k]) by region: the mean of u."""
+    forces: dict[str, NDArray[np.float64]]
+    """([k], 3) by region, for a flow that is not interior: what it exerts on the fluid."""
+    torques: dict[str, NDArray[np.float64]]
+    """([k], 3), likewise: about the centroid of its volume, or of its area if it is open."""
     energy: NDArray[np.float64]
     """([k]): half the sum over the point sources of q u + p . grad u, less their own fields."""
     iterations: NDArray[np.int64]
@@ -59,6 +63,7 @@ class Solution(Potential):
         names: Sequence[str],
         has_axis: bool,
         has_fluxes: bool,
+        has_forces: bool,
         timeout: float,
         tol: float | None,
     ) -> None:
@@ -74,6 +79,11 @@ class Solution(Potential):
 
         self.charges = dict(zip(names, self._by_field(reply.charges)))
         self.potentials = dict(zip(names, self._by_field(reply.potentials)))
+        # Each is (regions, [k], 3).
+        loads = reply.forces.reshape(-1, 2, 3, len(info.fields)).transpose(1, 0, 3, 2)
+        forces, torques = loads if has_axis else loads[:, :, 0]
+        self.forces = dict(zip(names, forces)) if has_forces else {}
+        self.torques = dict(zip(names, torques)) if has_forces else {}
         self.energy = of_fields("energy")
         self.iterations = of_fields("iterations")
         self.max_residual = of_fields("max_residual")

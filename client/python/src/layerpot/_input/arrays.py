@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -61,3 +63,8 @@ def _describe_first(name: str, array: Floats, chosen: NDArray[np.bool_]) -> str:
     index = np.unravel_index(np.argmax(chosen), array.shape)
     place = f"[{', '.join(map(str, index))}]" if index else ""
     return f"{name}{place} is {array[index]:.15g}"
+
+
+def by_vector(array: Floats) -> Floats:
+    """From (n, 3) or (n, 3, k) to a table with x, y and z of one vector after another."""
+    return array.swapaxes(1, -1).reshape(len(array), math.prod(array.shape[1:]))

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from layerpot._errors import InputError
 from layerpot._info import GeometryInfo, Nodes
 from layerpot._input import density_files, options
-from layerpot._input.arrays import Floats, as_floats
+from layerpot._input.arrays import Floats, as_floats, by_vector
 from layerpot._input.meshes import Mesh
 from layerpot._input.reader import FilePath, is_path
 
@@ -41,6 +41,8 @@ class DensityReader:
     continuity: str
     # Those that the surface is made of, for their fields.
     meshes: Sequence[Mesh] = ()
+    # Whether each density is a vector, which then takes three columns.
+    is_vector: bool = False
 
     def __post_init__(self) -> None:
         options.choice("continuity", self.continuity, get_args(options.Continuity))
@@ -48,6 +50,11 @@ class DensityReader:
             options.choice("at", self.at, get_args(options.Location))
             if self.at not in self._sizes():
                 raise InputError(f"at is {self.at!r}, but only a mesh has {self.at}")
+
+    @property
+    def width(self) -> int:
+        """The columns of one density."""
+        return 3 if self.is_vector else 1
 
     def read(self, name: str, given: Density) -> Columns:
         at = self.at
@@ -59,9 +66,26 @@ class DensityReader:
             if at is not None and at not in self._sizes():
                 raise InputError(f"{name} is given at {at}, but only a mesh has {at}")
         array = as_floats(name, given)
+        if self.is_vector:
+            return self._vectors(name, array, at)
         if array.ndim == 0:
             return Columns([float(array)], has_axis=False)
+        return self._scalars(name, array, at)
 
+    def _vectors(self, name: str, array: Floats, at: str | None) -> Columns:
+        if array.shape == (3,):
+            return Columns([float(each) for each in array], has_axis=False)
+        has_axis = array.ndim == 3 and array.shape[1] == 3
+        table = by_vector(array) if has_axis else array
+        if has_axis or (array.ndim > 1 and array.shape[-1] == 3):
+            columns = self._scalars(name, table, at)
+            if columns.has_axis:
+                return Columns(columns.densities, has_axis)
+        raise InputError(
+            f"{name} has shape {array.shape}, but a flow needs vectors: (3,), (n, 3) or (n, 3, k)"
+        )
+
+    def _scalars(self, name: str, array: Floats, at: str | None) -> Columns:
         sizes = {key: size for key, size in self._sizes().items() if at in (None, key)}
         readings = self._readings(array.shape, sizes) if array.size else {}
         has = f"{name} has " + (

@@ -1,5 +1,6 @@
 """Boundary data that are functions, which are sampled wherever the solver refines."""
 
+import math
 import threading
 from collections.abc import Callable
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from layerpot._errors import InputError
 from layerpot._info import Nodes
-from layerpot._input.arrays import Floats, as_floats
+from layerpot._input.arrays import Floats, as_floats, by_vector
 
 # Few, so that a mean or a maximum over them differs from that over the surface.
 _PROBE_POINTS = 7
@@ -24,7 +25,9 @@ class AxisFound(Exception):
 class Function:
     """One of the user's functions. Thread-safe."""
 
-    def __init__(self, name: str, call: Callable[[Nodes], ArrayLike]) -> None:
+    def __init__(self, name: str, call: Callable[[Nodes], ArrayLike], is_vector: bool) -> None:
+        # The shape of one datum at one point.
+        self._datum = (3,) if is_vector else ()
         self._name = f"{name}(nodes)"
         self._call = call
         # Of its last axis, if it has one. None until it is known.
@@ -34,7 +37,7 @@ class Function:
         self._lock = threading.Lock()
 
     def columns(self) -> list["Column"]:
-        return [Column(self, index) for index in range(self.axis[0] if self.axis else 1)]
+        return [Column(self, index) for index in range(math.prod(self._datum + (self.axis or ())))]
 
     def sample(self, nodes: Nodes, column: int) -> Floats:
         key = nodes.points.tobytes() + nodes.normals.tobytes()
@@ -69,20 +72,23 @@ class Function:
     def _table(self, nodes: Nodes) -> Floats:
         count = len(nodes.points)
         values = as_floats(self._name, self._call(nodes))
-        if values.ndim == 0:
-            values = np.full(count, values)
-        if values.ndim > 2 or len(values) != count or values.size == 0:
+        if values.shape == self._datum:
+            values = np.broadcast_to(values, (count, *self._datum))
+        lead = (count, *self._datum)
+        axis = values.shape[len(lead) :]
+        if values.shape[: len(lead)] != lead or len(axis) > 1 or values.size == 0:
             raise InputError(
-                f"{self._name} has shape {values.shape}, but must have a value for each of "
-                f"{count} points, with a last axis for several sets of data"
+                f"{self._name} has shape {values.shape}, but must have a "
+                f"{'vector' if self._datum else 'value'} for each of {count} points, with a last "
+                "axis for several sets of data"
             )
-        known, self.axis = self.axis, values.shape[1:] if self.axis is None else self.axis
+        known, self.axis = self.axis, axis if self.axis is None else self.axis
         if known is None and self.axis:
             raise AxisFound
-        if values.shape[1:] != self.axis:
+        if axis != self.axis:
             raise InputError(f"{self._name} has shape {values.shape}, unlike in an earlier call")
         # The function may write into the same array again.
-        return values.reshape(count, -1).copy()
+        return (by_vector(values) if self._datum else values.reshape(count, -1)).copy()
 
 
 class Column(NamedTuple):

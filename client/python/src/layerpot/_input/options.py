@@ -10,6 +10,7 @@ import numpy as np
 from layerpot._errors import InputError
 
 Side = Literal["average", "exterior", "interior"]
+Kernel = Literal["laplace", "stokes"]
 Method = Literal["auto", "quaternion"]
 Location = Literal["nodes", "vertices", "faces"]
 Continuity = Literal["auto", "continuous", "per-patch"]
@@ -73,3 +74,12 @@ def ascii_text(name: str, given: object) -> str:
 
 def timeout(given: object, default: float) -> float:
     return default if given is None else number("timeout", given, 0, math.inf)
+
+
+def viscosity(kernel: object, given: object) -> float | None:
+    """None for Laplace's kernel."""
+    if choice("kernel", kernel, ("laplace", "stokes")) == "stokes":
+        return 1.0 if given is None else number("viscosity", given, 1e-50, 1e50)
+    if given is not None:
+        raise InputError('viscosity goes with kernel="stokes"')
+    return None

@@ -52,14 +52,14 @@ class Problem:
     sources: Floats = field(default_factory=lambda: np.empty((0, _SOURCE_COLUMNS)))
     media: Sequence[Medium] = ()
 
-    def field_count(self) -> int:
-        """Raises unless each condition has data for one field or for all."""
+    def field_count(self, width: int) -> int:
+        """Raises unless each condition has data for one field or for all. Each takes `width`."""
         widest = max(self.conditions, key=lambda condition: len(condition.data()))
-        count = max(1, len(widest.data()))
+        count = max(1, len(widest.data()) // width)
         for condition in self.conditions:
-            if len(condition.data()) not in (0, 1, count):
+            if (own := len(condition.data()) // width) not in (0, 1, count):
                 raise InputError(
-                    f"{condition.region.name!r} has {len(condition.data())} sets of data, "
+                    f"{condition.region.name!r} has {own} sets of data, "
                     f"but {widest.region.name!r} has {count}"
                 )
         return count
@@ -73,8 +73,8 @@ def on_each_body(
     at_nodes = [each.values for each in columns.densities if isinstance(each, Samples)]
     # Only values at the nodes can be stitched as the user chooses.
     if callable(data) and at_nodes and reader.continuity == "auto":
-        function = Function("data", data)
-        function.axis = (len(at_nodes),) if columns.has_axis else ()
+        function = Function("data", data, reader.is_vector)
+        function.axis = (len(at_nodes) // reader.width,) if columns.has_axis else ()
         if function.is_pointwise(reader.nodes(), np.column_stack(at_nodes)):
             given = function
     return [Condition(kind, of_body(body), given) for body in range(reader.info.body_count)]
@@ -117,16 +117,16 @@ class ConditionReader:
             region = of_faces(name, faces)
             yield Condition("interface", region, inside=inside, outside=outside, as_wound=True)
 
-    def conductors(self, given: str | Sequence[RegionLike]) -> Iterator[Condition]:
+    def each_held(self, argument: str, given: str | Sequence[RegionLike]) -> Iterator[Condition]:
         entries = [given] if isinstance(given, str) else given
         if not isinstance(entries, list | tuple) or not entries:
-            raise InputError("conductors must be a list of one or more regions")
+            raise InputError(f"{argument} must be a list of one or more regions")
         for number, entry in enumerate(entries):
-            yield Condition("dirichlet", self._regions.read(f"conductors[{number}]", entry))
+            yield Condition("dirichlet", self._regions.read(f"{argument}[{number}]", entry))
 
     def _read(self, place: str, data: Density) -> Columns | Function:
         if callable(data):
-            return Function(place, data)
+            return Function(place, data, self._densities.is_vector)
         return self._densities.read(place, data)
 
     def _entries(self, argument: str, given: object) -> Iterator[tuple[str, Region, Any]]:

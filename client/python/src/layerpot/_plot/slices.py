@@ -27,6 +27,7 @@ _MARGIN = 0.25
 _TOLERANCE = 1e-4
 _MOST_PIXELS_A_SIDE = 10_000
 _MASK_COLOUR = "0.8"
+_STREAMLINES = {"color": "white", "linewidth": 0.5, "arrowsize": 0.7}
 
 
 def plot_slice(
@@ -41,6 +42,8 @@ def plot_slice(
     **style: Any,
 ) -> Any:
     """Draws the potential on a plane with the surface's outline, and returns the Matplotlib axes.
+
+    A flow shows its speed, with streamlines.
 
     Grey is outside a solution's domain, or an unbounded gradient. The title counts the pixels that
     may miss the tolerance, in place of a warning.
@@ -67,7 +70,11 @@ def plot_slice(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", AccuracyWarning)
         field = self.evaluate(points, gradient=is_strength, tol=max(self._tol, _TOLERANCE))
-    values = np.linalg.norm(field.gradient, axis=-1) if is_strength else field.value
+    is_flow = self._remote.is_flow
+    if is_strength:
+        values = np.linalg.norm(field.gradient, axis=(-2, -1) if is_flow else -1)
+    else:
+        values = np.linalg.norm(field.velocity, axis=-1) if is_flow else field.value
     values = figures.one_column(values, field.status.size, column).reshape(field.status.shape)
     values = np.where(field.status == Status.OUTSIDE_DOMAIN, np.nan, values)
     with Scope(self._timeout) as scope:
@@ -76,7 +83,15 @@ def plot_slice(
     ax = figures.new_axes() if ax is None else ax
     style, beyond = figures.colours(values, style, is_unbounded=is_strength)
     image = ax.imshow(values, **{"origin": "lower", "extent": limits.ravel().tolist(), **style})
-    ax.figure.colorbar(image, ax=ax, label="|∇u|" if is_strength else "u", extend=beyond)
+    label = "|∇u|" if is_strength else "speed" if is_flow else "u"
+    ax.figure.colorbar(image, ax=ax, label=label, extend=beyond)
+    if is_flow:
+        along = (
+            figures.one_column(field.velocity[..., axis], values.size, column).reshape(values.shape)
+            for axis in across
+        )
+        lines = points[0, :, across[0]], points[:, 0, across[1]]
+        ax.streamplot(*lines, *np.where(np.isnan(values), np.nan, [*along]), **_STREAMLINES)
     _draw_outline(ax, _cut(triangles, normal, level)[:, :, across])
     title = f"{_AXES[normal]} = {level:.6g}"
     if missed := np.count_nonzero(field.status == Status.TOLERANCE_MISSED):

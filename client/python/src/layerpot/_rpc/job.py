@@ -4,7 +4,7 @@ import numpy as np
 
 from layerpot._input.arrays import Floats
 from layerpot._rpc import convert
-from layerpot._rpc.messages import CHUNK_BYTES, Message, unpack
+from layerpot._rpc.messages import CHUNK_BYTES, Message, unpack, v1
 
 _LARGEST_PIECE = CHUNK_BYTES // 24
 # Below this, a round trip costs as much as the targets.
@@ -17,12 +17,14 @@ class Job:
     So it is answered exactly once, whichever replicas fail. Not thread-safe.
     """
 
-    def __init__(self, targets: Floats, field_count: int, gradient: bool, hessian: bool) -> None:
+    def __init__(self, targets: Floats, field_count: int, setup: Message) -> None:
+        """`setup` is an EvaluateSetup."""
         count = len(targets)
+        values, slopes = (4, 9) if setup.kernel == v1.KERNEL_STOKES else (1, 3)
         self.targets = targets
-        self.values = np.empty((count, field_count))
-        self.gradients = np.empty((count, field_count, 3 if gradient else 0))
-        self.hessians = np.empty((count, field_count, 6 if hessian else 0))
+        self.values = np.empty((count, field_count, values))
+        self.gradients = np.empty((count, field_count, slopes if setup.gradient else 0))
+        self.hessians = np.empty((count, field_count, 6 if setup.hessian else 0))
         self.statuses = np.empty(count, np.uint8)
         self.fit_residual = 0.0
         self.answered = 0

@@ -26,9 +26,10 @@ from layerpot._rpc.scope import Scope
 T = TypeVar("T")
 
 
-def too_old(replica: Replica, cause: str = "") -> UnimplementedError:
+def too_old(replica: Replica, cause: str = "", is_flow: bool = False) -> UnimplementedError:
     return UnimplementedError(
-        f"the server at {replica.address} is too old for this problem with conditions on regions"
+        f"the server at {replica.address} is too old for "
+        + ("Stokes flow" if is_flow else "this problem with conditions on regions")
         + (f" ({cause})" if cause else "")
     )
 
@@ -118,7 +119,7 @@ class RemotePotential:
     """Filled by the call that makes a potential or a solution, and unchanged after that."""
 
     geometry: RemoteGeometry
-    # An EvaluateSetup with the ids alone.
+    # An EvaluateSetup with the ids and the kernel alone.
     setup: Message = field(default_factory=v1.EvaluateSetup)
     field_count: int = 0
     densities: list[upload.Upload] = field(default_factory=list)
@@ -127,6 +128,10 @@ class RemotePotential:
     # For a solution: makes it again on a replica, and returns the SolutionInfo.
     solve: Callable[[Replica, Scope], Message] | None = None
     solved_nodes: int = 0
+
+    @property
+    def is_flow(self) -> bool:
+        return bool(self.setup.kernel == v1.KERNEL_STOKES)
 
     def add_layer(self, density: float | Samples, scope: Scope) -> Message:
         """Uploads to one replica, and returns a Layer. Others get it when they need it."""

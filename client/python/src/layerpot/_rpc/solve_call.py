@@ -25,6 +25,8 @@ from layerpot._rpc.upload import Upload
 
 # Of the time that is left, what the solver gets. The rest is for the results of its last round.
 _SOLVING_SHARE = 0.7
+# Of one body: three translations, and three rotations.
+RIGID_MOTIONS = 6
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class SolveReply:
     # (conditions, fields).
     charges: Floats
     potentials: Floats
+    # For a flow, in place of those two: (6 conditions, fields).
+    forces: Floats
     surface: SolvedSurface | None
 
 
@@ -51,7 +55,7 @@ class WholeCall:
     def run(self, replica: Replica, scope: Scope, report: SolveCallback) -> SolveReply:
         responses = replica.stream("Solve", self.request.SerializeToString(), scope)
         nodes = 0 if self.request.omit_densities else self.node_count
-        return _read(replica, responses, report, len(self.request.data), nodes, 0)
+        return _read(replica, responses, report, len(self.request.data), nodes, 0, 0)
 
     def repeating(self, solution: Message, densities: bool = False) -> "WholeCall":
         """The call that gives `solution` again."""
@@ -93,13 +97,13 @@ class FieldCall:
 
         stream = replica.stream("SolveField", iter(requests.get, None), scope)
         nodes = self.node_count if self.setup.densities else 0
+        is_flow = self.setup.kernel == v1.KERNEL_STOKES
+        regions = (0, self.condition_count) if is_flow else (self.condition_count, 0)
         try:
             with contextlib.closing(stream):
-                return _read(
-                    replica, answered(stream), report, self.field_count, nodes, self.condition_count
-                )
+                return _read(replica, answered(stream), report, self.field_count, nodes, *regions)
         except UnimplementedError as error:
-            raise too_old(replica, str(error)) from None
+            raise too_old(replica, str(error), is_flow) from None
         finally:
             requests.put(None)
 
@@ -134,6 +138,7 @@ def _read(
     field_count: int,
     node_count: int,
     condition_count: int,
+    body_count: int,
 ) -> SolveReply:
     # By their kind and their field.
     pieces: dict[Any, list[Message]] = collections.defaultdict(list)
@@ -159,6 +164,7 @@ def _read(
                 table("densities", "mu", node_count),
                 table("regions", "charges", condition_count),
                 table("regions", "potentials", condition_count),
+                table("regions", "forces", RIGID_MOTIONS * body_count),
                 convert.to_surface(surface, field_count) if surface else None,
             )
     raise replica.bad_response("its solution does not match the request")

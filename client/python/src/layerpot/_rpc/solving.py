@@ -13,7 +13,7 @@ from layerpot._rpc.remote import RemoteGeometry, RemotePotential
 from layerpot._rpc.replica import Replica
 from layerpot._rpc.retry import run_on_any
 from layerpot._rpc.scope import Scope
-from layerpot._rpc.solve_call import FieldCall, SolveReply, WholeCall
+from layerpot._rpc.solve_call import RIGID_MOTIONS, FieldCall, SolveReply, WholeCall
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,7 @@ def solve_field(
 ) -> Solved:
     """`setup` is a FieldSetup."""
     remote = RemotePotential(geometry)
+    remote.setup.kernel = setup.kernel
     arrays = {
         id(datum): datum
         for condition in problem.conditions
@@ -47,6 +48,7 @@ def solve_field(
     }
     layers = {key: remote.add_layer(samples, scope) for key, samples in arrays.items()}
     conductors = sum(condition.kind == "dirichlet" for condition in problem.conditions)
+    driven = conductors * (RIGID_MOTIONS if setup.resistance else setup.capacitance)
     while True:
         call = FieldCall(
             setup=setup,
@@ -57,7 +59,7 @@ def solve_field(
                 for place, datum in enumerate(condition.data())
                 if isinstance(datum, Column)
             },
-            field_count=conductors if setup.capacitance else problem.field_count(),
+            field_count=driven or problem.field_count(3 if remote.is_flow else 1),
             condition_count=len(problem.conditions),
             node_count=geometry.info.node_count,
         )
