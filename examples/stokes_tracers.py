@@ -13,13 +13,13 @@ GAP = 0.05
 STREAM = np.array([1.0, 0.0, 0.0])
 START, END = -5.0, 5.0
 # The length of a step. Beside a wall it is this share of the distance to the wall instead.
-STEP, STEP_PER_DISTANCE = 0.2, 3
+STEP, STEP_PER_DISTANCE = 0.2, 0.7
 
 client = layerpot.connect()
-sphere = client.register("sphere:2:p=8").nodes().points.reshape(-1, 8, 8, 3)
+sphere = client.register("sphere:2:p=10").nodes().points.reshape(-1, 10, 10, 3)
 centres = np.array([[0, 1 + GAP / 2, 0], [0, -1 - GAP / 2, 0]])
 pair = client.register(np.concatenate([sphere + centre for centre in centres]))
-flow = pair.solve("exterior-dirichlet", -STREAM, kernel="stokes", tol=1e-3)
+flow = pair.solve("exterior-dirichlet", -STREAM, kernel="stokes", tol=1e-6)
 print(
     f"each sphere feels the drag {-flow.forces['body_0'][0] / (6 * np.pi):.4f} times a lone one's"
 )
@@ -28,7 +28,7 @@ heights = np.array([0.0, 0.05, 0.2, 0.5, 1.0, 1.5, 2.2])
 position = np.column_stack([np.full_like(heights, START), heights, 0 * heights])
 asked = position
 # All steps share one open stream, which takes each batch when its velocities are due.
-velocities = flow.evaluate(iter(lambda: asked.tolist(), None), tol=1e-3)
+velocities = flow.evaluate(iter(lambda: asked.tolist(), None), tol=1e-6)
 
 
 def direction_at(points: np.ndarray) -> np.ndarray:

@@ -104,7 +104,7 @@ TEST_F(Stokes, NamesWhatIsWrong) {
   ExpectFailure(eval + "--kernel stokes --slp x", 1,
                 "is one expression, but a flow needs three components");
   ExpectFailure(eval + "--kernel stokes --slp x;y", 1, "has 2 parts");
-  Write("two.csv", "1,2\n1,2\n1,2\n1,2\n");
+  Write("two.csv", "a,b\n1,2\n1,2\n1,2\n1,2\n");
   ExpectFailure(eval + "--kernel stokes --slp two.csv --density-at faces", 1,
                 "two.csv has shape (4, 2)");
   ExpectFailure(eval + "--slp 0;0;1", 1, "a vector needs --kernel stokes");
