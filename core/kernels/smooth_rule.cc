@@ -225,8 +225,10 @@ std::optional<RuleOrders> ChooseOrders(const Cell& cell, std::span<const Layers>
   const std::optional<int> nu = ChooseOrder(cell, fields, Axis::kU, clearance, allowance);
   const std::optional<int> nv =
       nu ? ChooseOrder(cell, fields, Axis::kV, clearance, allowance) : std::nullopt;
-  const double sharing =
-      clearance.from == Clearance::From::kCell ? std::sqrt(static_cast<double>(fields.size())) : 1;
+  // With a lever, the close field grows with the fields as a rule does.
+  const double sharing = clearance.from == Clearance::From::kCell && allowance.lever == 0
+                             ? std::sqrt(static_cast<double>(fields.size()))
+                             : 1;
   if (!nv || sharing * *nu * *nv > kMaxNodes) return std::nullopt;
   return RuleOrders{*nu, *nv};
 }

@@ -44,8 +44,9 @@ class FlowPotentials final : public Potentials {
       : clusters_(clusters), sources_(sources), derivatives_(derivatives) {}
 
   int count() const override { return sources_.field_count() / 3 * kFlowSize; }
-  // Four functions, against a direct sum that takes twice as long.
-  double Dearness() const override { return 2; }
+  // Timed on a curved surface. The higher degree alone would make leaves too large for a direct sum
+  // that takes twice as long.
+  double LeafShare() const override { return 0.6; }
 
   Strength Expand(std::uint32_t node, Expansion& multipole) const override {
     // A charge and a dipole.

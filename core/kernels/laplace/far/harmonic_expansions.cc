@@ -51,7 +51,7 @@ class HarmonicExpansions final : public Expansions {
   int LeafSources() const override {
     const int degree = multipoles_.degree();
     return static_cast<int>(
-        kLeafSourcesPerWork * potentials_->Dearness() * degree * HarmonicCount(degree) *
+        kLeafSourcesPerWork * potentials_->LeafShare() * degree * HarmonicCount(degree) *
         std::pow(std::max(1.0, static_cast<double>(clusters_.WorkOf(0)) / kUsualSources),
                  kLeafGrowth));
   }

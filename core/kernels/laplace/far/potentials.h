@@ -27,8 +27,8 @@ class Potentials {
   virtual ~Potentials() = default;
 
   virtual int count() const = 0;
-  // Their translation over a direct sum, in time, and against Laplace's kernel.
-  virtual double Dearness() const { return 1; }
+  // The best size of a leaf, over that for Laplace's kernel at the same degree.
+  virtual double LeafShare() const { return 1; }
 
   // Fills `multipole`, which is 0 and whose sphere holds the cluster `node`, from its panels.
   virtual Strength Expand(std::uint32_t node, Expansion& multipole) const = 0;
