@@ -193,7 +193,8 @@ class XmlVtkParser {
     std::vector<std::string> texts(1);
     for (const double byte : bytes) {
       if (byte == 0) texts.emplace_back();
-      if (byte != 0 && byte > -256 && byte < 256) texts.back() += static_cast<int>(byte);
+      if (byte != 0 && byte > -256 && byte < 256)
+        texts.back() += static_cast<char>(static_cast<int>(byte));
     }
     texts.pop_back();
     return texts;
