@@ -83,9 +83,11 @@ def test_it_outlives_the_thread_that_started_it():
     "ending, code",
     [("pass", 0), ("os._exit(3)", 3), ("os.kill(os.getpid(), signal.SIGKILL)", -signal.SIGKILL)],
 )
-def test_it_ends_with_python(server_id, ending, code):
+@pytest.mark.parametrize("shell", ["/bin/sh", "/dev/null/absent"])
+def test_it_ends_with_python(server_id, ending, code, shell):
     script = f"""
 import itertools, os, signal, layerpot
+layerpot._local_server._SHELL = "{shell}"
 potential = layerpot.connect().register("sphere:1:p=4").potential(dlp=1)
 fields = potential.evaluate(itertools.repeat([0, 0, 0]))
 next(fields)
