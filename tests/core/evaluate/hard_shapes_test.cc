@@ -168,23 +168,32 @@ TEST(HardShapes, JumpRelationsHoldOnAThinCap) {
 
 // One patch whose side v = 1 is a point, at the tip of a cone. The density depends on the direction
 // from which the tip is reached, so no cell that holds the tip has a fit.
-TEST(HardShapes, TipOfACone) {
-  const Patch cone{false,
-                   {{{0, -1, 1}, {1, 0, 0}, {0, 0, -0.8L}},
-                    {{0, 1, -1}, {-1, 0, 0}, {0, 0, 0.8L}},
-                    {{}, {}, {}}}};
-  const GeometryPtr geometry = MakeGeometry(SamplePatches(1, 4, [&](int, double u, double v) {
-    const Point r = cone(u, v)[0];
-    return Vec3{static_cast<double>(r[0]), static_cast<double>(r[1]), static_cast<double>(r[2])};
-  }));
-  const Chebyshev rough{{{0.5, 1}, {-0.4, 0.3}}};
-  std::vector<double> values;
-  const GaussRule gauss(4);
-  for (const Real v : gauss.nodes) {
-    for (const Real u : gauss.nodes) values.push_back(static_cast<double>(rough(u, v)[0]));
+// A patch with a collapsed side, along which its density varies.
+struct RoughCone {
+  RoughCone() {
+    const GeometryPtr geometry = MakeGeometry(
+        SamplePatches(1, 4, [&](int, double u, double v) { return Narrow(patch(u, v)[0]); }));
+    std::vector<double> values;
+    const GaussRule gauss(4);
+    for (const Real v : gauss.nodes) {
+      for (const Real u : gauss.nodes) values.push_back(static_cast<double>(rough(u, v)[0]));
+    }
+    density = OrThrow(
+        core::BuiltDensity::Create(geometry, values, {.continuity = Continuity::kPerPatch}));
+    one = MakeConstant(geometry, 1);
   }
-  const DensityPtr density =
-      OrThrow(core::BuiltDensity::Create(geometry, values, {.continuity = Continuity::kPerPatch}));
+
+  Patch patch{false,
+              {{{0, -1, 1}, {1, 0, 0}, {0, 0, -0.8L}},
+               {{0, 1, -1}, {-1, 0, 0}, {0, 0, 0.8L}},
+               {{}, {}, {}}}};
+  Chebyshev rough{{{0.5, 1}, {-0.4, 0.3}}};
+  DensityPtr density;
+  DensityPtr one;
+};
+
+TEST(HardShapes, TipOfACone) {
+  const auto [cone, rough, density, one] = RoughCone();
   for (const double distance : {1e-1, 1e-3, 1e-5}) {
     const Vec3 target = distance * Vec3{0.2, -0.9, 0.3};
     const Evaluation got =
@@ -201,6 +210,28 @@ TEST(HardShapes, TipOfACone) {
                     1e-7 * std::max(0.3, Norm(got.Gradient(0, field))))
             << distance;
       }
+    }
+  }
+}
+
+// No fit serves the cells at the tip, and the last targets lie within their reach.
+TEST(HardShapes, FlowAtTheTipOfACone) {
+  const auto [cone, rough, density, one] = RoughCone();
+  const Chebyshev constant{{std::vector<Real>{1}}};
+  const core::FieldSet flow =
+      OrThrow(core::FieldSet::OfFlows({{density, one}, {one, density}, {density, density}}, {}));
+  for (const double distance : {1e-2, 1e-5, 1e-7}) {
+    const Vec3 target = distance * Vec3{0.2, -0.9, 0.3};
+    const Results got =
+        OrThrow(core::EvaluateOnce(flow, ToArray(target), {.tolerance = 1e-6, .gradient = true}));
+    const auto [single, layer] =
+        IntegrateFlows(cone, {rough, constant, rough}, {constant, rough, rough},
+                       {target.x, target.y, target.z}, {0, 1});
+    EXPECT_EQ(got.statuses[0], TargetStatus::kFine);
+    for (std::size_t k = 0; k < single.size(); ++k) {
+      EXPECT_NEAR(k < 4 ? got.values[k] : got.gradients[k - 4],
+                  static_cast<double>(single[k] + layer[k]), k < 3 ? 1e-6 : 1e-6 / distance)
+          << k << " at " << distance;
     }
   }
 }

@@ -147,7 +147,12 @@ class RemotePotential:
 
     def run_on(self, replica: Replica, scope: Scope, call: Callable[[], T]) -> T:
         """Runs a call that names this potential, and sends the replica what it lacks."""
-        return repeat_after_not_found(call, lambda copies: self._restore(replica, scope, copies))
+        try:
+            return repeat_after_not_found(call, lambda n: self._restore(replica, scope, n))
+        except UnimplementedError as error:
+            if not self.is_flow or not self.setup.fields:
+                raise
+            raise too_old(replica, str(error), is_flow=True) from None
 
     def _restore(self, replica: Replica, scope: Scope, copies: int) -> None:
         self.geometry.restore(replica, scope, copies)
