@@ -95,7 +95,8 @@ Rows BenchOperator(const Programs& programs) {
     });
   };
   const double first = multiply(0);
-  const double next = std::min(multiply(1), multiply(2));
+  const double second = multiply(1);
+  const double next = std::min(second, multiply(2));
   const std::string error = bench.ErrorOf(product, bench.Wave(2), bench.nodes.points);
   return {{"an operator's first product on the nodes", first},
           {"a later one", next, Peer{"a solver iteration", bench.IterationSeconds()}, error}};
