@@ -87,7 +87,7 @@ namespace layerpot::core {
 
 HWY_EXPORT(Reduce);
 
-Matrix Eliminate(Matrix system) {
+Matrix Eliminate(Matrix&& system) {
   const int size = system.rows();
   const std::vector<double*> rows = HWY_DYNAMIC_DISPATCH(Reduce)(system);
   Matrix solution(size, system.cols() - size);

@@ -9,7 +9,7 @@ namespace layerpot::core {
 
 // `system` is a square matrix A with the columns of B after it. Returns the X with A X = B. Where A
 // is singular, some rows of X are 0.
-Matrix Eliminate(Matrix system);
+Matrix Eliminate(Matrix&& system);
 
 }  // namespace layerpot::core
 

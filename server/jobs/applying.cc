@@ -41,8 +41,9 @@ absl::Status ReadOperatorSetup(const v1::OperatorSetup& setup, Catalog& catalog,
       !status.ok())
     return status;
   absl::StatusOr<GeometryHandle> geometry = catalog.Find(task, setup.geometry_id());
-  if (geometry.ok()) product.geometry = *std::move(geometry);
-  return geometry.status();
+  if (!geometry.ok()) return geometry.status();
+  product.geometry = *std::move(geometry);
+  return absl::OkStatus();
 }
 
 absl::StatusOr<ProductRequest> ReceiveProduct(Catalog& catalog, Call& call) {

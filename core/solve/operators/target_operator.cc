@@ -94,8 +94,9 @@ absl::StatusOr<std::shared_ptr<const TargetOperator>> TargetOperator::Create(
     const Vec3 point{targets[3 * i], targets[3 * i + 1], targets[3 * i + 2]};
     fixed[i] = FixTarget(surface, surface.units().ToWorking(point), options.side);
   });
-  return std::shared_ptr<const TargetOperator>(new TargetOperator(
-      geometry, layer, std::pow(10.0, -ToleranceDigits(options.tolerance)), fixed, threads));
+  return std::shared_ptr<const TargetOperator>(
+      new TargetOperator(std::move(geometry), layer,
+                         std::pow(10.0, -ToleranceDigits(options.tolerance)), fixed, threads));
 }
 
 TargetOperator::TargetOperator(std::shared_ptr<const BuiltGeometry> geometry, LayerKind layer,

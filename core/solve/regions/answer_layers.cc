@@ -207,6 +207,7 @@ std::vector<LayerPair> LayersOf(const PanelSurface& given, const Answer& answer)
   const LayerMaker maker(given, answer);
   const auto per_length = [&](const Role&) { return 1 / given.units().length; };
   std::vector<LayerPair> layers;
+  layers.reserve(answer.fields.charges.rows());
   for (int field = 0; field < answer.fields.charges.rows(); ++field) {
     layers.push_back(
         {maker.Make(answer.fields.charges[field], per_length, std::nullopt),

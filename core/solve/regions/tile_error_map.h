@@ -32,9 +32,9 @@ class TileErrorMap {
   bool MayMiss(const Vec3& point, const LocalErrors& goals) const;
 
  private:
-  double FindWorst(std::uint32_t node);
-  bool MayMissUnder(std::uint32_t node, const Vec3& point, const LocalErrors& goals) const;
-  LocalErrors ErrorsFrom(std::size_t element, const Vec3& point) const;
+  double FindWorst(std::uint32_t index);
+  bool MayMissUnder(std::uint32_t index, const Vec3& point, const LocalErrors& goals) const;
+  LocalErrors ErrorsFrom(std::size_t index, const Vec3& point) const;
 
   std::shared_ptr<const Answer> answer_;
   double lasting_;

@@ -41,7 +41,7 @@ class TileLayers {
 
  private:
   // `kept` may be null.
-  Matrix Integrate(std::uint32_t leaf, const TileDensities& densities, GridKind kind,
+  Matrix Integrate(std::uint32_t index, const TileDensities& densities, GridKind kind,
                    Matrix* kept) const;
 
   const TileTree& tree_;

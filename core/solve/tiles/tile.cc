@@ -35,7 +35,8 @@ Tile Tile::Through(std::span<const Vec3> corners) {
   if (corners.size() == 3) {
     // The apex is the sharpest corner, so that halving leads to square parts.
     const auto side = [&](std::size_t k) { return Norm(corners[(k + 1) % 3] - corners[k]); };
-    const std::size_t base = std::ranges::min({0, 1, 2}, {}, side);
+    std::size_t base = 0;
+    for (const std::size_t k : {1, 2}) base = side(k) < side(base) ? k : base;
     c = {corners[base], corners[(base + 1) % 3], corners[(base + 2) % 3], corners[(base + 2) % 3]};
     tile.sides[kApexSide].line = CellSide::kCollapsed;
   }

@@ -39,7 +39,8 @@ Mesh Brick(const Vec3& low, const Vec3& high) {
 }
 
 Region Bodies(std::vector<std::uint32_t> bodies) {
-  return {.name = "b" + std::to_string(bodies[0]), .bodies = std::move(bodies)};
+  std::string name = "b" + std::to_string(bodies[0]);
+  return {.name = std::move(name), .bodies = std::move(bodies)};
 }
 
 Region Faces(std::uint32_t first, std::uint32_t count) {

@@ -20,6 +20,7 @@ using VectorField = std::function<Vec3(const Vec3& point, const Vec3& normal)>;
 core::FieldSet FlowOf(const GeometryPtr& geometry, const VectorField& f, const VectorField& q,
                       double viscosity = 1) {
   std::vector<core::LayerPair> components;
+  components.reserve(3);
   for (int i = 0; i < 3; ++i) {
     components.push_back(
         {MakeDensity(geometry, [&](const Vec3& x, const Vec3& n) { return f(x, n)[i]; }),
