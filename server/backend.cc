@@ -45,9 +45,10 @@ void WatchMemory(const std::stop_token& stop, Cache& cache, const Handlers& hand
 
 struct Backend::State {
   State(const BackendOptions& options, int threads, std::unique_ptr<Store> opened)
-      : resources(options.memory_bytes, threads,
-                  options.owns_process ? ProcessMemory::Open(threads) : nullptr,
-                  options.client_share),
+      : resources(
+            options.memory_bytes, threads,
+            options.owns_process ? ProcessMemory::Open(options.memory_bytes, threads) : nullptr,
+            options.client_share),
         store(std::move(opened)) {}
 
   Resources resources;

@@ -74,7 +74,7 @@ class BallFitter {
  public:
   using Attempt = BallField::Attempt;
 
-  BallFitter(const Plan& plan, const Sphere& ball, double budget)
+  BallFitter(const Plan& plan, const Sphere& ball, const BallField::Budget& budget)
       : plan_(plan),
         layout_(plan.layout()),
         budget_(budget),
@@ -95,8 +95,9 @@ class BallFitter {
   Attempt Run(int degree) {
     const std::optional<std::vector<std::uint32_t>> panels = PanelsIn(plan_, field_.ball_);
     if (!panels) return {};
+    if (!panels->empty() && !budget_.may_be_cut) return {std::nullopt, degree, true};
     for (degree_ = degree; degree_ <= most_degree_;) {
-      if (BallField::Cost(plan_, degree_) > budget_) return {std::nullopt, degree_};
+      if (BallField::Cost(plan_, degree_) > budget_.targets) return {std::nullopt, degree_};
       if ((panels->empty() || TrySheet(*panels)) && FitSphere()) return {std::move(field_)};
     }
     return {};
@@ -267,7 +268,7 @@ class BallFitter {
 
   const Plan& plan_;
   Layout layout_;
-  double budget_;
+  BallField::Budget budget_;
   int most_degree_;
   // In the ball's coordinates.
   Allowance allowed_;
@@ -280,7 +281,8 @@ class BallFitter {
   Matrix samples_;
 };
 
-BallField::Attempt BallField::Fit(const Plan& plan, const Sphere& ball, int degree, double budget) {
+BallField::Attempt BallField::Fit(const Plan& plan, const Sphere& ball, int degree,
+                                  const Budget& budget) {
   return BallFitter(plan, ball, budget).Run(degree);
 }
 

@@ -23,9 +23,14 @@ namespace layerpot::core {
 class BallField {
  public:
   struct Attempt;
+  struct Budget {
+    // In ordinary evaluations.
+    double targets = 0;
+    bool may_be_cut = false;
+  };
 
   // Tries `degree` and higher ones, as far as they cost no more than `budget`.
-  static Attempt Fit(const Plan& plan, const Sphere& ball, int degree, double budget);
+  static Attempt Fit(const Plan& plan, const Sphere& ball, int degree, const Budget& budget);
   // In ordinary evaluations.
   static double Cost(const Plan& plan, int degree);
 
@@ -63,6 +68,8 @@ struct BallField::Attempt {
   std::optional<BallField> field;
   // If there is none: the degree to go on with, or nothing if the ball is too large.
   std::optional<int> next_degree = std::nullopt;
+  // Nothing was tried, since the surface cuts the ball and the budget forbids that.
+  bool waits_as_cut = false;
 };
 
 }  // namespace layerpot::core

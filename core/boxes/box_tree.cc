@@ -25,9 +25,13 @@ constexpr double kSmallestBox = 1e-7;
 // A box may spend this part of what its targets would cost in the ordinary way. Its samples lie all
 // round it, and cost more than targets that come in order.
 constexpr double kSpentShare = 0.6;
-// A batch of this many targets is most likely one of several, so each counts for more than one.
+// A place is crowded once it has seen this many targets for the area of a patch. Only there may the
+// surface cut a box. That costs several times its samples, which spread targets do not earn back.
+constexpr double kCrowd = 300;
+// A batch of this many targets is most likely one of several, so in a crowded place each counts for
+// more than one.
 constexpr std::size_t kLargeBatch = 1 << 15;
-constexpr double kForesight = 3;
+constexpr double kForesight = 6;
 // A thread takes at most this many targets at a time.
 constexpr std::size_t kLongestRun = 2048;
 // When fields are freed, this part of their allowance is cleared, so that it does not happen often.
@@ -47,6 +51,9 @@ struct BoxTree::Node {
   std::uint64_t last_pass = 0;
   // Whether targets go on to its children while it has no field.
   bool is_split = false;
+  bool is_crowded = false;
+  // False until an attempt has found the surface in its ball.
+  bool is_cut = false;
   std::array<std::unique_ptr<Node>, 8> children = {};
 };
 
@@ -58,9 +65,10 @@ class BoxTree::Pass {
         plan_(tree.plan_),
         settings_(settings),
         least_cost_(BallField::Cost(plan_, kLeastBallDegree)),
-        foresight_(std::max(settings.job_size, targets.size() / 3) >= kLargeBatch
-                       ? kForesight * settings.box_eagerness
-                       : settings.box_eagerness) {
+        patch_area_(plan_.surface().summary().area / std::pow(plan_.surface().units().length, 2) /
+                    static_cast<double>(plan_.surface().panels().size())),
+        foresight_(std::max(settings.job_size, targets.size() / 3) >= kLargeBatch ? kForesight
+                                                                                  : 1) {
     const Node& root = *tree.root_;
     items_.reserve(targets.size() / 3);
     for (std::size_t i = 0; i < targets.size() / 3; ++i) {
@@ -98,7 +106,7 @@ class BoxTree::Pass {
     std::size_t end;
     std::shared_ptr<const BallField> field = nullptr;
     // What the node may spend, and the degree that it is to try, if any.
-    double budget = 0;
+    BallField::Budget budget = {};
     int degree = 0;
     bool is_split = false;
   };
@@ -109,12 +117,16 @@ class BoxTree::Pass {
       Node& node = *visit.node;
       visit.field = node.field;
       if (node.field != nullptr) continue;
-      visit.budget =
-          kSpentShare * (node.count + foresight_ * static_cast<double>(visit.end - visit.begin));
-      node.is_split =
-          node.is_split || (visit.budget >= least_cost_ && node.half_side > kSmallestBox);
+      const double fresh = settings_.box_eagerness * static_cast<double>(visit.end - visit.begin);
+      const double patches = std::max(1.0, std::pow(2 * node.half_side, 2) / patch_area_);
+      node.is_crowded = node.is_crowded || (node.parent != nullptr && node.parent->is_crowded) ||
+                        node.count + fresh >= kCrowd * patches;
+      const double earned = kSpentShare * (node.count + (node.is_crowded ? foresight_ : 1) * fresh);
+      visit.budget = {.targets = earned, .may_be_cut = node.is_crowded};
+      node.is_split = node.is_split || (earned >= least_cost_ && node.half_side > kSmallestBox);
       visit.is_split = node.is_split;
-      if (node.degree && visit.budget >= BallField::Cost(plan_, *node.degree))
+      if (node.degree && earned >= BallField::Cost(plan_, *node.degree) &&
+          (node.is_crowded || !node.is_cut))
         visit.degree = *node.degree;
     }
   }
@@ -134,6 +146,7 @@ class BoxTree::Pass {
       if (attempt.field)
         due[k]->field = std::make_shared<const BallField>(*std::move(attempt.field));
       const MutexLock lock(tree_.mutex_);
+      node.is_cut = node.is_cut || attempt.waits_as_cut;
       if (due[k]->field == nullptr) node.degree = attempt.next_degree;
       if (due[k]->field == nullptr || node.field != nullptr) return;
       tree_.fitted_.push_back(&node);
@@ -256,6 +269,8 @@ class BoxTree::Pass {
   const Plan& plan_;
   const EvaluateSettings& settings_;
   double least_cost_;
+  // The mean.
+  double patch_area_;
   double foresight_;
   std::vector<Item> items_;
   std::vector<Item> spare_;

@@ -5,6 +5,7 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <chrono>
@@ -20,6 +21,13 @@ constexpr bool kIsSanitized = true;
 #else
 constexpr bool kIsSanitized = false;
 #endif
+
+// What each arena of the allocator may keep while it is free. With the larger size a batch and a
+// box's fit find their pages mapped, which makes a slice a quarter faster. It takes a budget this
+// many times as large as all that the arenas would keep.
+constexpr std::size_t kLeastKept = 2 << 20;
+constexpr std::size_t kMostKept = 8 << 20;
+constexpr std::size_t kBudgetOverKept = 16;
 
 class LinuxMemory final : public ProcessMemory {
  public:
@@ -56,14 +64,16 @@ class LinuxMemory final : public ProcessMemory {
 
 }  // namespace
 
-std::unique_ptr<ProcessMemory> ProcessMemory::Open(int threads) {
+std::unique_ptr<ProcessMemory> ProcessMemory::Open(std::size_t budget, int threads) {
   if (kIsSanitized) return nullptr;
   // Left alone, glibc raises both thresholds as it goes, until each of its arenas may keep 64 MiB
   // that no trim returns. And it counts arenas by the machine's processors, not the container's.
-  constexpr int kThreshold = 2 << 20;
-  mallopt(M_MMAP_THRESHOLD, kThreshold);
-  mallopt(M_TRIM_THRESHOLD, kThreshold);
-  mallopt(M_ARENA_MAX, 8 + 2 * threads);
+  const int arenas = 8 + 2 * threads;
+  const auto threshold =
+      static_cast<int>(std::clamp(budget / kBudgetOverKept / arenas, kLeastKept, kMostKept));
+  mallopt(M_MMAP_THRESHOLD, threshold);
+  mallopt(M_TRIM_THRESHOLD, threshold);
+  mallopt(M_ARENA_MAX, arenas);
   // The kernel would fill the pages that a trim has returned to make huge ones.
   prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0);
   const int statm = open("/proc/self/statm", O_RDONLY | O_CLOEXEC);

@@ -14,7 +14,7 @@ class ProcessMemory {
   // Also sets the allocator up to keep little that is free, which works best before the process has
   // many threads. Null where resident memory cannot be read, or means nothing, as under a
   // sanitizer.
-  static std::unique_ptr<ProcessMemory> Open(int threads);
+  static std::unique_ptr<ProcessMemory> Open(std::size_t budget, int threads);
   virtual ~ProcessMemory() = default;
 
   // At most a few milliseconds old, and never older than the last Trim.

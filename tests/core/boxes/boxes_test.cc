@@ -151,6 +151,27 @@ TEST(BoxesTest, RoughDensitiesGetSmallerBoxes) {
             0.2);
 }
 
+TEST(BoxesTest, AreCutOnlyWhereTargetsCrowd) {
+  const FieldSet fields = Waves(MakeShape("sphere:6:p=7"));
+  constexpr int kCount = 20'000;
+  // Just outside the sphere, within `spread` of the pole.
+  const auto served = [&](double spread) {
+    Random random(1);
+    std::vector<double> points;
+    for (int i = 0; i < kCount; ++i) {
+      const Vec3 offset = {random.Uniform(), random.Uniform(), random.Uniform()};
+      std::ranges::copy(ToArray(1.001 * Unit(Vec3{0, 0, 1} + spread * offset)),
+                        std::back_inserter(points));
+    }
+    const EvaluateSettings settings{.tolerance = 1e-4, .gradient = true};
+    std::vector<std::size_t> places;
+    OrThrow(PreparedFields(fields, settings).EvaluateDense(points, settings, places));
+    return places.size();
+  };
+  EXPECT_EQ(served(1e3), 0);
+  EXPECT_GT(served(0.2), 0.9 * kCount);
+}
+
 TEST(BoxesTest, AreEarnedByCountsAndFreedSingly) {
   const FieldSet fields = Waves(MakeShape("sphere:6:p=7"));
   const std::vector<double> points = Cloud(Pole, 0.2, 20'000);
