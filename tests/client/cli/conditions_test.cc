@@ -129,8 +129,12 @@ TEST_F(Conditions, AProteinHasItsSolvationEnergy) {
   const std::optional<std::string> atoms = SharedMesh("1bpi.pqr");
   if (!surface || !atoms) GTEST_SKIP() << "1bpi is not in the shared folder";
   Solve(*surface + " --interface body_0=4:80 --tol 1e-2 --charges " + *atoms);
-  // The reference is good to 1%, and so is this tolerance.
-  EXPECT_NEAR(report_["energy_kcal_per_mol"].get<double>(), -345, 0.02 * 345);
+  // Dense collocation for a constant potential on each triangle gives -345.38, and with each cut in
+  // 4 and 9 it gives -347.80 and -348.41. This is their limit, good to 0.1.
+  constexpr double kEnergy = -349.2;
+  const double error = std::abs(report_["energy_kcal_per_mol"].get<double>() / kEnergy - 1);
+  EXPECT_LT(error, report_["estimated_error"].get<double>());
+  EXPECT_LT(report_["estimated_error"].get<double>(), 1e-2);
 }
 
 TEST_F(Conditions, TheFieldBesideAScanIsThatOfItsSource) {
